@@ -1,0 +1,3 @@
+import type { Language } from './types.ts';
+
+export const LANGUAGES: readonly Language[] = [];

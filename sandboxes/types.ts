@@ -1,0 +1,114 @@
+// What goes into a sandbox and what comes out. All of it crosses threads by structured clone.
+import type { DebugOptions, LiveOptions, MemoryFigures } from './allocator/types.ts';
+
+export const FINAL_STATUSES = [
+  'ok',
+  'error',
+  'syntax_error',
+  'memory_limit',
+  'time_limit',
+  'step_limit',
+  'output_limit',
+  'heap_corruption',
+  'breakpoint',
+  'cancelled',
+  'internal_error',
+] as const;
+
+export type FinalStatus = (typeof FINAL_STATUSES)[number];
+
+/** How deeply arrays and objects may nest in `input`. */
+export const MAX_INPUT_DEPTH = 128;
+
+export interface Limits {
+  memoryBytes: number;
+  timeMs: number;
+  steps: number | null;
+  outputBytes: number;
+}
+
+export interface Script {
+  /** The file name in errors, dumps and traces. */
+  name: string;
+  /** Text, or a file's bytes in whatever encoding it was saved: the sandbox decodes them. */
+  source: string | Uint8Array;
+  /** Name and source of each module. */
+  modules: [name: string, source: string][];
+  /** Valid JSON, as the caller wrote it, so that 64-bit integers stay exact. */
+  inputJson: string | null;
+  stdin: string;
+  args: string[];
+  /** A safe integer. */
+  seed: number;
+  limits: Limits;
+  debug: DebugOptions;
+}
+
+export interface ScriptError {
+  message: string;
+  file: string;
+  line: number;
+  traceback: string;
+}
+
+export interface Outcome {
+  status: FinalStatus;
+  /** Valid JSON text, `null` for no result. Parsing it would round 64-bit integers. */
+  resultJson: string;
+  stdout: string;
+  stderr: string;
+  /** Present when the stream is not UTF-8. */
+  stdoutBase64?: string;
+  stderrBase64?: string;
+  exitCode: number | null;
+  warnings: string[];
+  error: ScriptError | null;
+  memory: MemoryFigures;
+  runMs: number;
+  steps: number;
+  /** Dump, timeline, trace and leaks in one versioned format, which `openReports` reads. It owns its whole buffer. */
+  reports: Uint8Array;
+}
+
+/** A running job, paused at a point where its heap is whole. Valid only during `Supervisor.checkIn`. */
+export interface LiveJob {
+  figures(): MemoryFigures;
+  steps(): number;
+  /** The job ends as `cancelled` when `checkIn` returns. */
+  cancel(): void;
+  configure(options: Partial<LiveOptions>): void;
+  /** Checks every guard. If one has failed, the job ends as `heap_corruption` when `checkIn` returns. */
+  validate(): { valid: boolean; packets: number };
+  /** One part of the reports as it stands now, for `openReports`. It owns its whole buffer. */
+  report(part: 'dump' | 'trace' | 'timeline'): Uint8Array;
+}
+
+/** Whoever runs a job on this thread: the job's only link to the outside while it runs. */
+export interface Supervisor {
+  /** Called about once a millisecond, whatever the script does. A shorter job may never call it. */
+  checkIn(job: LiveJob): void;
+  /** Blocks for at most `ms`, and returns early when there is a reason to check in. */
+  sleep(ms: number): void;
+}
+
+/** One booted interpreter. It runs one job at a time, and no job sees anything of the last. */
+export interface Sandbox {
+  readonly baselineBytes: number;
+  /** Whatever the script does is an outcome. This throws only if the host itself is broken. */
+  run(script: Script, supervisor: Supervisor): Outcome;
+}
+
+/** `Assets` is what the workers share, such as a compiled module; it must survive structured clone. */
+export interface Language<Assets = unknown> {
+  readonly id: string;
+  readonly aliases: readonly string[];
+  readonly version: string;
+  /** The default `name` of a script. */
+  readonly defaultName: string;
+  /** How it differs from the stock interpreter, a sentence each. */
+  readonly notes: readonly string[];
+  /** Once for each process. If the language cannot be served, it rejects with a message that says what to do. */
+  load(): Promise<Assets>;
+  /** Once for each worker. */
+  boot(assets: Assets): Sandbox;
+}
