@@ -1,0 +1,313 @@
+// An interpreter's only heap: a byte budget, guarded blocks, and the figures of `memory info`.
+//
+// The contract:
+//   - `allocate` and `resize` answer 0 when the request does not fit, and then nothing has changed but `refusals`.
+//   - A free or a shrink is never refused.
+//   - currentBytes ≤ maximumBytes ≤ limit, and footprint ≤ 4 × limit + 1 MiB.
+//   - totalMallocs − totalFrees = currentPackets. A resize counts as one of each, and takes a new serial and line.
+//   - Addresses are multiples of 8, and the same calls give the same addresses.
+//   - Damage throws a `Stop`. The figures and bounds live here, outside the interpreter's memory, so no damage can
+//     raise the limit.
+import { Arena, type ArenaImage } from './arena.ts';
+import { describeDamage } from './damage.ts';
+import { Layout, MAX_FILES, MAX_KINDS } from './layout.ts';
+import { Names } from './names.ts';
+import { corruption } from './stop.ts';
+import { type Frame, MAX_LIMIT_BYTES, type MemoryFigures, type SourceLine } from './types.ts';
+
+/** A source line whose file is a number from `Heap.fileNumber`. File 0 is the script itself. */
+export interface Position {
+  file: number;
+  line: number;
+}
+
+/** Says where the script is. Both are called in the middle of any operation, so they only read. */
+export interface Locator {
+  /** Asked at every allocation, so it must be cheap. The answer may be one object, reused. */
+  locate(): Position;
+  /** At most `maxFrames` of the script's frames, innermost first. */
+  callStack(maxFrames: number): Frame[];
+}
+
+/** The debugging features, layered around the common path. Arguments are chunks. */
+export interface Observer {
+  /** Before each operation, while nothing has changed. */
+  before(allocating: boolean): void;
+  /** The block is about to be freed or resized. */
+  freeing(chunk: number): void;
+  /** The block is in place; its first `keptBytes` came from the one it replaces. */
+  allocated(chunk: number, keptBytes: number): void;
+  /** May take a freed chunk to `release` later, and says whether it did. */
+  hold(chunk: number): boolean;
+  /** Releases what it holds and can do without, and says whether there was any. */
+  relieve(): boolean;
+}
+
+export interface HeapImage {
+  arena: ArenaImage;
+  guardBytes: number;
+  totalMallocs: number;
+  totalBytes: number;
+  currentPackets: number;
+  currentBytes: number;
+}
+
+const NOWHERE: Position = { file: 0, line: 0 };
+const NO_SCRIPT: Locator = { locate: () => NOWHERE, callStack: () => [] };
+/** Work on a block this large takes long enough to look at the clock first. */
+const SLOW_BYTES = 32_768;
+
+export function footprintBound(limitBytes: number): number {
+  return 4 * limitBytes + 2 ** 20;
+}
+
+export class Heap {
+  readonly layout = new Layout();
+  readonly arena = new Arena(this.layout);
+  /** The names of the kinds; a block's kind is an index. */
+  readonly kinds: readonly string[];
+  files = new Names(MAX_FILES);
+  locator: Locator = NO_SCRIPT;
+  observer: Observer | null = null;
+  /** Called before slow work, while the heap is whole. It may throw a `Stop`. */
+  poll: () => void = () => {};
+
+  limitBytes = 0;
+  totalMallocs = 0;
+  totalBytes = 0;
+  currentPackets = 0;
+  currentBytes = 0;
+  maximumPackets = 0;
+  maximumBytes = 0;
+  /** `currentPackets` when `maximumBytes` was reached. */
+  packetsAtMaximum = 0;
+  refusals = 0;
+  baselineBytes = 0;
+  /** Blocks with a serial up to this are the interpreter's start-up. */
+  baselineSerial = 0;
+  private refusedBytes = 0;
+  private refusedForFootprint = false;
+
+  constructor(kinds: readonly string[]) {
+    if (kinds.length > MAX_KINDS) throw new RangeError(`A heap has at most ${MAX_KINDS} kinds of block`);
+    this.kinds = kinds;
+  }
+
+  /** Starts an empty heap at `base`, for an interpreter to boot in. */
+  format(memory: WebAssembly.Memory, base: number, guardBytes: number): void {
+    const arena = Arena.empty(base);
+    this.restore(memory, { arena, guardBytes, totalMallocs: 0, totalBytes: 0, currentPackets: 0, currentBytes: 0 });
+  }
+
+  /** The half of a snapshot that is not in the memory. Copy the memory, up to `arena.top`, after this. */
+  save(): HeapImage {
+    const { totalMallocs, totalBytes, currentPackets, currentBytes } = this;
+    const guardBytes = this.layout.guardBytes;
+    return { arena: this.arena.save(), guardBytes, totalMallocs, totalBytes, currentPackets, currentBytes };
+  }
+
+  /** Goes back to `image`, whose blocks become the baseline. The caller restores the memory's bytes. */
+  restore(memory: WebAssembly.Memory, image: HeapImage): void {
+    this.layout.attach(memory, image.guardBytes);
+    this.arena.restore(image.arena);
+    this.totalMallocs = this.baselineSerial = image.totalMallocs;
+    this.totalBytes = image.totalBytes;
+    this.currentPackets = this.maximumPackets = this.packetsAtMaximum = image.currentPackets;
+    this.currentBytes = this.maximumBytes = this.baselineBytes = image.currentBytes;
+    this.refusals = 0;
+    this.locator = NO_SCRIPT;
+    this.observer = null;
+    this.poll = () => {};
+    this.setLimit(MAX_LIMIT_BYTES);
+  }
+
+  /** Funds a job. False if the baseline alone is past a bound, which `describeRefusal` then names. */
+  begin(limitBytes: number, scriptName: string, locator: Locator): boolean {
+    this.setLimit(Math.min(limitBytes, MAX_LIMIT_BYTES));
+    this.files = new Names(MAX_FILES);
+    this.files.intern(scriptName);
+    this.locator = locator;
+    const overLimit = this.currentBytes > this.limitBytes;
+    if (!overLimit && this.arena.top <= this.arena.ceiling) return true;
+    this.refuse(0, !overLimit);
+    return false;
+  }
+
+  private setLimit(limitBytes: number): void {
+    this.limitBytes = limitBytes;
+    this.arena.ceiling = this.arena.base + footprintBound(limitBytes);
+  }
+
+  /** A file's number for `Position`, good for this job. Past 4,096 files, it is the script's own. */
+  fileNumber(name: string): number {
+    return Math.max(0, this.files.intern(name));
+  }
+
+  here(): SourceLine {
+    const { file, line } = this.locator.locate();
+    return { file: this.files.at(file), line };
+  }
+
+  /** A new block's address, or 0. `size` is a whole number, not negative: convert a `size_t` with `>>> 0`. */
+  allocate(size: number, kind: number): number {
+    if (size > this.limitBytes - this.currentBytes) return this.refuse(size, false);
+    if (size >= SLOW_BYTES) this.poll();
+    const observer = this.observer;
+    if (observer !== null) observer.before(true);
+    const at = this.locator.locate();
+    const span = this.layout.spanOf(size);
+    const chunk = this.arena.take(span) || this.takeAfterRelief(span);
+    if (chunk === 0) return this.refuse(size, true);
+    this.admit(chunk, size, kind, at);
+    if (observer !== null) observer.allocated(chunk, 0);
+    return chunk + this.layout.prefixBytes;
+  }
+
+  free(address: number): void {
+    const chunk = this.liveChunk(address);
+    const size = this.layout.size(chunk);
+    const observer = this.observer;
+    if (observer !== null) {
+      observer.before(false);
+      observer.freeing(chunk);
+    }
+    this.currentPackets--;
+    this.currentBytes -= size;
+    if (observer === null || !observer.hold(chunk)) this.arena.give(chunk, this.layout.spanOf(size));
+  }
+
+  /** The block's address at its new size, with its kind and contents kept; or 0, and the block is as it was. */
+  resize(address: number, size: number): number {
+    const { layout, arena } = this;
+    const old = this.liveChunk(address);
+    const oldSize = layout.size(old);
+    if (size - oldSize > this.limitBytes - this.currentBytes) return this.refuse(size, false);
+    if (size >= SLOW_BYTES) this.poll();
+    const observer = this.observer;
+    if (observer !== null) observer.before(true);
+    const at = this.locator.locate();
+    const kind = layout.kind(old);
+    const oldSpan = layout.spanOf(oldSize);
+    const span = layout.spanOf(size);
+    const inPlace = span <= oldSpan || arena.extend(old, oldSpan, span);
+    const chunk = inPlace ? old : arena.take(span) || this.takeAfterRelief(span);
+    if (chunk === 0) return this.refuse(size, true);
+
+    if (observer !== null) observer.freeing(old);
+    this.currentPackets--;
+    this.currentBytes -= oldSize;
+    this.admit(chunk, size, kind, at);
+    if (!inPlace) {
+      layout.bytes.copyWithin(chunk + layout.prefixBytes, address, address + oldSize);
+      if (observer === null || !observer.hold(old)) arena.give(old, oldSpan);
+    } else if (span < oldSpan) {
+      arena.give(old + span, oldSpan - span);
+    }
+    if (observer !== null) observer.allocated(chunk, Math.min(size, oldSize));
+    return chunk + layout.prefixBytes;
+  }
+
+  sizeOf(address: number): number {
+    return this.layout.size(this.liveChunk(address));
+  }
+
+  /** For a block whose purpose is known only after it was allocated. */
+  setKind(address: number, kind: number): void {
+    this.layout.setKind(this.liveChunk(address), kind);
+  }
+
+  /** Returns a chunk that the observer held. */
+  release(chunk: number): void {
+    this.arena.give(chunk, this.arena.after(chunk) - chunk);
+  }
+
+  /** Visits the chunk of every live block, by address. A damaged header throws, since nothing past it can be found. */
+  forEachLive(visit: (chunk: number) => void): void {
+    const { layout, arena } = this;
+    for (let chunk = arena.first(); chunk < arena.top; ) {
+      const next = arena.after(chunk);
+      if (layout.size(chunk) >= 0 && !layout.isHeld(chunk)) visit(chunk);
+      chunk = next;
+    }
+  }
+
+  /** Checks the header and guards of every live block. */
+  checkGuards(): void {
+    let packets = 0;
+    this.forEachLive((chunk) => {
+      if (!this.layout.guardsHold(chunk)) throw corruption(describeDamage(this, chunk));
+      packets++;
+    });
+    if (packets !== this.currentPackets) {
+      throw corruption(`invalid block: the heap holds ${packets} blocks, where ${this.currentPackets} are live`);
+    }
+  }
+
+  figures(): MemoryFigures {
+    return {
+      totalMallocs: this.totalMallocs,
+      totalFrees: this.totalMallocs - this.currentPackets,
+      currentPackets: this.currentPackets,
+      currentBytes: this.currentBytes,
+      maximumPackets: this.maximumPackets,
+      maximumBytes: this.maximumBytes,
+      refusals: this.refusals,
+      baselineBytes: this.baselineBytes,
+      footprintBytes: this.arena.highWater - this.arena.base,
+    };
+  }
+
+  /** Counts a request that does not fit, and answers 0. Call it yourself for one too large to ask for. */
+  refuse(size: number, forFootprint: boolean): 0 {
+    this.refusals++;
+    this.refusedBytes = size;
+    this.refusedForFootprint = forFootprint;
+    return 0;
+  }
+
+  /** Which bound the last refusal met. */
+  describeRefusal(): string {
+    const { limitBytes, currentBytes, refusedBytes } = this;
+    const request =
+      refusedBytes === 0
+        ? `the interpreter needs ${currentBytes} bytes to start`
+        : `${refusedBytes} bytes were requested with ${currentBytes} in use`;
+    return this.refusedForFootprint
+      ? `memory footprint limit of ${footprintBound(limitBytes)} bytes exceeded (headers, guards and fragmentation ` +
+          `included: four times the memory limit of ${limitBytes} bytes, plus 1 MiB): ${request}`
+      : `memory limit of ${limitBytes} bytes exceeded: ${request}`;
+  }
+
+  private takeAfterRelief(span: number): number {
+    this.poll();
+    return this.observer?.relieve() ? this.arena.take(span) : 0;
+  }
+
+  private admit(chunk: number, size: number, kind: number, at: Position): void {
+    this.layout.writeBlock(chunk, size, ++this.totalMallocs, kind, at.file, at.line);
+    this.totalBytes += size;
+    const packets = ++this.currentPackets;
+    const bytes = this.currentBytes + size;
+    this.currentBytes = bytes;
+    if (packets > this.maximumPackets) this.maximumPackets = packets;
+    if (bytes > this.maximumBytes) {
+      this.maximumBytes = bytes;
+      this.packetsAtMaximum = packets;
+    }
+  }
+
+  /** The one way from a pointer that the interpreter gave to a block: header and guards are checked. */
+  private liveChunk(address: number): number {
+    const { layout, arena } = this;
+    const chunk = address - layout.prefixBytes;
+    if (
+      chunk >= arena.base &&
+      layout.hasHeader(chunk, arena.top) &&
+      !layout.isHeld(chunk) &&
+      layout.guardsHold(chunk)
+    ) {
+      return chunk;
+    }
+    throw corruption(describeDamage(this, chunk));
+  }
+}

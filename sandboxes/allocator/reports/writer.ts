@@ -1,0 +1,164 @@
+// Takes reports from a heap and packs them as `format.ts` describes.
+import type { Debugger } from '../debug/debugger.ts';
+import { MAX_FILES, MAX_KINDS } from '../layout.ts';
+import { Stop } from '../stop.ts';
+import type { Sample } from '../types.ts';
+import { Words } from '../words.ts';
+import {
+  COLUMNS,
+  type Header,
+  highWord,
+  LEAK_PREVIEW_BYTES,
+  MAGIC,
+  PREAMBLE_BYTES,
+  TABLE_NAMES,
+  type TableName,
+  VERSION,
+} from './format.ts';
+import { Largest, Tally } from './ranking.ts';
+
+export class ReportWriter {
+  private readonly debug: Debugger;
+  private readonly tables: Partial<Record<TableName, Words>> = {};
+  private readonly header: Header;
+
+  constructor(debug: Debugger) {
+    this.debug = debug;
+    this.header = { rows: [], files: debug.heap.files.all, kinds: debug.heap.kinds };
+  }
+
+  /** Says whether every live block was found with its guards whole, which spares the caller a second walk. */
+  addDump(maxBlocks: number): boolean {
+    const { heap, stacks } = this.debug;
+    const { layout, baselineSerial } = heap;
+    const baseline = { bytes: 0, packets: 0 };
+    const bySite = new Tally();
+    const byStack = stacks && new Tally();
+    const largest = new Largest(maxBlocks);
+    let guardsHold = true;
+    const complete = this.walk((chunk) => {
+      const size = layout.size(chunk);
+      guardsHold &&= layout.guardsHold(chunk);
+      if (layout.serial(chunk) <= baselineSerial) {
+        baseline.bytes += size;
+        baseline.packets++;
+        return;
+      }
+      const kind = layout.kind(chunk);
+      bySite.add(((layout.line(chunk) >>> 0) * MAX_FILES + layout.file(chunk)) * MAX_KINDS + kind, size);
+      if (stacks) byStack?.add(stacks.ofChunk.get(chunk) * MAX_KINDS + kind, size);
+      largest.offer(chunk, size);
+    });
+
+    const sites = this.table('sites');
+    bySite.forEach((key, bytes, packets) => {
+      const place = Math.floor(key / MAX_KINDS);
+      sites.push(place % MAX_FILES, Math.floor(place / MAX_FILES), key % MAX_KINDS, bytes, packets);
+    });
+    const stackUsage = this.table('stackUsage');
+    byStack?.forEach((key, bytes, packets) => {
+      stackUsage.push(Math.floor(key / MAX_KINDS), key % MAX_KINDS, bytes, packets);
+    });
+    const chunks = largest.result();
+    const blocks = this.table('blocks');
+    for (let rank = 0; rank < chunks.length; rank++) this.pushBlock(blocks, chunks.get(rank));
+
+    const { currentBytes, currentPackets } = heap;
+    const truncated = !complete || largest.offered > chunks.length;
+    this.header.dump = { currentBytes, currentPackets, baseline, truncated, stacksTruncated: !!stacks?.truncated };
+    return complete && guardsHold && baseline.packets + largest.offered === currentPackets;
+  }
+
+  /** Every block that is still live: call it once the interpreter is closed. */
+  addLeaks(maxBlocks: number): void {
+    const { heap } = this.debug;
+    const { layout } = heap;
+    const largest = new Largest(maxBlocks);
+    const complete = this.walk((chunk) => largest.offer(chunk, layout.size(chunk)));
+    const chunks = largest.result();
+    const leaks = this.table('leaks');
+    const preview = new Uint32Array(LEAK_PREVIEW_BYTES / 4);
+    for (let rank = 0; rank < chunks.length; rank++) {
+      const chunk = chunks.get(rank);
+      const address = chunk + layout.prefixBytes;
+      const first = layout.bytes.subarray(address, address + Math.min(LEAK_PREVIEW_BYTES, layout.size(chunk)));
+      new Uint8Array(preview.buffer).fill(0).set(first);
+      this.pushBlock(leaks, chunk);
+      leaks.push(...preview);
+    }
+    this.header.leaks = {
+      allocations: heap.totalMallocs,
+      largestBytes: heap.maximumBytes,
+      totalBytes: heap.totalBytes,
+      unfreedBytes: heap.currentBytes,
+      truncated: !complete || largest.offered > chunks.length,
+    };
+  }
+
+  addTrace(): void {
+    const { trace } = this.debug;
+    this.header.trace = { dropped: trace?.dropped ?? 0 };
+    if (trace) this.tables.trace = trace.rows();
+  }
+
+  addTimeline(samples: Sample[]): void {
+    this.header.timeline = samples.map(({ ms, bytes, packets }) => [ms, bytes, packets]);
+  }
+
+  finish(): Uint8Array {
+    const { header, tables } = this;
+    const { tags, stacks } = this.debug;
+    if (header.dump || header.leaks) {
+      header.tags = tags?.names.all;
+      header.functions = stacks?.functions.all;
+      tables.stacks = stacks?.ranges;
+      tables.frames = stacks?.frames;
+    }
+    let words = 0;
+    for (const name of TABLE_NAMES) {
+      const length = tables[name]?.length ?? 0;
+      header.rows.push(length / COLUMNS[name].length);
+      words += length;
+    }
+    const json = JSON.stringify(header);
+    const headerBytes = (Buffer.byteLength(json) + 3) & -4;
+    const tablesStart = PREAMBLE_BYTES + headerBytes;
+    const bytes = Buffer.allocUnsafeSlow(tablesStart + 4 * words);
+    bytes.set(MAGIC);
+    bytes[MAGIC.length] = VERSION;
+    bytes.writeUInt32LE(headerBytes, 4);
+    for (let at = PREAMBLE_BYTES + bytes.write(json, PREAMBLE_BYTES); at < tablesStart; at++) bytes[at] = 0x20;
+    const body = new Uint32Array(bytes.buffer, tablesStart);
+    let offset = 0;
+    for (const name of TABLE_NAMES) {
+      tables[name]?.copyTo(body, offset);
+      offset += tables[name]?.length ?? 0;
+    }
+    return new Uint8Array(bytes.buffer);
+  }
+
+  private table(name: TableName): Words {
+    const table = new Words();
+    this.tables[name] = table;
+    return table;
+  }
+
+  /** False if a damaged header cut the walk short: a corrupt heap still gets what dump it can. */
+  private walk(visit: (chunk: number) => void): boolean {
+    try {
+      this.debug.heap.forEachLive(visit);
+      return true;
+    } catch (thrown) {
+      if (thrown instanceof Stop) return false;
+      throw thrown;
+    }
+  }
+
+  private pushBlock(table: Words, chunk: number): void {
+    const { heap, tags, stacks } = this.debug;
+    const { layout } = heap;
+    const serial = layout.serial(chunk);
+    table.push(serial, highWord(serial), chunk + layout.prefixBytes, layout.size(chunk), layout.kind(chunk));
+    table.push(layout.file(chunk), layout.line(chunk), tags?.ofChunk.get(chunk) ?? 0, stacks?.ofChunk.get(chunk) ?? 0);
+  }
+}
