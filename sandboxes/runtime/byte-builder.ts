@@ -1,0 +1,38 @@
+const EMPTY = Buffer.alloc(0);
+
+/** A growing run of bytes. Its owner bounds it. */
+export class ByteBuilder {
+  length = 0;
+  private buffer = EMPTY;
+
+  push(byte: number): void {
+    if (this.length === this.buffer.length) this.reserve(1);
+    this.buffer[this.length++] = byte;
+  }
+
+  append(bytes: Uint8Array, start: number, end: number): void {
+    const count = end - start;
+    this.reserve(count);
+    const { buffer, length } = this;
+    // A loop beats making a view for the few bytes of most writes.
+    if (count > 48) buffer.set(bytes.subarray(start, end), length);
+    else for (let index = 0; index < count; index++) buffer[length + index] = bytes[start + index] as number;
+    this.length += count;
+  }
+
+  appendAscii(text: string): void {
+    for (let index = 0; index < text.length; index++) this.push(text.charCodeAt(index));
+  }
+
+  /** Good until the next change. */
+  view(): Buffer {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafe(Math.max(128, 2 * this.length, this.length + count));
+    if (this.length > 0) larger.set(this.view());
+    this.buffer = larger;
+  }
+}

@@ -1,0 +1,157 @@
+// One run of a script, as its interpreter sees it: the limits, the streams, and the link to the supervisor. Whatever
+// here ends the job does so by throwing a `Stop`, which the interpreter must let pass.
+import { Debugger } from '../allocator/debug/debugger.ts';
+import { Timeline } from '../allocator/debug/timeline.ts';
+import type { Heap } from '../allocator/heap.ts';
+import { ReportWriter } from '../allocator/reports/writer.ts';
+import { Stop } from '../allocator/stop.ts';
+import type { LiveOptions, MemoryFigures } from '../allocator/types.ts';
+import type { LiveJob, Script, Supervisor } from '../types.ts';
+import type { Interpreter } from './interpreter.ts';
+import { MemoryControls } from './memory-controls.ts';
+import { Output } from './output.ts';
+import { decodeSource, type Legacy } from './source.ts';
+
+/** Steps between looks at the clock: tens of microseconds. */
+export const SLICE_STEPS = 10_000;
+const CHECK_IN_MS = 1;
+const MAX_WARNINGS = 20;
+
+export class Job implements LiveJob {
+  readonly script: Script;
+  readonly heap: Heap;
+  readonly debug: Debugger;
+  readonly memory: MemoryControls;
+  readonly output: Output;
+  readonly timeline: Timeline;
+  readonly warnings: string[] = [];
+  private readonly interpreter: Interpreter;
+  private readonly supervisor: Supervisor;
+  private readonly startMs = performance.now();
+  private readonly stepLimit: number;
+  private countedSteps = 0;
+  private stepsSincePoll = 0;
+  private nextCheckInMs = CHECK_IN_MS;
+  /** Set during a check-in, and thrown after it. */
+  private pendingStop: Stop | null = null;
+
+  constructor(script: Script, interpreter: Interpreter, supervisor: Supervisor) {
+    this.script = script;
+    this.interpreter = interpreter;
+    this.supervisor = supervisor;
+    this.heap = interpreter.heap;
+    this.debug = new Debugger(this.heap, script.debug);
+    this.memory = new MemoryControls(this);
+    this.output = new Output(script.limits.outputBytes);
+    this.timeline = new Timeline(this.heap);
+    this.stepLimit = script.limits.steps ?? Infinity;
+  }
+
+  elapsedMs(): number {
+    return performance.now() - this.startMs;
+  }
+
+  /** How many steps may run before the next `tick`. */
+  slice(): number {
+    return Math.min(SLICE_STEPS, this.stepLimit - this.countedSteps);
+  }
+
+  /** The interpreter has run `steps` more, and `pendingSteps` is 0 again. Answers the next `slice`. */
+  tick(steps: number): number {
+    this.countedSteps += steps;
+    this.checkSteps();
+    this.poll();
+    return this.slice();
+  }
+
+  /** Counts work that the host did for the script, in steps of a few nanoseconds, and may check the limits. */
+  charge(steps: number): void {
+    this.countedSteps += steps;
+    this.stepsSincePoll += steps;
+    if (this.stepsSincePoll < SLICE_STEPS && this.countedSteps <= this.stepLimit) return;
+    this.checkSteps();
+    this.poll();
+  }
+
+  checkSteps(): void {
+    if (this.countedSteps + this.interpreter.pendingSteps() > this.stepLimit) {
+      throw new Stop('step_limit', `step limit of ${this.stepLimit} steps exceeded`);
+    }
+  }
+
+  /** Checks the deadline and serves the supervisor. The heap must be whole. */
+  poll(): void {
+    this.stepsSincePoll = 0;
+    const ms = this.elapsedMs();
+    const { timeMs } = this.script.limits;
+    if (ms >= timeMs) throw new Stop('time_limit', `time limit of ${timeMs} ms exceeded`);
+    if (ms < this.nextCheckInMs) return;
+    this.timeline.observe(ms);
+    this.supervisor.checkIn(this);
+    if (this.pendingStop !== null) throw this.pendingStop;
+    this.nextCheckInMs = this.elapsedMs() + CHECK_IN_MS;
+  }
+
+  /** Waits, for ever if need be, while the deadline and the supervisor are served. */
+  sleep(ms: number): void {
+    const untilMs = this.elapsedMs() + ms;
+    for (let nowMs = this.elapsedMs(); nowMs < untilMs; nowMs = this.elapsedMs()) {
+      this.nextCheckInMs = 0;
+      this.poll();
+      this.supervisor.sleep(Math.max(0, Math.min(untilMs, this.script.limits.timeMs, nowMs + 20) - nowMs));
+    }
+  }
+
+  /** The stop for the heap's last refusal, or for a request of `requestedBytes` that was never put to it. */
+  outOfMemory(requestedBytes?: number): Stop<'memory_limit'> {
+    if (requestedBytes !== undefined) this.heap.refuse(requestedBytes, false);
+    return new Stop('memory_limit', this.heap.describeRefusal());
+  }
+
+  warn(warning: string): void {
+    if (this.warnings.length < MAX_WARNINGS && !this.warnings.includes(warning)) this.warnings.push(warning);
+  }
+
+  /** The script's or a module's source as UTF-8, less any byte-order mark. Its warning, if any, is recorded. */
+  decode(name: string, source: string | Uint8Array, legacy: Legacy): Buffer {
+    const { bytes, warning } = decodeSource(name, source, legacy);
+    if (warning !== null) this.warn(warning);
+    return bytes;
+  }
+
+  figures(): MemoryFigures {
+    return this.heap.figures();
+  }
+
+  steps(): number {
+    return Math.min(this.stepLimit, this.countedSteps + this.interpreter.pendingSteps());
+  }
+
+  cancel(): void {
+    this.pendingStop ??= new Stop('cancelled', 'the job was cancelled');
+  }
+
+  configure(options: Partial<LiveOptions>): void {
+    this.debug.configure(options);
+  }
+
+  validate(): { valid: boolean; packets: number } {
+    const packets = this.heap.currentPackets;
+    try {
+      this.debug.checkBlocks();
+      return { valid: true, packets };
+    } catch (thrown) {
+      if (!(thrown instanceof Stop)) throw thrown;
+      this.pendingStop = thrown;
+      return { valid: false, packets };
+    }
+  }
+
+  report(part: 'dump' | 'trace' | 'timeline'): Uint8Array {
+    const writer = new ReportWriter(this.debug);
+    if (part === 'dump') writer.addDump(this.script.debug.dumpBlocks);
+    else if (part === 'trace') writer.addTrace();
+    else writer.addTimeline(this.timeline.upTo(this.elapsedMs()));
+    return writer.finish();
+  }
+}

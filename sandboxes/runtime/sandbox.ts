@@ -1,0 +1,118 @@
+// Runs one job on any interpreter, from its reset to its outcome.
+import { ReportWriter } from '../allocator/reports/writer.ts';
+import type { Stop } from '../allocator/stop.ts';
+import { MIN_GUARD_BYTES } from '../allocator/types.ts';
+import type { FinalStatus, Outcome, Sandbox, Script, Supervisor } from '../types.ts';
+import { asStop, boundedError, errorAt, errorOfStop } from './errors.ts';
+import type { Completion, Interpreter } from './interpreter.ts';
+import { Job } from './job.ts';
+
+type Ending = Pick<Outcome, 'status' | 'resultJson' | 'exitCode' | 'error'>;
+
+export function createSandbox(interpreter: Interpreter): Sandbox {
+  interpreter.reset(MIN_GUARD_BYTES);
+  return {
+    baselineBytes: interpreter.heap.baselineBytes,
+    run(script: Script, supervisor: Supervisor): Outcome {
+      try {
+        interpreter.reset(script.debug.guardBytes);
+        return run(interpreter, new Job(script, interpreter, supervisor));
+      } finally {
+        interpreter.release();
+      }
+    },
+  };
+}
+
+function completed(job: Job, completion: Completion): Ending {
+  if (completion.kind === 'returned') {
+    return { status: 'ok', resultJson: completion.resultJson, exitCode: null, error: null };
+  }
+  if (completion.kind !== 'exited') {
+    return { status: completion.kind, resultJson: 'null', exitCode: null, error: boundedError(completion.error) };
+  }
+  const { exitCode } = completion;
+  const error = exitCode === 0 ? null : errorAt(job, `the script exited with code ${exitCode}`);
+  return { status: error ? 'error' : 'ok', resultJson: 'null', exitCode, error };
+}
+
+function stopped(job: Job, stop: Stop): Ending {
+  return { status: stop.status as FinalStatus, resultJson: 'null', exitCode: null, error: errorOfStop(job, stop) };
+}
+
+/** The reports as they stand, and what the last check of the guards found. */
+function capture(job: Job): { writer: ReportWriter; damage: Stop | null } {
+  const { debug } = job;
+  const writer = new ReportWriter(debug);
+  const guardsHold = writer.addDump(debug.options.dumpBlocks);
+  writer.addTrace();
+  writer.addTimeline(job.timeline.upTo(job.elapsedMs()));
+  try {
+    if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
+    return { writer, damage: null };
+  } catch (thrown) {
+    return { writer, damage: asStop(thrown) };
+  }
+}
+
+function run(interpreter: Interpreter, job: Job): Outcome {
+  const { heap, script } = job;
+  let ending: Ending;
+  // A stop leaves the interpreter in the middle of anything, so only one that ended by itself can be closed.
+  let closable = false;
+  // The host's stack may run out inside the allocator, and what that leaves half done is not the script's damage.
+  let heapIsWhole = true;
+  try {
+    if (!heap.begin(script.limits.memoryBytes, script.name, interpreter)) throw job.outOfMemory();
+    heap.poll = () => job.poll();
+    const completion = interpreter.execute(job);
+    job.checkSteps();
+    ending = completed(job, completion);
+    closable = true;
+  } catch (thrown) {
+    heapIsWhole = !(thrown instanceof RangeError);
+    ending = stopped(job, asStop(thrown));
+  }
+
+  let runMs = job.elapsedMs();
+  let steps = job.steps();
+  let memory = heap.figures();
+  let { writer, damage } = capture(job);
+  if (damage !== null && heapIsWhole && ending.status !== 'heap_corruption') {
+    if (ending.error !== null) job.warn(`the damage was found after the job had ended with: ${ending.error.message}`);
+    ending = stopped(job, damage);
+  } else if (closable) {
+    try {
+      job.configure({ trace: false, traceOnAtMalloc: null, breakOnMalloc: null, validate: false, checkHeap: null });
+      interpreter.close(job);
+      if (script.debug.leaks) {
+        job.debug.checkBlocks();
+        writer.addLeaks(script.debug.dumpBlocks);
+      }
+    } catch (thrown) {
+      // A finalizer met a limit. The job ends there instead, with the reports from there.
+      ending = stopped(job, asStop(thrown));
+      runMs = job.elapsedMs();
+      steps = job.steps();
+      memory = heap.figures();
+      writer = capture(job).writer;
+    }
+  }
+
+  const { status, resultJson, exitCode, error } = ending;
+  const outcome: Outcome = {
+    status,
+    resultJson,
+    stdout: '',
+    stderr: '',
+    exitCode,
+    warnings: job.warnings,
+    error,
+    memory,
+    runMs,
+    steps,
+    reports: writer.finish(),
+  };
+  job.output.addTo(outcome);
+  return outcome;
+}
