@@ -1,0 +1,5 @@
+// The module that piscina loads in each worker thread.
+import { LANGUAGES } from '../sandboxes/registry.ts';
+import { createHandlers } from './handlers.ts';
+
+export const { describe, run, collectGarbage } = createHandlers(LANGUAGES);

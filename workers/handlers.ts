@@ -1,0 +1,64 @@
+// What a worker does: boot each language once, then run one job at a time.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { parentPort } from 'node:worker_threads';
+import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import type { Language, Outcome, Sandbox } from '../sandboxes/types.ts';
+import { ControlBlock } from './control.ts';
+import type { Boot, Result, Task, WorkerData } from './protocol.ts';
+import { createSupervisor } from './supervisor.ts';
+
+/** Smaller reports are quicker to copy than to transfer. */
+const TRANSFER_FROM_BYTES = 32 * 1024;
+
+export interface Handlers {
+  /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
+  describe(): Boot[];
+  /** Gives a `Result`, or piscina's wrapper around one. */
+  run(task: Task): unknown;
+  /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
+  collectGarbage(): void;
+}
+
+function toResult(outcome: Outcome): Result {
+  const { status, exitCode, warnings, error, memory, runMs, steps, reports } = outcome;
+  const { stdout, stderr, stdoutBase64, stderrBase64 } = outcome;
+  const streams = JSON.stringify({ stdout, stderr, stdoutBase64, stderrBase64 });
+  const outputJson = `{"result":${outcome.resultJson},${streams.slice(1)}`;
+  return { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports };
+}
+
+export function createHandlers(languages: readonly Language[]): Handlers {
+  if (parentPort === null) throw new Error('This module runs only in a worker thread.');
+  const { control, assets }: WorkerData = workerData;
+  const supervisor = createSupervisor(new ControlBlock(control), parentPort);
+  const sandboxes = new Map<string, Sandbox>();
+  const boots = languages
+    .filter(({ id }) => assets.has(id))
+    .map((language): Boot => {
+      const { id } = language;
+      try {
+        const sandbox = language.boot(assets.get(id));
+        sandboxes.set(id, sandbox);
+        return { id, baselineBytes: sandbox.baselineBytes };
+      } catch (error) {
+        return { id, failure: error instanceof Error ? error.message : String(error) };
+      }
+    });
+
+  return {
+    describe: () => boots,
+    run({ language, script }) {
+      const sandbox = sandboxes.get(language);
+      if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
+      const outcome = sandbox.run(script, supervisor);
+      const result = toResult(outcome);
+      if (outcome.reports.length < TRANSFER_FROM_BYTES) return result;
+      return move({ [transferableSymbol]: [outcome.reports.buffer], [valueSymbol]: result } as never);
+    },
+    collectGarbage() {
+      setFlagsFromString('--expose-gc');
+      runInNewContext('gc')();
+    },
+  };
+}

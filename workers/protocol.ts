@@ -1,0 +1,55 @@
+// The messages between the main thread and a worker. All of them cross by structured clone.
+import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
+import type { FinalStatus, Script, ScriptError } from '../sandboxes/types.ts';
+
+export interface WorkerData {
+  control: SharedArrayBuffer;
+  /** What `Language.load` gave, by language id. */
+  assets: Map<string, unknown>;
+}
+
+/** How one language fared when the worker booted it. */
+export type Boot = { id: string; baselineBytes: number } | { id: string; failure: string };
+
+export interface Task {
+  language: string;
+  script: Script;
+}
+
+/** How a job ended. */
+export interface Result {
+  status: FinalStatus;
+  /** `result`, `stdout` and the like as a JSON object. The worker writes it, because it can run to megabytes. */
+  outputJson: string;
+  exitCode: number | null;
+  warnings: string[];
+  error: ScriptError | null;
+  memory: MemoryFigures;
+  runMs: number;
+  steps: number;
+  /** For `openReports`. Empty if the script never began, and null if they were lost with the worker. */
+  reports: Uint8Array | null;
+}
+
+export type ReportPart = 'dump' | 'trace' | 'timeline';
+
+export interface Validation {
+  valid: boolean;
+  packets: number;
+}
+
+/** Sent to a running job through the control block. */
+export type Command =
+  { op: 'configure'; options: Partial<LiveOptions> } | { op: 'validate' } | { op: 'report'; part: ReportPart };
+
+/** What each command is answered with. */
+export interface Answers {
+  configure: true;
+  validate: Validation;
+  report: Uint8Array;
+}
+
+/** Posted to the parent for each command that was taken, in the order of taking. */
+export interface Reply {
+  answer: Answers[keyof Answers];
+}

@@ -1,0 +1,32 @@
+// The worker's end of live control: it publishes a running job's figures and serves the commands in the control block.
+import type { MessagePort } from 'node:worker_threads';
+import type { LiveJob, Supervisor } from '../sandboxes/types.ts';
+import type { ControlBlock } from './control.ts';
+import type { Command, Reply } from './protocol.ts';
+
+function obey(command: Command, job: LiveJob): Reply['answer'] {
+  switch (command.op) {
+    case 'configure':
+      job.configure(command.options);
+      return true;
+    case 'validate':
+      return job.validate();
+    case 'report':
+      return job.report(command.part);
+  }
+}
+
+export function createSupervisor(control: ControlBlock, parent: MessagePort): Supervisor {
+  return {
+    checkIn(job) {
+      control.publish(job.figures(), job.steps());
+      if (control.cancelled) return job.cancel();
+      const command = control.take();
+      if (command === null) return;
+      const answer = obey(command, job);
+      const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
+      parent.postMessage({ answer } satisfies Reply, transfer);
+    },
+    sleep: (ms) => control.sleep(ms),
+  };
+}
