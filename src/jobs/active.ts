@@ -1,0 +1,128 @@
+// A job that the embedded mode holds in memory: from its submission until its final state is stored.
+import type { Result } from '../../workers/protocol.ts';
+import type { JobRow, RequestRow } from '../store/rows.ts';
+import type { Store } from '../store/store.ts';
+import type { Room } from './backlog.ts';
+import { describeJob, type JobFacts, QUEUED, type Standing } from './record.ts';
+import { encodeRequest } from './request.ts';
+import type { Run } from './run.ts';
+import type { Schedulable } from './scheduler.ts';
+import type { Job, JobRequest } from './types.ts';
+
+/** What the jobs of one submission share. */
+export interface Submission extends Room {
+  readonly request: JobRequest;
+  /** The sequence numbers of its first and last job. */
+  readonly seq: number;
+  readonly lastSeq: number;
+  /**
+   * Whether the store knows of it. A job whose caller waits is `no` until it ends, unless a list is about to show it:
+   * nobody has its id, so a crash loses nothing that was promised.
+   */
+  stored: 'no' | 'pending' | 'yes';
+}
+
+interface Waiter {
+  resolve(job: Job | null): void;
+  reject(problem: unknown): void;
+}
+
+export class ActiveJob implements Schedulable {
+  readonly facts: JobFacts;
+  readonly submission: Submission;
+  /** Set while it holds a worker and its start is being stored. */
+  starting: Promise<void> | null = null;
+  run: Run | null = null;
+  /** Asked to stop by a caller, rather than by a shutdown. */
+  cancelled = false;
+  /** Set when it has ended. */
+  final: JobRow | null = null;
+  readonly #variationJson: string;
+  #waiters: Waiter[] = [];
+
+  constructor(facts: JobFacts, submission: Submission, variationJson: string) {
+    this.facts = facts;
+    this.submission = submission;
+    this.#variationJson = variationJson;
+  }
+
+  get tenant(): string {
+    return this.facts.tenant;
+  }
+
+  get wantedBytes(): number {
+    return this.facts.request.limits.memoryBytes;
+  }
+
+  get #status(): 'queued' | 'running' {
+    return this.run === null && this.starting === null ? 'queued' : 'running';
+  }
+
+  /** As it stands, for a job that has not ended. */
+  describe(): Job {
+    return describeJob(this.facts, this.run?.standing() ?? QUEUED);
+  }
+
+  end(result: Result): JobRow {
+    this.final = this.toRow(result);
+    return this.final;
+  }
+
+  toRow(standing: Standing): JobRow {
+    const { id, tenant, language, status, detailsJson, outputJson } = describeJob(this.facts, standing);
+    const [requestSeq, variationJson] = [this.submission.seq, this.#variationJson];
+    return {
+      id,
+      tenant,
+      language,
+      status,
+      detailsJson,
+      outputJson,
+      requestSeq,
+      variationJson,
+      reports: standing.reports,
+    };
+  }
+
+  /** Stores what a restart needs to know of a job that has not ended. */
+  save(store: Store, status = this.#status): Promise<void> {
+    return saveJobs(store, this.submission, [this.toRow({ ...QUEUED, status })]);
+  }
+
+  /** Settled by the next `answer` or `refuse`. */
+  wait(signal?: AbortSignal): Promise<Job | null> {
+    return new Promise((resolve, reject) => {
+      const waiter = { resolve, reject };
+      this.#waiters.push(waiter);
+      signal?.addEventListener('abort', () => {
+        this.#waiters = this.#waiters.filter((other) => other !== waiter);
+        resolve(null);
+      });
+    });
+  }
+
+  answer(job: Job): void {
+    for (const { resolve } of this.#waiters.splice(0)) resolve(job);
+  }
+
+  refuse(problem: unknown): void {
+    for (const { reject } of this.#waiters.splice(0)) reject(problem);
+  }
+}
+
+/** The request goes along until one commit is known to have carried it. */
+export async function saveJobs(store: Store, submission: Submission, rows: JobRow[]): Promise<void> {
+  let request: RequestRow | null = null;
+  if (submission.stored !== 'yes') {
+    const { source, restJson } = encodeRequest(submission.request);
+    request = { seq: submission.seq, lastSeq: submission.lastSeq, source, restJson };
+    submission.stored = 'pending';
+  }
+  try {
+    await store.write('saveJobs', request, rows);
+    submission.stored = 'yes';
+  } catch (error) {
+    if (submission.stored === 'pending') submission.stored = 'no';
+    throw error;
+  }
+}

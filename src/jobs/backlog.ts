@@ -1,0 +1,72 @@
+// Bounds what waits in the queue, in jobs and in bytes, for each tenant and for the service.
+import { Problem } from '../problem.ts';
+import { formatSize } from '../size.ts';
+import type { Tenant } from '../tenants/types.ts';
+
+/** About what the service keeps for a queued job besides its request. */
+const JOB_OVERHEAD_BYTES = 2048;
+
+/** The room that the jobs of one submission take. They share a request, so its bytes are held until the last leaves. */
+export interface Room {
+  readonly tenant: string;
+  readonly requestBytes: number;
+  jobs: number;
+}
+
+interface Tally {
+  jobs: number;
+  bytes: number;
+}
+
+export class Backlog {
+  readonly #serviceBytes: number;
+  readonly #all: Tally = { jobs: 0, bytes: 0 };
+  readonly #byTenant = new Map<string, Tally>();
+
+  constructor(serviceBytes: number) {
+    this.#serviceBytes = serviceBytes;
+  }
+
+  /** Throws unless there is room for that many more jobs. */
+  check(tenant: Tenant, jobs: number, requestBytes: number): void {
+    const held = this.#byTenant.get(tenant.id) ?? { jobs: 0, bytes: 0 };
+    const bytes = requestBytes + jobs * JOB_OVERHEAD_BYTES;
+    if (held.jobs + jobs > tenant.maxQueued) {
+      const advice = jobs > Math.max(tenant.maxQueued, 1) ? ' Send smaller batches.' : '';
+      const bound = `its maxQueued of ${tenant.maxQueued}`;
+      throw new Problem('queue_full', `The tenant has ${held.jobs} queued; ${jobs} more would pass ${bound}.${advice}`);
+    }
+    if (held.bytes + bytes > tenant.maxQueuedBytes) {
+      const bound = `its maxQueuedBytes of ${formatSize(tenant.maxQueuedBytes)}`;
+      throw new Problem('queue_full', `The tenant has ${held.bytes} bytes queued; ${bytes} more would pass ${bound}.`);
+    }
+    // A tenant with nothing queued always gets in, so that a few others cannot lock it out.
+    if (held.jobs > 0 && this.#all.bytes + bytes > this.#serviceBytes) {
+      throw new Problem('queue_full', `The service's queue is full: it holds ${formatSize(this.#serviceBytes)}.`);
+    }
+  }
+
+  enter(room: Room): void {
+    this.#count(room, 1, room.jobs++ === 0);
+  }
+
+  leave(room: Room): void {
+    this.#count(room, -1, --room.jobs === 0);
+  }
+
+  /** Of one tenant, or of all for null. */
+  jobs(tenant: string | null): number {
+    return (tenant === null ? this.#all : this.#byTenant.get(tenant))?.jobs ?? 0;
+  }
+
+  #count(room: Room, sign: 1 | -1, withRequest: boolean): void {
+    const bytes = sign * (JOB_OVERHEAD_BYTES + (withRequest ? room.requestBytes : 0));
+    const held = this.#byTenant.get(room.tenant) ?? { jobs: 0, bytes: 0 };
+    for (const tally of [held, this.#all]) {
+      tally.jobs += sign;
+      tally.bytes += bytes;
+    }
+    if (held.jobs === 0) this.#byTenant.delete(room.tenant);
+    else this.#byTenant.set(room.tenant, held);
+  }
+}

@@ -1,0 +1,222 @@
+// Takes the embedded mode's jobs through their life: queued, starting, running, ended, stored.
+//
+// A job holds a place in the backlog while it is queued, and a lease and a worker while it is starting or running.
+// Its waiters are answered only once its final state is in the store.
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Result } from '../../workers/protocol.ts';
+import { messageOf, Problem } from '../problem.ts';
+import { MIB } from '../size.ts';
+import type { JobRow } from '../store/rows.ts';
+import type { Store } from '../store/store.ts';
+import { type ActiveJob, saveJobs } from './active.ts';
+import { Backlog } from './backlog.ts';
+import type { Node } from './node.ts';
+import { resultWithoutScript } from './record.ts';
+import { type Lease, Scheduler } from './scheduler.ts';
+import type { Worker } from './worker.ts';
+
+const MIN_SERVICE_QUEUE_BYTES = 32 * MIB;
+const DRAIN_POLL_MS = 10;
+
+export class Dispatcher {
+  readonly active = new Map<string, ActiveJob>();
+  readonly scheduler: Scheduler<ActiveJob>;
+  readonly backlog: Backlog;
+  readonly #node: Node;
+  readonly #store: Store;
+  /** Jobs that have ended, but whose final state the store refused. */
+  readonly #unstored = new Set<ActiveJob>();
+  /** `stopping`: the grace period is over, and running jobs go back to the queue. */
+  #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
+
+  constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
+    this.#node = node;
+    this.#store = store;
+    this.scheduler = new Scheduler(node.memoryBudgetBytes, budgetOf);
+    this.backlog = new Backlog(Math.max(node.memoryBudgetBytes / 4, MIN_SERVICE_QUEUE_BYTES));
+    node.pool.onIdle = () => this.dispatch();
+    store.onHealthChange = () => this.#storeChanged();
+  }
+
+  /** No queued job will start any more, so nobody should wait for one. */
+  get drained(): boolean {
+    return this.#phase === 'drained';
+  }
+
+  /** Throws unless new jobs are taken. */
+  checkOpen(): void {
+    if (this.#phase !== 'open') throw new Problem('shutting_down', 'The service is shutting down.');
+    if (this.#node.pool.broken) throw new Problem('workers_unavailable', 'No worker thread can be started.');
+    const { problem } = this.#store;
+    if (problem !== null) throw problem;
+  }
+
+  /** Call `dispatch` afterwards. */
+  enqueue(job: ActiveJob): void {
+    this.active.set(job.facts.id, job);
+    this.backlog.enter(job.submission);
+    this.scheduler.add(job);
+  }
+
+  /** Starts as many jobs as workers and budgets allow. */
+  dispatch(): void {
+    const { pool } = this.#node;
+    while (this.#phase === 'open' && this.#store.problem === null) {
+      const worker = pool.take();
+      if (worker === undefined) return;
+      const lease = this.scheduler.next(performance.now());
+      if (lease === null) {
+        pool.put(worker);
+        return;
+      }
+      this.#start(lease, worker);
+    }
+  }
+
+  /** The job's waiters learn when it has ended. */
+  cancel(job: ActiveJob): void {
+    job.cancelled = true;
+    job.run?.cancel();
+    if (!this.#dequeue(job)) return;
+    this.#endUnstarted(job);
+    this.dispatch();
+  }
+
+  /** For a job that is in no queue and holds no lease. */
+  end(job: ActiveJob, result: Result): void {
+    this.#node.report(job.facts, result);
+    this.#storeFinal(job, job.end(result));
+  }
+
+  /** Resolves when the job's final state is stored, and rejects if it cannot be. */
+  async settle(job: ActiveJob, signal?: AbortSignal): ReturnType<ActiveJob['wait']> {
+    if (this.#unstored.has(job)) throw this.#store.problem;
+    return job.wait(signal);
+  }
+
+  async drain(graceMs: number): Promise<void> {
+    this.#phase = 'draining';
+    const isBusy = (): boolean => this.scheduler.reservedBytes(null) > 0;
+    const deadlineMs = performance.now() + graceMs;
+    // What is queued is stored first, in case the process is killed before the grace period is over.
+    await this.#keepQueued();
+    while (isBusy() && performance.now() < deadlineMs) await delay(DRAIN_POLL_MS);
+    this.#phase = 'stopping';
+    for (const job of this.active.values()) job.run?.cancel();
+    while (isBusy()) await delay(DRAIN_POLL_MS);
+    await this.#keepQueued();
+    this.#phase = 'drained';
+    for (const job of this.active.values()) {
+      if (job.final !== null) continue;
+      if (job.submission.stored === 'yes') job.answer(job.describe());
+      else job.refuse(new Problem('shutting_down', 'The service is shutting down, and could not keep the job.'));
+    }
+  }
+
+  async #keepQueued(): Promise<void> {
+    const unsaved = [...this.active.values()].filter((job) => job.final === null && job.submission.stored !== 'yes');
+    await Promise.allSettled(unsaved.map((job) => job.save(this.#store)));
+  }
+
+  #dequeue(job: ActiveJob): boolean {
+    const wasQueued = this.scheduler.remove(job);
+    if (wasQueued) this.backlog.leave(job.submission);
+    return wasQueued;
+  }
+
+  #start(lease: Lease<ActiveJob>, worker: Worker): void {
+    const { job } = lease;
+    const { facts } = job;
+    this.backlog.leave(job.submission);
+    if (lease.bytes < job.wantedBytes) facts.limits = { ...facts.limits, memoryBytes: lease.bytes };
+    facts.attempts++;
+    facts.startedMs = Date.now();
+    if (job.submission.stored === 'no') {
+      this.#run(lease, worker);
+      return;
+    }
+    // The attempt is stored before the script runs, so that one which brings the process down is not tried for ever.
+    const proceed = (saved: boolean): void => {
+      job.starting = null;
+      if (saved && worker.alive && !job.cancelled && this.#phase !== 'stopping') {
+        this.#run(lease, worker);
+        return;
+      }
+      this.#node.pool.put(worker);
+      this.scheduler.release(lease, performance.now());
+      this.#undoStart(job);
+      this.dispatch();
+    };
+    job.starting = job.save(this.#store, 'running').then(
+      () => proceed(true),
+      () => proceed(false),
+    );
+  }
+
+  #run(lease: Lease<ActiveJob>, worker: Worker): void {
+    const { job } = lease;
+    job.run = this.#node.run(worker, job.facts, (result) => {
+      job.run = null;
+      this.scheduler.release(lease, performance.now());
+      if (result.status === 'cancelled' && !job.cancelled) {
+        this.#undoStart(job);
+        return;
+      }
+      // The worker gets its next job before this one is written up.
+      this.dispatch();
+      this.end(job, result);
+    });
+  }
+
+  /** For a start that came to nothing through no fault of the job, and so is not counted as an attempt. */
+  #undoStart(job: ActiveJob): void {
+    const { facts } = job;
+    facts.attempts--;
+    facts.startedMs = null;
+    facts.limits = facts.request.limits;
+    if (job.cancelled) {
+      this.#endUnstarted(job);
+      return;
+    }
+    this.enqueue(job);
+    job.save(this.#store).catch(() => {});
+  }
+
+  #endUnstarted(job: ActiveJob): void {
+    this.end(job, resultWithoutScript('cancelled', job.facts.request.name, 'The job was cancelled before it started.'));
+  }
+
+  #storeFinal(job: ActiveJob, row: JobRow): void {
+    saveJobs(this.#store, job.submission, [row]).then(
+      () => {
+        this.active.delete(row.id);
+        job.answer(row);
+      },
+      (problem: unknown) => {
+        if (job.submission.stored === 'yes') this.#unstored.add(job);
+        else this.active.delete(row.id);
+        this.#node.log.error(
+          { job: row.id, tenant: row.tenant, reason: messageOf(problem) },
+          'a result was not stored',
+        );
+        job.refuse(problem);
+      },
+    );
+  }
+
+  #storeChanged(): void {
+    const { problem } = this.#store;
+    if (problem === null) {
+      for (const job of this.#unstored) if (job.final !== null) this.#storeFinal(job, job.final);
+      this.#unstored.clear();
+      this.dispatch();
+      return;
+    }
+    // Nothing starts while the store fails. Stored jobs wait for it; the callers of the others are told.
+    for (const job of this.active.values()) {
+      if (job.submission.stored === 'yes' || !this.#dequeue(job)) continue;
+      this.active.delete(job.facts.id);
+      job.refuse(problem);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+// Decides which queued job starts next. It has no clock, workers or I/O of its own.
+//
+// Budgets. A job starts with a lease on its memory limit, and the leases of a tenant, and of the service, never add up
+// to more than their budget. A tenant's jobs start in order, so its small ones cannot overtake a large one.
+//
+// Fairness. Each tenant has a clock that runs once for every worker it holds, and the tenant whose clock is furthest
+// behind goes next. No clock counts as earlier than `#floorMs`, the reading at the last start, so a tenant cannot save
+// up time while it is idle; and time on workers that nobody else wanted is forgiven.
+
+export interface Schedulable {
+  readonly tenant: string;
+  readonly wantedBytes: number;
+}
+
+export interface Lease<Job> {
+  readonly job: Job;
+  /** Less than the job wanted only if a whole budget is now smaller than that. */
+  readonly bytes: number;
+}
+
+interface Share<Job> {
+  readonly tenant: string;
+  readonly queue: Set<Job>;
+  reservedBytes: number;
+  running: number;
+  /** The clock reads `baseMs + running * now`. */
+  baseMs: number;
+  /** Breaks ties in favour of whoever has waited longest. */
+  lastTurn: number;
+}
+
+export class Scheduler<Job extends Schedulable> {
+  readonly #serviceBytes: number;
+  readonly #budgetOf: (tenant: string) => number;
+  readonly #shares = new Map<string, Share<Job>>();
+  /** The shares with a job queued. */
+  readonly #waiting = new Set<Share<Job>>();
+  #reservedBytes = 0;
+  #floorMs = 0;
+  /** The latest that a clock has read at the end of a job. */
+  #ceilingMs = 0;
+  #turns = 0;
+
+  constructor(serviceBytes: number, budgetOf: (tenant: string) => number) {
+    this.#serviceBytes = serviceBytes;
+    this.#budgetOf = budgetOf;
+  }
+
+  add(job: Job): void {
+    const share = this.#shareOf(job.tenant);
+    share.queue.add(job);
+    this.#waiting.add(share);
+  }
+
+  /** False if the job was not queued. */
+  remove(job: Job): boolean {
+    const share = this.#shareOf(job.tenant);
+    const removed = share.queue.delete(job);
+    if (share.queue.size === 0) this.#waiting.delete(share);
+    return removed;
+  }
+
+  /** Whether a new job would get a lease before any other. */
+  hasRoomFor(tenant: string, wantedBytes: number): boolean {
+    const share = this.#shareOf(tenant);
+    const fitsService = this.#reservedBytes + wantedBytes <= this.#serviceBytes;
+    return share.queue.size === 0 && fitsService && share.reservedBytes + wantedBytes <= this.#budgetOf(tenant);
+  }
+
+  /** Call it when a worker is free. Null means that nothing can start until a lease is released or a budget grows. */
+  next(nowMs: number): Lease<Job> | null {
+    let best: { share: Share<Job>; job: Job; bytes: number; clockMs: number } | null = null;
+    for (const share of this.#waiting) {
+      const [job] = share.queue;
+      if (job === undefined) continue;
+      const budgetBytes = this.#budgetOf(share.tenant);
+      const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes);
+      if (share.reservedBytes + bytes > budgetBytes) continue;
+      const clockMs = Math.max(share.baseMs + share.running * nowMs, this.#floorMs);
+      const lead = best === null ? 1 : best.clockMs - clockMs || best.share.lastTurn - share.lastTurn;
+      if (lead > 0) best = { share, job, bytes, clockMs };
+    }
+    if (best === null) {
+      this.#floorMs = Math.max(this.#floorMs, this.#ceilingMs);
+      return null;
+    }
+    const { share, job, bytes, clockMs } = best;
+    // Nobody overtakes a job that waits for the service's memory, or a large one might never find enough.
+    if (this.#reservedBytes + bytes > this.#serviceBytes) return null;
+    this.remove(job);
+    this.#floorMs = clockMs;
+    this.#reservedBytes += bytes;
+    share.reservedBytes += bytes;
+    share.running++;
+    share.baseMs = clockMs - share.running * nowMs;
+    share.lastTurn = ++this.#turns;
+    return { job, bytes };
+  }
+
+  release({ job, bytes }: Lease<Job>, nowMs: number): void {
+    const share = this.#shareOf(job.tenant);
+    this.#reservedBytes -= bytes;
+    share.reservedBytes -= bytes;
+    share.running--;
+    share.baseMs += nowMs;
+    this.#ceilingMs = Math.max(this.#ceilingMs, share.baseMs + share.running * nowMs);
+  }
+
+  /** Of one tenant, or of all for null. */
+  reservedBytes(tenant: string | null): number {
+    return tenant === null ? this.#reservedBytes : (this.#shares.get(tenant)?.reservedBytes ?? 0);
+  }
+
+  /** For a tenant that is gone, and has no job left. */
+  forget(tenant: string): void {
+    this.#shares.delete(tenant);
+  }
+
+  #shareOf(tenant: string): Share<Job> {
+    let share = this.#shares.get(tenant);
+    if (share === undefined) {
+      share = { tenant, queue: new Set(), reservedBytes: 0, running: 0, baseMs: 0, lastTurn: 0 };
+      this.#shares.set(tenant, share);
+    }
+    return share;
+  }
+}

@@ -1,0 +1,152 @@
+// One worker thread. Each has a piscina pool to itself: that way we know which thread has a job, the thread can have
+// its own control block, and a hung one can be ended without an abort signal on every task.
+import { Piscina } from 'piscina';
+import { ControlBlock } from '../../workers/control.ts';
+import type { Boot, Reply, Result, Task, WorkerData } from '../../workers/protocol.ts';
+import { messageOf } from '../problem.ts';
+import { MIB } from '../size.ts';
+import type { JobFacts } from './record.ts';
+import { Run } from './run.ts';
+
+/** How often `watch` must be called. Patience is counted in calls, so a pause of the whole process costs no worker. */
+export const WATCH_EVERY_MS = 100;
+const PATIENCE_MS = 1000;
+/** A stopped job still has to check and dump its heap, and gets this much longer for each block. */
+const PATIENCE_MS_PER_PACKET = 0.004;
+/** After a job as large as this, the worker's garbage is collected once it has been idle for a while. */
+const LARGE_JOB_BYTES = 16 * MIB;
+const COLLECT_AFTER_IDLE_MS = 3000;
+
+const RUN = { name: 'run' };
+const LOST = 'The worker was replaced, and the output and dump are lost.';
+
+export interface WorkerSetup {
+  /** The module that the thread loads. */
+  file: string;
+  assets: WorkerData['assets'];
+}
+
+export class Worker {
+  readonly #control = new ControlBlock();
+  readonly #thread: Piscina;
+  readonly #onLost: (reason: string) => void;
+  #job: { run: Run; onEnd: (result: Result) => void } | null = null;
+  /** Runs that have ended with a reply still on its way, oldest first. */
+  readonly #owed: Run[] = [];
+  #alive = true;
+  #overdueMs = 0;
+  /** Null unless a large job has left garbage behind. */
+  #idleMs: number | null = null;
+
+  /** `onLost` is called once if the thread dies or hangs, before its job is ended. */
+  constructor({ file, assets }: WorkerSetup, onLost: (reason: string) => void) {
+    this.#onLost = onLost;
+    this.#thread = new Piscina({
+      filename: file,
+      name: RUN.name,
+      minThreads: 1,
+      maxThreads: 1,
+      recordTiming: false,
+      workerData: { control: this.#control.buffer, assets } satisfies WorkerData,
+      // Tcl recurses deeply. The heap is left unbounded, since Lua 5.3 keeps a job's data there.
+      resourceLimits: { stackSizeMb: 16 },
+      // The environment holds the admin key.
+      env: {},
+      execArgv: [],
+    });
+    this.#thread.on('message', ({ answer }: Reply) => (this.#owed.shift() ?? this.#job?.run)?.receive(answer));
+    this.#thread.on('error', (error) => this.#died(messageOf(error)));
+    // A task's rejection follows this event and knows the cause, so it is given time to come first.
+    this.#thread.on('workerDestroy', () => setImmediate(() => this.#died('its thread ended')));
+  }
+
+  get alive(): boolean {
+    return this.#alive;
+  }
+
+  /** Resolves when the thread has booted its languages. */
+  ready(): Promise<Boot[]> {
+    return this.#thread.run(null, { name: 'describe' });
+  }
+
+  /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
+  run(facts: JobFacts, onEnd: (result: Result) => void): Run {
+    const { language, name, source, modules, inputJson, stdin, args, seed } = facts.request;
+    const script = { name, source, modules, inputJson, stdin, args, seed, limits: facts.limits, debug: facts.debug };
+    const run = new Run(facts, this.#control);
+    this.#control.reset();
+    this.#overdueMs = 0;
+    this.#job = { run, onEnd };
+    this.#thread.run({ language, script } satisfies Task).then(
+      (result: Result) => this.#end(result),
+      (error: unknown) => this.#died(messageOf(error)),
+    );
+    return run;
+  }
+
+  /** The backstop for a job that neither its deadline nor a cancellation has stopped. */
+  watch(): void {
+    if (this.#job === null) {
+      this.#rest();
+      return;
+    }
+    const { run } = this.#job;
+    const { timeMs } = run.facts.limits;
+    if (!run.cancelled && run.elapsedMs < timeMs) return;
+    this.#overdueMs += WATCH_EVERY_MS;
+    if (this.#overdueMs <= PATIENCE_MS + run.standing().memory.currentPackets * PATIENCE_MS_PER_PACKET) return;
+    const result = run.cancelled
+      ? run.lost('cancelled', `The job was cancelled and did not stop. ${LOST}`)
+      : run.lost('time_limit', `The time limit of ${timeMs} ms was reached and the job did not stop. ${LOST}`);
+    this.#lose('it did not stop its job', result);
+  }
+
+  /** Ends the thread now. A job that is still running ends as `internal_error`. */
+  async close(): Promise<void> {
+    if (!this.#alive) return;
+    const stopped = this.#stop();
+    this.#abandon(this.#job?.run.lost('internal_error', 'The service stopped while the job ran.'));
+    await stopped;
+  }
+
+  #rest(): void {
+    if (this.#idleMs === null) return;
+    this.#idleMs += WATCH_EVERY_MS;
+    if (this.#idleMs < COLLECT_AFTER_IDLE_MS) return;
+    this.#idleMs = null;
+    this.#thread.run(null, { name: 'collectGarbage' }).catch((error: unknown) => this.#died(messageOf(error)));
+  }
+
+  #end(result: Result): void {
+    if (this.#job === null) return;
+    const { run, onEnd } = this.#job;
+    this.#job = null;
+    if (this.#idleMs !== null || result.memory.footprintBytes >= LARGE_JOB_BYTES) this.#idleMs = 0;
+    run.end(result);
+    if (run.awaitsReply) this.#owed.push(run);
+    onEnd(result);
+  }
+
+  #died(reason: string): void {
+    this.#lose(reason, this.#job?.run.lost('internal_error', `The worker failed: ${reason}. ${LOST}`));
+  }
+
+  #lose(reason: string, result: Result | undefined): void {
+    if (!this.#alive) return;
+    void this.#stop();
+    this.#onLost(reason);
+    this.#abandon(result);
+  }
+
+  #abandon(result: Result | undefined): void {
+    if (result !== undefined) this.#end(result);
+    for (const run of this.#owed.splice(0)) run.receive(null);
+  }
+
+  #stop(): Promise<void> {
+    this.#alive = false;
+    // Otherwise piscina answers a late `exit` event with a new thread that nobody owns.
+    this.#thread.options.minThreads = 0;
+    return this.#thread.destroy();
+  }
+}

@@ -1,0 +1,137 @@
+// The Prometheus metrics. Events are counted as they happen; levels are read from a snapshot at each scrape.
+import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
+import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
+import type { Totals } from '../jobs/ledger.ts';
+import type { Load } from '../jobs/types.ts';
+
+export interface EndedJob {
+  tenant: string;
+  language: string;
+  status: FinalStatus;
+  queueMs: number;
+  runMs: number;
+  peakBytes: number;
+  /** False for one that ended in the queue. */
+  ran: boolean;
+}
+
+export interface Snapshot {
+  /** `load` is the backend's; `totals` covers only what ran in this process. */
+  tenants: { id: string; load: Load; totals: Totals }[];
+  service: Load;
+  workers: number;
+  workerRestarts: number;
+  ready: boolean;
+}
+
+type Level<Source> = [name: string, help: string, read: (source: Source) => number];
+
+/** As Prometheus has it, a name that ends in `_total` is a counter. */
+const TENANT_LEVELS: Level<Snapshot['tenants'][number]>[] = [
+  ['jobs_running', 'Jobs on a worker.', ({ load }) => load.runningJobs],
+  ['jobs_queued', 'Jobs waiting for a worker or for memory.', ({ load }) => load.queuedJobs],
+  ['mallocs_total', 'Allocations made by jobs.', ({ totals }) => totals.totalMallocs],
+  ['frees_total', 'Blocks freed, those left when a job ended included.', ({ totals }) => totals.totalFrees],
+  ['allocation_refusals_total', 'Allocations that did not fit at first.', ({ totals }) => totals.refusals],
+  ['tenant_memory_bytes', 'Bytes allocated by running jobs.', ({ load }) => load.currentBytes],
+  ['tenant_memory_packets', 'Blocks allocated by running jobs.', ({ load }) => load.currentPackets],
+  ['tenant_memory_reserved_bytes', 'The sum of the limits of running jobs.', ({ load }) => load.reservedBytes],
+  ['tenant_memory_budget_bytes', 'The most that the tenant may reserve.', ({ load }) => load.budgetBytes],
+];
+
+const SERVICE_LEVELS: Level<Snapshot>[] = [
+  ['memory_reserved_bytes', 'The sum of the limits of all running jobs.', ({ service }) => service.reservedBytes],
+  ['memory_budget_bytes', 'The most that the service may reserve.', ({ service }) => service.budgetBytes],
+  ['workers', 'Worker threads that the process keeps.', ({ workers }) => workers],
+  ['worker_restarts_total', 'Workers replaced because they died or hung.', ({ workerRestarts }) => workerRestarts],
+  ['ready', '1 if new jobs are accepted, as /readyz says.', ({ ready }) => Number(ready)],
+  ['process_resident_memory_bytes', 'Resident memory of the process.', () => process.memoryUsage.rss()],
+  ['process_cpu_seconds_total', 'User and system time of the process.', cpuSeconds],
+];
+
+const SECONDS_BUCKETS = [0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60];
+
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly #languages = new Set<string>();
+  readonly #jobs = new Counter(this.#describe('jobs_total', 'Jobs that have ended.', 'tenant', 'language', 'status'));
+  readonly #guardFailures = new Counter(
+    this.#describe('guard_failures_total', 'Jobs that ended as heap_corruption.', 'tenant'),
+  );
+  readonly #problems = new Counter(this.#describe('requests_refused_total', 'Requests given a problem.', 'code'));
+  readonly #duration = new Histogram({
+    ...this.#describe('job_duration_seconds', 'Running time of a job.', 'language'),
+    buckets: SECONDS_BUCKETS,
+  });
+  readonly #queue = new Histogram({
+    ...this.#describe('job_queue_seconds', 'Time from the creation of a job to its start.', 'language'),
+    buckets: SECONDS_BUCKETS,
+  });
+  readonly #peak = new Histogram({
+    ...this.#describe('job_peak_bytes', 'The most that a job held at once.', 'language'),
+    buckets: exponentialBuckets(64 * 1024, 4, 8),
+  });
+  readonly #tenantLevels = TENANT_LEVELS.map((level) => this.#level(level, 'tenant'));
+  readonly #serviceLevels = SERVICE_LEVELS.map((level) => this.#level(level));
+
+  get contentType(): string {
+    return this.#registry.contentType;
+  }
+
+  countJob({ tenant, language, status, queueMs, runMs, peakBytes, ran }: EndedJob): void {
+    this.#languages.add(language);
+    this.#jobs.inc({ tenant, language, status });
+    if (status === 'heap_corruption') this.#guardFailures.inc({ tenant });
+    if (!ran) return;
+    const labels = { language };
+    this.#duration.observe(labels, runMs / 1000);
+    this.#queue.observe(labels, queueMs / 1000);
+    this.#peak.observe(labels, peakBytes);
+  }
+
+  countProblem(code: string): void {
+    this.#problems.inc({ code });
+  }
+
+  forget(tenant: string): void {
+    this.#guardFailures.remove({ tenant });
+    for (const language of this.#languages) {
+      for (const status of FINAL_STATUSES) this.#jobs.remove({ tenant, language, status });
+    }
+  }
+
+  render(snapshot: Snapshot): Promise<string> {
+    for (const { metric, read } of this.#serviceLevels) {
+      metric.reset();
+      metric.inc(read(snapshot));
+    }
+    for (const { metric, read } of this.#tenantLevels) {
+      metric.reset();
+      for (const tenant of snapshot.tenants) metric.inc({ tenant: tenant.id }, read(tenant));
+    }
+    // A series that starts at zero lets an alert on its increase see the first failure.
+    for (const { id } of snapshot.tenants) this.#guardFailures.inc({ tenant: id }, 0);
+    return this.#registry.metrics();
+  }
+
+  #level<Source>(
+    [name, help, read]: Level<Source>,
+    ...labelNames: string[]
+  ): { metric: Pick<Counter, 'inc' | 'reset'>; read: (source: Source) => number } {
+    const description = this.#describe(name, help, ...labelNames);
+    return { metric: name.endsWith('_total') ? new Counter(description) : new Gauge(description), read };
+  }
+
+  #describe(
+    name: string,
+    help: string,
+    ...labelNames: string[]
+  ): { name: string; help: string; labelNames: string[]; registers: Registry[] } {
+    return { name: `guardzone_${name}`, help, labelNames, registers: [this.#registry] };
+  }
+}

@@ -1,0 +1,80 @@
+// The database's schema. Its version is the number of migrations applied, kept in `user_version`. A migration that has
+// been released is never edited: add another.
+import type { Database } from 'better-sqlite3';
+
+const FIRST = `
+  CREATE TABLE tenants (
+    id TEXT PRIMARY KEY,
+    tenant_json TEXT NOT NULL,
+    retention_ms INTEGER NOT NULL,
+    retention_bytes INTEGER NOT NULL,
+    stored_bytes INTEGER NOT NULL DEFAULT 0
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE keys (
+    id TEXT PRIMARY KEY,
+    tenant TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    created_at TEXT NOT NULL
+  ) STRICT, WITHOUT ROWID;
+
+  -- One row for each submission. Its jobs are those from seq to last_seq: one, or all of a batch.
+  CREATE TABLE requests (
+    seq INTEGER PRIMARY KEY,
+    last_seq INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    rest_json TEXT NOT NULL,
+    source ANY NOT NULL
+  ) STRICT;
+
+  -- Large columns come last, so that reading the others does not walk through them.
+  CREATE TABLE jobs (
+    seq INTEGER PRIMARY KEY,
+    id TEXT NOT NULL,
+    tenant TEXT NOT NULL,
+    language TEXT NOT NULL,
+    status TEXT NOT NULL,
+    request_seq INTEGER NOT NULL,
+    ended_ms INTEGER,
+    bytes INTEGER NOT NULL,
+    details_json TEXT NOT NULL,
+    variation_json TEXT NOT NULL,
+    output_json TEXT NOT NULL,
+    reports BLOB
+  ) STRICT;
+  CREATE INDEX jobs_by_tenant ON jobs (tenant);
+  CREATE INDEX jobs_by_status ON jobs (tenant, status);
+
+  -- Written to learn whether a disk that failed works again.
+  CREATE TABLE probe (filler BLOB) STRICT;
+`;
+
+export const MIGRATIONS: readonly string[] = [FIRST];
+
+/** "GZON". It tells our file from another program's. */
+const APPLICATION_ID = 0x475a4f4e;
+
+/** Throws, and changes nothing, unless the file is empty or one that this version can read. */
+export function checkVersion(db: Database, migrations = MIGRATIONS): number {
+  const version = db.pragma('user_version', { simple: true }) as number;
+  const isEmpty = db.prepare('SELECT 1 FROM sqlite_schema').get() === undefined;
+  if (!isEmpty && db.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
+    throw new Error('it is the database of another program');
+  }
+  if (version > migrations.length) {
+    const versions = `its schema is version ${version}, and this Guardzone knows up to ${migrations.length}`;
+    throw new Error(`it was written by a newer Guardzone (${versions}). Upgrade, or use another --data-dir`);
+  }
+  return version;
+}
+
+/** All or nothing. */
+export function migrate(db: Database, migrations = MIGRATIONS): void {
+  const version = checkVersion(db, migrations);
+  if (version === migrations.length) return;
+  db.transaction(() => {
+    for (const migration of migrations.slice(version)) db.exec(migration);
+    db.pragma(`application_id = ${APPLICATION_ID}`);
+    db.pragma(`user_version = ${migrations.length}`);
+  })();
+}

@@ -1,0 +1,40 @@
+// The thread that owns the database, so that no commit, checkpoint or large read holds up the event loop.
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { messageOf } from '../problem.ts';
+import { openDirectory } from './open.ts';
+import type { Answer, Call, Order } from './protocol.ts';
+import { Reads } from './reads.ts';
+import { Writes } from './writes.ts';
+
+function invoke<Target>(target: Target, [name, args]: Call<keyof Target>): unknown {
+  return Reflect.apply(target[name] as () => unknown, target, args);
+}
+
+function serve(port: MessagePort, dataDir: string): void {
+  const { db, close } = openDirectory(dataDir);
+  const reads = new Reads(db);
+  const writes = new Writes(db);
+
+  function write(calls: Call<keyof Writes>[]): unknown[] {
+    // A checkpoint lets the log be reused, which on a full disk may be all the room that is needed.
+    if (calls[0]?.[0] === 'probe') db.pragma('wal_checkpoint(TRUNCATE)');
+    return writes.commit(() => calls.map((call) => invoke(writes, call)));
+  }
+
+  port.on('message', (order: Order) => {
+    if (order === 'close') {
+      close();
+      port.close();
+      return;
+    }
+    try {
+      const values = 'read' in order ? [invoke(reads, order.read)] : write(order.writes);
+      port.postMessage({ values } satisfies Answer);
+    } catch (error) {
+      port.postMessage({ failure: messageOf(error) } satisfies Answer);
+    }
+  });
+  port.postMessage({ values: [] } satisfies Answer);
+}
+
+if (parentPort !== null) serve(parentPort, workerData);

@@ -1,0 +1,159 @@
+// Every change. They run on the store's thread, inside `commit`, and none can fail for what is in the database.
+import type { Database, Statement } from 'better-sqlite3';
+import { sequenceOf } from '../jobs/ids.ts';
+import { hasEnded } from '../jobs/record.ts';
+import { KIB, MIB } from '../size.ts';
+import type { KeyRecord, Tenant } from '../tenants/types.ts';
+import type { JobRow, RequestRow } from './rows.ts';
+
+/** What a row takes beside its texts, in keys, index entries and slack. */
+const ROW_OVERHEAD_BYTES = 128;
+/** Removal goes in steps of at most this much, so that commits are never held up for long. */
+const STEP_JOBS = 500;
+const STEP_BYTES = 64 * MIB;
+const PROBE_BYTES = 256 * KIB;
+
+const SQL = {
+  saveTenant: `INSERT INTO tenants (id, tenant_json, retention_ms, retention_bytes) VALUES (?, ?, ?, ?)
+    ON CONFLICT DO UPDATE SET tenant_json = excluded.tenant_json, retention_ms = excluded.retention_ms,
+      retention_bytes = excluded.retention_bytes`,
+  removeTenant: 'DELETE FROM tenants WHERE id = ?',
+  charge: 'UPDATE tenants SET stored_bytes = stored_bytes + ? WHERE id = ?',
+  saveKey: 'INSERT OR REPLACE INTO keys VALUES (?, ?, ?, ?)',
+  removeKey: 'DELETE FROM keys WHERE id = ?',
+  addRequest: 'INSERT OR IGNORE INTO requests VALUES (?, ?, ?, ?, ?)',
+  removeUnusedRequest: `DELETE FROM requests WHERE seq = ?
+    AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.seq BETWEEN requests.seq AND requests.last_seq) RETURNING bytes`,
+  jobBytes: 'SELECT bytes FROM jobs WHERE seq = ?',
+  saveJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  removeJob: 'DELETE FROM jobs WHERE seq = ? RETURNING tenant, bytes, request_seq AS requestSeq',
+  oldestJobs: `SELECT seq, ended_ms AS endedMs FROM jobs INDEXED BY jobs_by_tenant
+    WHERE tenant = @tenant AND (ended_ms IS NOT NULL OR @all) ORDER BY seq LIMIT ${STEP_JOBS}`,
+  overdueTenants: `SELECT id, stored_bytes - retention_bytes AS excessBytes, @nowMs - retention_ms AS cutoffMs FROM tenants
+    WHERE stored_bytes > retention_bytes OR stored_bytes > 0 AND @nowMs - retention_ms >= (
+      SELECT ended_ms FROM jobs INDEXED BY jobs_by_tenant
+      WHERE tenant = tenants.id AND ended_ms IS NOT NULL ORDER BY seq LIMIT 1)`,
+  fillProbe: `INSERT INTO probe VALUES (randomblob(${PROBE_BYTES}))`,
+  clearProbe: 'DELETE FROM probe',
+};
+
+interface Aged {
+  seq: number;
+  endedMs: number;
+}
+
+export class Writes {
+  readonly #sql: Record<keyof typeof SQL, Statement>;
+  readonly #transaction: (change: () => unknown) => unknown;
+  /** How each tenant's stored bytes have changed in the open transaction. */
+  readonly #charges = new Map<string, number>();
+
+  constructor(db: Database) {
+    const statements = Object.entries(SQL).map(([name, sql]) => [name, db.prepare(sql)]);
+    this.#sql = Object.fromEntries(statements);
+    this.#transaction = db.transaction((change: () => unknown) => {
+      this.#charges.clear();
+      const value = change();
+      for (const [tenant, bytes] of this.#charges) this.#sql.charge.run(bytes, tenant);
+      return value;
+    }).immediate;
+  }
+
+  /** All or nothing. */
+  commit<Value>(change: () => Value): Value {
+    return this.#transaction(change) as Value;
+  }
+
+  saveTenant(tenant: Tenant): void {
+    this.#sql.saveTenant.run(tenant.id, JSON.stringify(tenant), tenant.retentionMs, tenant.retentionBytes);
+  }
+
+  /** Removes some of a tenant's jobs, or with none left the tenant. True once it is gone. */
+  removeTenantStep(tenant: string): boolean {
+    const jobs = this.#sql.oldestJobs.all({ tenant, all: 1 }) as Aged[];
+    this.#removeWhile(jobs, () => true);
+    if (jobs.length === 0) this.#sql.removeTenant.run(tenant);
+    return jobs.length === 0;
+  }
+
+  saveKey({ id, tenant, hash, createdAt }: KeyRecord): void {
+    this.#sql.saveKey.run(id, tenant, hash, createdAt);
+  }
+
+  removeKeys(ids: string[]): void {
+    for (const id of ids) this.#sql.removeKey.run(id);
+  }
+
+  /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */
+  saveJobs(request: RequestRow | null, jobs: JobRow[]): void {
+    const requestBytes = request === null ? 0 : this.#addRequest(request);
+    // Jobs are stored with their request, so those of a new one have no row yet.
+    const areNew = requestBytes > 0;
+    for (const [index, job] of jobs.entries()) {
+      const { id, tenant, language, status, requestSeq, detailsJson, variationJson, reports } = job;
+      const seq = sequenceOf(id);
+      const outputJson = job.outputJson ?? '';
+      const bytes = weigh(detailsJson) + Buffer.byteLength(variationJson + outputJson) + (reports?.length ?? 0);
+      const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
+      const endedMs = hasEnded(status) ? Date.now() : null;
+      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes];
+      this.#sql.saveJob.run(small, detailsJson, variationJson, outputJson, reports);
+      this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
+    }
+  }
+
+  removeJob(id: string): void {
+    this.#remove(sequenceOf(id));
+  }
+
+  /** Removes ended jobs that are too old, and the oldest of a tenant that holds too much. True if more may be due. */
+  expireStep(nowMs: number): boolean {
+    const overdue = this.#sql.overdueTenants.all({ nowMs }) as { id: string; excessBytes: number; cutoffMs: number }[];
+    let removed = 0;
+    for (const { id, excessBytes, cutoffMs } of overdue) {
+      const jobs = this.#sql.oldestJobs.all({ tenant: id, all: 0 }) as Aged[];
+      removed += this.#removeWhile(jobs, (job, freedBytes) => freedBytes < excessBytes || job.endedMs <= cutoffMs);
+      if (removed >= STEP_JOBS) break;
+    }
+    return removed > 0;
+  }
+
+  probe(): void {
+    this.#sql.clearProbe.run();
+    this.#sql.fillProbe.run();
+  }
+
+  /** Its size, or 0 if it was there already. */
+  #addRequest({ seq, lastSeq, restJson, source }: RequestRow): number {
+    const bytes = weigh(restJson) + Buffer.byteLength(source);
+    return this.#sql.addRequest.run(seq, lastSeq, bytes, restJson, source).changes * bytes;
+  }
+
+  /** How many were removed. */
+  #removeWhile(jobs: Aged[], isDue: (job: Aged, freedBytes: number) => boolean): number {
+    let freedBytes = 0;
+    for (const [index, job] of jobs.entries()) {
+      if (freedBytes >= STEP_BYTES || !isDue(job, freedBytes)) return index;
+      freedBytes += this.#remove(job.seq);
+    }
+    return jobs.length;
+  }
+
+  /** The bytes freed. */
+  #remove(seq: number): number {
+    const job = this.#sql.removeJob.get(seq) as { tenant: string; bytes: number; requestSeq: number } | undefined;
+    if (job === undefined) return 0;
+    const request = this.#sql.removeUnusedRequest.get(job.requestSeq) as { bytes: number } | undefined;
+    const bytes = job.bytes + (request?.bytes ?? 0);
+    this.#charge(job.tenant, -bytes);
+    return bytes;
+  }
+
+  #charge(tenant: string, bytes: number): void {
+    this.#charges.set(tenant, (this.#charges.get(tenant) ?? 0) + bytes);
+  }
+}
+
+function weigh(rowText: string): number {
+  return ROW_OVERHEAD_BYTES + Buffer.byteLength(rowText);
+}
