@@ -1,0 +1,2000 @@
+# Written by `npm run openapi` from the routes in src/http.
+openapi: 3.1.0
+info:
+  title: Guardzone
+  version: 0.1.0
+  description: Runs untrusted Lua and Tcl on a budgeted debug allocator. A service with no admin key takes no keys.
+  license:
+    name: MIT
+    identifier: MIT
+servers:
+  - url: /
+security:
+  - key: []
+  - {}
+tags:
+  - name: Jobs
+  - name: Memory
+  - name: Tenants
+  - name: Service
+paths:
+  /v1/jobs:
+    post:
+      operationId: runJob
+      tags:
+        - Jobs
+      summary: Run a script
+      description: A body of any type but JSON is the script itself. Then the query has the language, name and limits. Takes a
+        tenant's key or the admin key.
+      parameters:
+        - name: wait
+          in: query
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          schema:
+            type: boolean
+        - name: language
+          in: query
+          description: An id or alias from `GET /v1/languages`, in any letter case.
+          schema:
+            type: string
+        - name: name
+          in: query
+          description: "The file name in errors, dumps and traces: `main.lua` or `main.tcl`."
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 255
+        - name: memory
+          in: query
+          description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
+            `maxJobBytes`.
+          schema:
+            type:
+              - number
+              - string
+        - name: timeMs
+          in: query
+          description: Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 9007199254740991
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/JobRequest"
+          "*/*":
+            schema:
+              description: The script file's bytes.
+      responses:
+        "200":
+          description: The job, whatever became of the script.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        "202":
+          description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+    get:
+      operationId: listJobs
+      tags:
+        - Jobs
+      summary: List jobs, newest first
+      description: The admin key sees every tenant's. Output above 16 KiB is left out, with `outputOmitted`. Takes a tenant's
+        key or the admin key.
+      parameters:
+        - name: status
+          in: query
+          schema:
+            type: string
+            enum:
+              - queued
+              - running
+              - ok
+              - error
+              - syntax_error
+              - memory_limit
+              - time_limit
+              - step_limit
+              - output_limit
+              - heap_corruption
+              - breakpoint
+              - cancelled
+              - internal_error
+        - name: tenant
+          in: query
+          schema:
+            type: string
+            pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+        - name: limit
+          in: query
+          description: 50, up to 1,000.
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 1000
+        - name: cursor
+          in: query
+          description: The `next` of a page.
+          schema:
+            type: string
+            pattern: ^[0-9a-f]{8}-[0-9a-f]{4}-7[0-3][0-9a-f]{2}-[0-9a-f]{4}-[0-9a-f]{12}$
+      responses:
+        "200":
+          description: A page of jobs.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/JobPage"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/replay:
+    post:
+      operationId: replayJob
+      tags:
+        - Jobs
+      summary: Run a job again, with the same request and seed
+      description: Each limit and debug option in the body replaces that one of the request. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: wait
+          in: query
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          schema:
+            type: boolean
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ReplayRequest"
+      responses:
+        "200":
+          description: The job, whatever became of the script.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        "202":
+          description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/batches:
+    post:
+      operationId: runBatch
+      tags:
+        - Jobs
+      summary: Run one script on many inputs
+      description: All of the jobs are queued, or none. Each has the limits to itself. Takes a tenant's key or the admin key.
+      parameters:
+        - name: wait
+          in: query
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          schema:
+            type: boolean
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/BatchRequest"
+      responses:
+        "200":
+          description: The jobs, in the order of `runs`.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Batch"
+        "202":
+          description: With `wait=false`, or if the service shuts down first.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Batch"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}:
+    get:
+      operationId: getJob
+      tags:
+        - Jobs
+      summary: Read a job
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: wait
+          in: query
+          description: "`true` answers when the job has ended."
+          schema:
+            type: boolean
+      responses:
+        "200":
+          description: The job.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+    delete:
+      operationId: deleteJob
+      tags:
+        - Jobs
+      summary: Remove a job with its request and reports
+      description: One that has not ended is cancelled first. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: It is gone.
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/request:
+    get:
+      operationId: getJobRequest
+      tags:
+        - Jobs
+      summary: Read a job's script, input and options
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: A request for the same job, with its seed.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/JobRequest"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/cancel:
+    post:
+      operationId: cancelJob
+      tags:
+        - Jobs
+      summary: Stop a queued or running job
+      description: 409 if it has ended, or ends by itself first. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The job, now `cancelled`.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/debug:
+    patch:
+      operationId: configureJob
+      tags:
+        - Jobs
+      summary: Change the live options of a queued or running job
+      description: 409 if it has ended, or ends before the change reaches it. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/LiveDebug"
+      responses:
+        "200":
+          description: The job, with the change in force.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory:
+    get:
+      operationId: getJobMemory
+      tags:
+        - Memory
+      summary: Read a job's memory figures
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+      responses:
+        "200":
+          description: As text, the six lines of `memory info`.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Memory"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/active:
+    get:
+      operationId: getJobDump
+      tags:
+        - Memory
+      summary: Dump the blocks that are still allocated
+      description: Of a running job as it is now, and of any other where its script ended. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - pprof
+      responses:
+        "200":
+          description: As text, `Guardzone-Truncated` says if blocks were left out. As pprof, a gzipped heap profile.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Dump"
+            text/plain: {}
+            application/octet-stream: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/trace:
+    get:
+      operationId: getJobTrace
+      tags:
+        - Memory
+      summary: Read the trace of allocations and frees
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+        - name: after
+          in: query
+          description: The `next` of an earlier answer.
+          schema:
+            type: integer
+            minimum: 0
+            maximum: 9007199254740991
+        - name: limit
+          in: query
+          description: "All that were kept: 100,000."
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 100000
+      responses:
+        "200":
+          description: Oldest first. As text, `next` and `dropped` are in `Guardzone-Next` and `Guardzone-Dropped`.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Trace"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/leaks:
+    get:
+      operationId: getJobLeaks
+      tags:
+        - Memory
+      summary: Read what was never freed
+      description: For a job that ran with `debug.leaks`. 409 until it has ended. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+      responses:
+        "200":
+          description: As text, in MEMWATCH's format.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Leaks"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/timeline:
+    get:
+      operationId: getJobTimeline
+      tags:
+        - Memory
+      summary: Read memory over time
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: At most 500 samples, the peak among them.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Timeline"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/validate:
+    post:
+      operationId: validateJob
+      tags:
+        - Memory
+      summary: Check every guard of a running job now
+      description: A failure ends the job as `heap_corruption`. 409 if the job is not running. Takes a tenant's key or the
+        admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The verdict, and how many blocks are live.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Validation"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants/{id}/memory:
+    get:
+      operationId: getTenantMemory
+      tags:
+        - Memory
+      summary: Read the memory figures over a tenant's jobs
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+      responses:
+        "200":
+          description: Since the service started.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Load"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/memory:
+    get:
+      operationId: getMemory
+      tags:
+        - Memory
+      summary: Read the memory figures over all jobs
+      description: Takes the admin key.
+      parameters:
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+      responses:
+        "200":
+          description: With the service's own budget.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Load"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants:
+    get:
+      operationId: listTenants
+      tags:
+        - Tenants
+      summary: List the tenants
+      description: Takes the admin key.
+      responses:
+        "200":
+          description: All of them, by id.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  tenants:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Tenant"
+                required:
+                  - tenants
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants/{id}:
+    put:
+      operationId: putTenant
+      tags:
+        - Tenants
+      summary: Create a tenant, or replace its settings
+      description: A setting that is left out takes its default. Keys and debug options are kept. Takes the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TenantSettings"
+      responses:
+        "200":
+          description: The settings were replaced.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+        "201":
+          description: The tenant was created.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+        default:
+          $ref: "#/components/responses/Problem"
+    get:
+      operationId: getTenant
+      tags:
+        - Tenants
+      summary: Read a tenant's settings
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The tenant.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+        default:
+          $ref: "#/components/responses/Problem"
+    delete:
+      operationId: deleteTenant
+      tags:
+        - Tenants
+      summary: Remove a tenant with its keys and jobs
+      description: Jobs that have not ended are cancelled. The tenant `default` cannot be removed. Takes the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: It is gone.
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants/{id}/debug:
+    patch:
+      operationId: configureTenant
+      tags:
+        - Tenants
+      summary: Change the live options of a tenant's queued, running and later jobs
+      description: A later job's own `debug` comes before the tenant's. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/LiveDebug"
+      responses:
+        "200":
+          description: The tenant.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants/{id}/keys:
+    post:
+      operationId: createKey
+      tags:
+        - Tenants
+      summary: Make a key for a tenant
+      description: Takes the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "201":
+          description: The key. Only its hash is stored.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  id:
+                    type: string
+                  key:
+                    type: string
+                    description: Shown only here.
+                  createdAt:
+                    type: string
+                    format: date-time
+                required:
+                  - id
+                  - key
+                  - createdAt
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+    get:
+      operationId: listKeys
+      tags:
+        - Tenants
+      summary: List the ids of a tenant's keys
+      description: Takes the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: Oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  keys:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        id:
+                          type: string
+                        createdAt:
+                          type: string
+                          format: date-time
+                      required:
+                        - id
+                        - createdAt
+                      additionalProperties: false
+                required:
+                  - keys
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/tenants/{id}/keys/{keyId}:
+    delete:
+      operationId: revokeKey
+      tags:
+        - Tenants
+      summary: Revoke a key
+      description: Takes the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: keyId
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No later request is taken with it.
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/languages:
+    get:
+      operationId: listLanguages
+      tags:
+        - Service
+      summary: List the languages
+      description: Takes a tenant's key or the admin key.
+      responses:
+        "200":
+          description: Those that are not available too.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  languages:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        id:
+                          type: string
+                        aliases:
+                          type: array
+                          items:
+                            type: string
+                        version:
+                          type: string
+                        defaultName:
+                          type: string
+                        notes:
+                          type: array
+                          items:
+                            type: string
+                          description: How it differs from the stock interpreter.
+                        available:
+                          type: boolean
+                        baselineBytes:
+                          type: integer
+                          minimum: 0
+                        reason:
+                          description: Why it is not available.
+                          type:
+                            - string
+                            - "null"
+                      required:
+                        - id
+                        - aliases
+                        - version
+                        - defaultName
+                        - notes
+                        - available
+                        - baselineBytes
+                        - reason
+                      additionalProperties: false
+                required:
+                  - languages
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/caller:
+    get:
+      operationId: getCaller
+      tags:
+        - Service
+      summary: Learn whom a key stands for
+      description: Takes a tenant's key or the admin key.
+      responses:
+        "200":
+          description: The tenant, and whether it may administer.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  tenant:
+                    type: string
+                  admin:
+                    type: boolean
+                required:
+                  - tenant
+                  - admin
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags:
+        - Service
+      summary: Scrape the Prometheus metrics
+      description: Takes the metrics key or the admin key.
+      responses:
+        "200":
+          description: Prometheus's text format.
+          content:
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /healthz:
+    get:
+      operationId: getHealth
+      tags:
+        - Service
+      summary: Learn whether the process answers
+      description: Takes no key.
+      security: []
+      responses:
+        "200":
+          description: It does.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags:
+        - Service
+      summary: Learn whether new jobs are taken
+      description: 503 while the store cannot be written, no worker can start, or the service is shutting down. Takes no key.
+      security: []
+      responses:
+        "200":
+          description: They are.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    type: string
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /openapi.yaml:
+    get:
+      operationId: getOpenApi
+      tags:
+        - Service
+      summary: Read this description
+      description: Takes no key.
+      security: []
+      responses:
+        "200":
+          description: OpenAPI 3.1.
+          content:
+            application/yaml: {}
+        default:
+          $ref: "#/components/responses/Problem"
+components:
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer
+  responses:
+    Problem:
+      description: A refusal. 429 and most 503s come with `Retry-After`.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+  schemas:
+    Job:
+      type: object
+      properties:
+        id:
+          type: string
+        tenant:
+          type: string
+        language:
+          type: string
+        status:
+          type: string
+          enum:
+            - queued
+            - running
+            - ok
+            - error
+            - syntax_error
+            - memory_limit
+            - time_limit
+            - step_limit
+            - output_limit
+            - heap_corruption
+            - breakpoint
+            - cancelled
+            - internal_error
+        result:
+          description: Any JSON value. It may hold 64-bit integers.
+        stdout:
+          type: string
+        stderr:
+          type: string
+        stdoutBase64:
+          description: The exact bytes, if they are not UTF-8.
+          type: string
+        stderrBase64:
+          description: The exact bytes, if they are not UTF-8.
+          type: string
+        outputOmitted:
+          description: "In a list or batch: read the job itself for its output."
+          type: boolean
+          const: true
+        name:
+          type: string
+        exitCode:
+          type:
+            - number
+            - "null"
+        warnings:
+          type: array
+          items:
+            type: string
+        error:
+          anyOf:
+            - type: object
+              properties:
+                message:
+                  type: string
+                file:
+                  type: string
+                line:
+                  type: integer
+                  minimum: 0
+                  description: 0 is work outside any line, such as compiling.
+                traceback:
+                  type: string
+              required:
+                - message
+                - file
+                - line
+                - traceback
+              additionalProperties: false
+            - type: "null"
+        memory:
+          $ref: "#/components/schemas/Memory"
+        usage:
+          type: object
+          properties:
+            queueMs:
+              type: integer
+              minimum: 0
+            runMs:
+              type: number
+            steps:
+              type: integer
+              minimum: 0
+          required:
+            - queueMs
+            - runMs
+            - steps
+          additionalProperties: false
+        limits:
+          type: object
+          properties:
+            memoryBytes:
+              type: integer
+              minimum: 0
+            timeMs:
+              type: integer
+              minimum: 0
+            steps:
+              anyOf:
+                - type: integer
+                  minimum: 0
+                - type: "null"
+            outputBytes:
+              type: integer
+              minimum: 0
+          required:
+            - memoryBytes
+            - timeMs
+            - steps
+            - outputBytes
+          additionalProperties: false
+        debug:
+          type: object
+          properties:
+            trace:
+              type: boolean
+              description: Records every allocation and free, and keeps the last 100,000.
+            traceOnAtMalloc:
+              anyOf:
+                - type: integer
+                  minimum: 1
+                  maximum: 9007199254740991
+                - type: "null"
+              description: Tracing starts at this allocation.
+            breakOnMalloc:
+              anyOf:
+                - type: integer
+                  minimum: 1
+                  maximum: 9007199254740991
+                - type: "null"
+              description: The job stops at this allocation, with `breakpoint`.
+            validate:
+              type: boolean
+              description: Checks every block at every allocation and free.
+            checkHeap:
+              anyOf:
+                - type: object
+                  properties:
+                    start:
+                      type: integer
+                      minimum: 0
+                      maximum: 9007199254740991
+                    each:
+                      type: integer
+                      minimum: 1
+                      maximum: 9007199254740991
+                  required:
+                    - start
+                    - each
+                  additionalProperties: false
+                - type: "null"
+              description: Checks every block and the allocator's lists after `start` operations, then every `each`.
+            guardBytes:
+              type: integer
+              minimum: 8
+              maximum: 4096
+              description: The size of each guard zone.
+            scribble:
+              type: boolean
+              description: Fills new blocks with 0xAA and freed ones with 0x55, and reports later writes.
+            stacks:
+              type: boolean
+              description: Records the script's call stack for each block.
+            leaks:
+              type: boolean
+              description: Closes the interpreter after the script, and reports what was never freed.
+            rawMemory:
+              type: boolean
+              description: Gives the script raw blocks.
+            fence:
+              type: boolean
+              description: An access outside a raw block, or to a freed one, stops the job at that line.
+            dumpBlocks:
+              type: integer
+              minimum: 0
+              maximum: 1000000
+              description: "How many of the largest blocks a dump lists: 1,000."
+          required:
+            - trace
+            - traceOnAtMalloc
+            - breakOnMalloc
+            - validate
+            - checkHeap
+            - guardBytes
+            - scribble
+            - stacks
+            - leaks
+            - rawMemory
+            - fence
+            - dumpBlocks
+          additionalProperties: false
+        seed:
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        attempts:
+          type: integer
+          minimum: 0
+          description: How often it was started. More than 1 after a crash of the service.
+        createdAt:
+          type: string
+          format: date-time
+        finishedAt:
+          anyOf:
+            - type: string
+              format: date-time
+            - type: "null"
+      required:
+        - id
+        - tenant
+        - language
+        - status
+        - result
+        - stdout
+        - stderr
+        - name
+        - exitCode
+        - warnings
+        - error
+        - memory
+        - usage
+        - limits
+        - debug
+        - seed
+        - attempts
+        - createdAt
+        - finishedAt
+      additionalProperties: false
+    Memory:
+      type: object
+      properties:
+        totalMallocs:
+          type: integer
+          minimum: 0
+        totalFrees:
+          type: integer
+          minimum: 0
+        currentPackets:
+          type: integer
+          minimum: 0
+        currentBytes:
+          type: integer
+          minimum: 0
+        maximumPackets:
+          type: integer
+          minimum: 0
+        maximumBytes:
+          type: integer
+          minimum: 0
+        refusals:
+          type: integer
+          minimum: 0
+        baselineBytes:
+          type: integer
+          minimum: 0
+        footprintBytes:
+          type: integer
+          minimum: 0
+      required:
+        - totalMallocs
+        - totalFrees
+        - currentPackets
+        - currentBytes
+        - maximumPackets
+        - maximumBytes
+        - refusals
+        - baselineBytes
+        - footprintBytes
+      additionalProperties: false
+    JobRequest:
+      type: object
+      properties:
+        language:
+          type: string
+          description: An id or alias from `GET /v1/languages`, in any letter case.
+        source:
+          description: The script. Give this or `sourceBase64`.
+          type: string
+        sourceBase64:
+          description: The script file's bytes, in whatever encoding it was saved.
+          type: string
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+          description: "The file name in errors, dumps and traces: `main.lua` or `main.tcl`."
+        input:
+          description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
+        stdin:
+          type: string
+        args:
+          maxItems: 10000
+          type: array
+          items:
+            type: string
+        seed:
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+          description: Seeds the random generator. Random if left out, and reported with the job.
+        modules:
+          description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
+          type: object
+          propertyNames:
+            type: string
+            minLength: 1
+            maxLength: 255
+          additionalProperties:
+            type: string
+        limits:
+          $ref: "#/components/schemas/Limits"
+        debug:
+          $ref: "#/components/schemas/Debug"
+      required:
+        - language
+      additionalProperties: false
+    Limits:
+      type: object
+      properties:
+        memoryBytes:
+          description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
+            `maxJobBytes`.
+          type:
+            - number
+            - string
+        timeMs:
+          type: integer
+          minimum: 1
+          maximum: 9007199254740991
+          description: Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.
+        steps:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: "null"
+          description: "Metering steps: a CPU limit that does not depend on load."
+        outputBytes:
+          description: stdout, stderr and the result together. 1 MiB, up to 16 MiB.
+          type:
+            - number
+            - string
+      additionalProperties: false
+    Debug:
+      type: object
+      properties:
+        trace:
+          type: boolean
+          description: Records every allocation and free, and keeps the last 100,000.
+        traceOnAtMalloc:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: "null"
+          description: Tracing starts at this allocation.
+        breakOnMalloc:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: "null"
+          description: The job stops at this allocation, with `breakpoint`.
+        validate:
+          type: boolean
+          description: Checks every block at every allocation and free.
+        checkHeap:
+          anyOf:
+            - type: object
+              properties:
+                start:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                each:
+                  type: integer
+                  minimum: 1
+                  maximum: 9007199254740991
+              required:
+                - start
+                - each
+              additionalProperties: false
+            - type: "null"
+          description: Checks every block and the allocator's lists after `start` operations, then every `each`.
+        guardBytes:
+          type: integer
+          minimum: 8
+          maximum: 4096
+          description: The size of each guard zone.
+        scribble:
+          type: boolean
+          description: Fills new blocks with 0xAA and freed ones with 0x55, and reports later writes.
+        stacks:
+          type: boolean
+          description: Records the script's call stack for each block.
+        leaks:
+          type: boolean
+          description: Closes the interpreter after the script, and reports what was never freed.
+        rawMemory:
+          type: boolean
+          description: Gives the script raw blocks.
+        fence:
+          type: boolean
+          description: An access outside a raw block, or to a freed one, stops the job at that line.
+        dumpBlocks:
+          type: integer
+          minimum: 0
+          maximum: 1000000
+          description: "How many of the largest blocks a dump lists: 1,000."
+      additionalProperties: false
+      description: All are off unless the tenant has them on.
+    ReplayRequest:
+      type: object
+      properties:
+        limits:
+          $ref: "#/components/schemas/Limits"
+        debug:
+          $ref: "#/components/schemas/Debug"
+      additionalProperties: false
+    Batch:
+      type: object
+      properties:
+        jobs:
+          type: array
+          items:
+            $ref: "#/components/schemas/Job"
+      required:
+        - jobs
+      additionalProperties: false
+    BatchRequest:
+      type: object
+      properties:
+        language:
+          type: string
+          description: An id or alias from `GET /v1/languages`, in any letter case.
+        source:
+          description: The script. Give this or `sourceBase64`.
+          type: string
+        sourceBase64:
+          description: The script file's bytes, in whatever encoding it was saved.
+          type: string
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+          description: "The file name in errors, dumps and traces: `main.lua` or `main.tcl`."
+        input:
+          description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
+        stdin:
+          type: string
+        args:
+          maxItems: 10000
+          type: array
+          items:
+            type: string
+        seed:
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+          description: Seeds the random generator. Random if left out, and reported with the job.
+        modules:
+          description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
+          type: object
+          propertyNames:
+            type: string
+            minLength: 1
+            maxLength: 255
+          additionalProperties:
+            type: string
+        limits:
+          $ref: "#/components/schemas/Limits"
+        debug:
+          $ref: "#/components/schemas/Debug"
+        runs:
+          minItems: 1
+          maxItems: 1000
+          type: array
+          items:
+            type: object
+            properties:
+              input:
+                description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
+              stdin:
+                type: string
+              args:
+                maxItems: 10000
+                type: array
+                items:
+                  type: string
+              seed:
+                type: integer
+                minimum: -9007199254740991
+                maximum: 9007199254740991
+                description: Seeds the random generator. Random if left out, and reported with the job.
+            additionalProperties: false
+          description: One job for each. What a run leaves out comes from the request.
+      required:
+        - language
+        - runs
+      additionalProperties: false
+    JobPage:
+      type: object
+      properties:
+        jobs:
+          type: array
+          items:
+            $ref: "#/components/schemas/Job"
+        next:
+          description: The `cursor` of the next page.
+          type:
+            - string
+            - "null"
+      required:
+        - jobs
+        - next
+      additionalProperties: false
+    LiveDebug:
+      type: object
+      properties:
+        trace:
+          type: boolean
+          description: Records every allocation and free, and keeps the last 100,000.
+        traceOnAtMalloc:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: "null"
+          description: Tracing starts at this allocation.
+        breakOnMalloc:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: "null"
+          description: The job stops at this allocation, with `breakpoint`.
+        validate:
+          type: boolean
+          description: Checks every block at every allocation and free.
+        checkHeap:
+          anyOf:
+            - type: object
+              properties:
+                start:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                each:
+                  type: integer
+                  minimum: 1
+                  maximum: 9007199254740991
+              required:
+                - start
+                - each
+              additionalProperties: false
+            - type: "null"
+          description: Checks every block and the allocator's lists after `start` operations, then every `each`.
+      additionalProperties: false
+      description: The options that can change while a job runs. `null` switches one off.
+    Dump:
+      type: object
+      properties:
+        currentBytes:
+          type: integer
+          minimum: 0
+        currentPackets:
+          type: integer
+          minimum: 0
+        baseline:
+          type: object
+          properties:
+            bytes:
+              type: integer
+              minimum: 0
+            packets:
+              type: integer
+              minimum: 0
+          required:
+            - bytes
+            - packets
+          additionalProperties: false
+          description: What is left of the interpreter's start-up.
+        truncated:
+          type: boolean
+          description: Blocks beyond `debug.dumpBlocks` were left out.
+        stacksTruncated:
+          type: boolean
+          description: Some call stacks were cut short or not kept.
+        sites:
+          type: array
+          items:
+            type: object
+            properties:
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              kind:
+                type: string
+              bytes:
+                type: integer
+                minimum: 0
+              packets:
+                type: integer
+                minimum: 0
+            required:
+              - file
+              - line
+              - kind
+              - bytes
+              - packets
+            additionalProperties: false
+        blocks:
+          type: array
+          items:
+            type: object
+            properties:
+              serial:
+                type: integer
+                minimum: 0
+              start:
+                type: integer
+                minimum: 0
+              end:
+                type: integer
+                minimum: 0
+                description: Inclusive.
+              size:
+                type: integer
+                minimum: 0
+              kind:
+                type: string
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              tag:
+                type:
+                  - string
+                  - "null"
+              stack:
+                description: With `debug.stacks`; innermost first.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    function:
+                      type: string
+                    file:
+                      type: string
+                    line:
+                      type: integer
+                      minimum: 0
+                      description: 0 is work outside any line, such as compiling.
+                  required:
+                    - function
+                    - file
+                    - line
+                  additionalProperties: false
+            required:
+              - serial
+              - start
+              - end
+              - size
+              - kind
+              - file
+              - line
+              - tag
+            additionalProperties: false
+      required:
+        - currentBytes
+        - currentPackets
+        - baseline
+        - truncated
+        - stacksTruncated
+        - sites
+        - blocks
+      additionalProperties: false
+    Trace:
+      type: object
+      properties:
+        next:
+          anyOf:
+            - type: integer
+              minimum: 0
+            - type: "null"
+          description: The `after` that gives the events to come; null when none can.
+        dropped:
+          type: integer
+          minimum: 0
+          description: How many of the oldest events were not kept.
+        events:
+          type: array
+          items:
+            type: object
+            properties:
+              op:
+                type: string
+                enum:
+                  - ckalloc
+                  - ckfree
+              serial:
+                type: integer
+                minimum: 0
+              address:
+                type: integer
+                minimum: 0
+              size:
+                type: integer
+                minimum: 0
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+            required:
+              - op
+              - serial
+              - address
+              - size
+              - file
+              - line
+            additionalProperties: false
+      required:
+        - next
+        - dropped
+        - events
+      additionalProperties: false
+    Leaks:
+      type: object
+      properties:
+        allocations:
+          type: integer
+          minimum: 0
+        largestBytes:
+          type: integer
+          minimum: 0
+        totalBytes:
+          type: integer
+          minimum: 0
+        unfreedBytes:
+          type: integer
+          minimum: 0
+        truncated:
+          type: boolean
+          description: Blocks beyond `debug.dumpBlocks` were left out.
+        unfreed:
+          type: array
+          items:
+            type: object
+            properties:
+              serial:
+                type: integer
+                minimum: 0
+              start:
+                type: integer
+                minimum: 0
+              end:
+                type: integer
+                minimum: 0
+                description: Inclusive.
+              size:
+                type: integer
+                minimum: 0
+              kind:
+                type: string
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              tag:
+                type:
+                  - string
+                  - "null"
+              stack:
+                description: With `debug.stacks`; innermost first.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    function:
+                      type: string
+                    file:
+                      type: string
+                    line:
+                      type: integer
+                      minimum: 0
+                      description: 0 is work outside any line, such as compiling.
+                  required:
+                    - function
+                    - file
+                    - line
+                  additionalProperties: false
+              firstBytes:
+                type: string
+                description: At most 16, in hexadecimal.
+            required:
+              - serial
+              - start
+              - end
+              - size
+              - kind
+              - file
+              - line
+              - tag
+              - firstBytes
+            additionalProperties: false
+      required:
+        - allocations
+        - largestBytes
+        - totalBytes
+        - unfreedBytes
+        - truncated
+        - unfreed
+      additionalProperties: false
+    Timeline:
+      type: object
+      properties:
+        samples:
+          type: array
+          items:
+            type: object
+            properties:
+              ms:
+                type: number
+              bytes:
+                type: integer
+                minimum: 0
+              packets:
+                type: integer
+                minimum: 0
+            required:
+              - ms
+              - bytes
+              - packets
+            additionalProperties: false
+      required:
+        - samples
+      additionalProperties: false
+    Validation:
+      type: object
+      properties:
+        valid:
+          type: boolean
+        packets:
+          type: integer
+          minimum: 0
+      required:
+        - valid
+        - packets
+      additionalProperties: false
+    Load:
+      type: object
+      properties:
+        totalMallocs:
+          type: integer
+          minimum: 0
+        totalFrees:
+          type: integer
+          minimum: 0
+        currentPackets:
+          type: integer
+          minimum: 0
+        currentBytes:
+          type: integer
+          minimum: 0
+        maximumPackets:
+          type: integer
+          minimum: 0
+        maximumBytes:
+          type: integer
+          minimum: 0
+        budgetBytes:
+          type: integer
+          minimum: 0
+        reservedBytes:
+          type: integer
+          minimum: 0
+        runningJobs:
+          type: integer
+          minimum: 0
+        queuedJobs:
+          type: integer
+          minimum: 0
+      required:
+        - totalMallocs
+        - totalFrees
+        - currentPackets
+        - currentBytes
+        - maximumPackets
+        - maximumBytes
+        - budgetBytes
+        - reservedBytes
+        - runningJobs
+        - queuedJobs
+      additionalProperties: false
+    Tenant:
+      type: object
+      properties:
+        id:
+          type: string
+        budgetBytes:
+          type: integer
+          minimum: 0
+        maxJobBytes:
+          type: integer
+          minimum: 0
+        maxTimeMs:
+          type: integer
+          minimum: 0
+        maxQueued:
+          type: integer
+          minimum: 0
+        maxQueuedBytes:
+          type: integer
+          minimum: 0
+        retentionMs:
+          type: integer
+          minimum: 0
+        retentionBytes:
+          type: integer
+          minimum: 0
+        debug:
+          $ref: "#/components/schemas/LiveDebug"
+        createdAt:
+          type: string
+          format: date-time
+      required:
+        - id
+        - budgetBytes
+        - maxJobBytes
+        - maxTimeMs
+        - maxQueued
+        - maxQueuedBytes
+        - retentionMs
+        - retentionBytes
+        - debug
+        - createdAt
+      additionalProperties: false
+    TenantSettings:
+      type: object
+      properties:
+        budgetBytes:
+          description: "What the limits of its running jobs may add up to: 512 MiB."
+          type:
+            - number
+            - string
+        maxJobBytes:
+          description: "The largest limit of one job: 256 MiB, and never above the budget."
+          type:
+            - number
+            - string
+        maxTimeMs:
+          type: integer
+          minimum: 1
+          maximum: 3600000
+          description: "The longest time limit of one job: 60,000."
+        maxQueued:
+          type: integer
+          minimum: 0
+          maximum: 100000
+          description: "How many jobs may wait: 1,000."
+        maxQueuedBytes:
+          description: "What the requests of waiting jobs may add up to: 128 MiB."
+          type:
+            - number
+            - string
+        retentionMs:
+          type: integer
+          minimum: 1000
+          maximum: 315360000000
+          description: "How long a job is kept after its end: 7 days."
+        retentionBytes:
+          description: "What its stored jobs may add up to before the oldest go: 1 GiB."
+          type:
+            - number
+            - string
+      additionalProperties: false
+    Problem:
+      type: object
+      properties:
+        type:
+          type: string
+          const: about:blank
+        title:
+          type: string
+        status:
+          type: integer
+          minimum: 0
+        code:
+          type: string
+          enum:
+            - invalid_request
+            - invalid_json
+            - unknown_field
+            - unknown_language
+            - too_deep
+            - limit_too_low
+            - limit_too_high
+            - unauthorized
+            - forbidden
+            - foreign_host
+            - foreign_origin
+            - not_found
+            - no_report
+            - method_not_allowed
+            - request_timeout
+            - job_ended
+            - job_not_started
+            - job_not_ended
+            - conflict
+            - body_too_large
+            - unsupported_media_type
+            - queue_full
+            - too_many_transfers
+            - headers_too_large
+            - internal_error
+            - language_unavailable
+            - store_unavailable
+            - workers_unavailable
+            - shutting_down
+        detail:
+          type: string
+      required:
+        - type
+        - title
+        - status
+        - code
+        - detail
+      additionalProperties: false
+      description: An RFC 9457 problem. `code` is stable; `detail` names the field and the bound.

@@ -1,0 +1,115 @@
+// Composes the fastify app. It does not listen.
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, LogController } from 'fastify';
+import { z } from 'zod';
+import type { LogLevel } from '../log.ts';
+import { Problem, quote } from '../problem.ts';
+import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
+import { isJson, MAX_BODY_BYTES } from './body.ts';
+import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
+import type { Call, Route, Services } from './route.ts';
+import { ROUTES } from './routes/index.ts';
+import { COUNTED_FROM_BYTES, Transfers } from './transfers.ts';
+import { validate } from './validate.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** A route that does not say takes the admin key. */
+    access?: Access;
+  }
+  interface FastifyRequest {
+    caller: Caller;
+  }
+}
+
+/** A reader that takes nothing of a large answer for this long is cut off. */
+const STALLED_DOWNLOAD_MS = 60_000;
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+const noQuery = z.strictObject({});
+
+/** An app with no routes yet. It comes first because everything else logs through it. */
+export function createApp(level: LogLevel, stream: { write(line: string): void }): FastifyInstance {
+  return Fastify({
+    logger: {
+      level,
+      stream,
+      base: { pid: process.pid },
+      timestamp: () => `,"time":"${new Date().toISOString()}"`,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    // Requests are not logged: a job is, once, and a URL may hold a name or a misplaced key.
+    logController: new LogController({ disableRequestLogging: true }),
+    childLoggerFactory: (logger) => logger,
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    return503OnClosing: false,
+    clientErrorHandler: answerClientError,
+    frameworkErrors: (error, _request, reply) => sendProblem(reply, new Problem('invalid_request', error.message)),
+  });
+}
+
+function declaredBytes({ headers }: FastifyRequest): number {
+  if (headers['transfer-encoding'] !== undefined) return MAX_BODY_BYTES;
+  return Math.min(Number(headers['content-length'] ?? 0), MAX_BODY_BYTES);
+}
+
+function addRoute(app: FastifyInstance, services: Services, transfers: Transfers, route: Route): void {
+  const { backend, node } = services;
+  const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
+    const { caller } = request;
+    const query = validate(route.query ?? noQuery, request.query, 'query');
+    const params = request.params as Call['params'];
+    const answer = await route.handle({ backend, node, caller, params, query, request, reply });
+    const { status = 200, type, headers, body = null } = answer;
+    const heldBytes = typeof body === 'string' ? body.length : (answer.heldBytes ?? 0);
+    if (heldBytes >= COUNTED_FROM_BYTES) {
+      // Only a read can be refused at this point: any other request has already had its effect.
+      if (route.method === 'GET') transfers.hold(caller.tenant, heldBytes, reply.raw);
+      reply.raw.socket?.setTimeout(STALLED_DOWNLOAD_MS);
+    }
+    reply.code(status).header('x-content-type-options', 'nosniff');
+    if (type !== undefined) reply.type(type);
+    if (headers !== undefined) reply.headers(headers);
+    return body;
+  };
+  app.route({ method: route.method, url: route.path, config: { access: route.access }, handler });
+}
+
+function noRoute(app: FastifyInstance, { method, url }: FastifyRequest, reply: FastifyReply): Problem {
+  const [path = ''] = url.split('?');
+  const allowed = METHODS.filter((other) => app.findRoute({ method: other, url: path }) !== null).join(', ');
+  if (allowed === '') return new Problem('not_found', `There is no route ${quote(path)}. /openapi.yaml lists them.`);
+  reply.header('allow', allowed);
+  return new Problem('method_not_allowed', `${quote(path)} takes ${allowed}, and not ${method}.`);
+}
+
+/** Adds the API. Every route, those added to `app` afterwards too, is closed unless its `config.access` opens it. */
+export function addApi(app: FastifyInstance, services: Services, options: AccessOptions): void {
+  const gate = new Gate(services.backend.tenants, options);
+  const transfers = new Transfers();
+
+  app.decorateRequest('caller');
+  // It runs before the body is read, so a caller without a key costs nothing.
+  app.addHook('onRequest', async (request, reply) => {
+    request.caller = NOBODY;
+    if (request.is404) throw noRoute(app, request, reply);
+    request.caller = await gate.admit(request, request.routeOptions.config.access ?? 'admin');
+    transfers.hold(request.caller.tenant, declaredBytes(request), request.raw);
+    // All other types mean the same here, and fastify would refuse a malformed one.
+    if (!isJson(request)) request.headers['content-type'] = 'application/octet-stream';
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+
+  app.setErrorHandler((error, request, reply) => {
+    let problem = asProblem(error);
+    if (problem === null) {
+      app.log.error({ err: error, route: request.routeOptions.url, tenant: request.caller.tenant }, 'a request failed');
+      problem = new Problem('internal_error', "The service failed. The cause is in the operator's log.");
+    }
+    services.node.metrics.countProblem(problem.code);
+    sendProblem(reply, problem);
+  });
+
+  for (const route of Object.values(ROUTES).flat()) addRoute(app, services, transfers, route);
+}

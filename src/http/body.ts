@@ -1,0 +1,52 @@
+// Request bodies arrive as bytes. This reads them as JSON, in the encodings that editors and shells save files in.
+import { isUtf8 } from 'node:buffer';
+import type { FastifyRequest } from 'fastify';
+import { Problem, quote } from '../problem.ts';
+import { MIB } from '../size.ts';
+import { type JsonBody, scanJson } from './json-scanner.ts';
+
+export const MAX_BODY_BYTES = 8 * MIB;
+
+const JSON_TYPE = /^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
+const NO_BYTES = Buffer.alloc(0);
+
+export function isJson(request: FastifyRequest): boolean {
+  return JSON_TYPE.test(request.headers['content-type'] ?? '');
+}
+
+export function bytesOf(request: FastifyRequest): Buffer {
+  const encoding = request.headers['content-encoding'];
+  if (encoding !== undefined && encoding.toLowerCase() !== 'identity') {
+    const detail = `Content-Encoding ${quote(encoding)} is not supported. Send the body as it is.`;
+    throw new Problem('unsupported_media_type', detail);
+  }
+  return (request.body as Buffer | undefined) ?? NO_BYTES;
+}
+
+/** JSON begins with an ASCII character, so UTF-16 shows in the first two bytes even without a mark. */
+function utf16Of([first, second]: Buffer): 'utf-16le' | 'utf-16be' | null {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return null;
+}
+
+function decode(bytes: Buffer): string {
+  const utf16 = utf16Of(bytes);
+  if (utf16 === null && isUtf8(bytes)) return bytes.toString();
+  if (utf16 !== null) {
+    try {
+      return new TextDecoder(utf16, { fatal: true }).decode(bytes);
+    } catch {
+      // It only looked like UTF-16, and is refused below.
+    }
+  }
+  const advice = 'Save it as UTF-8; a script in another encoding can go in sourceBase64, or as a raw body.';
+  throw new Problem('invalid_json', `The body is neither UTF-8 nor UTF-16. ${advice}`);
+}
+
+/** An empty body counts as `{}`. The content type is not asked, since `curl -d` calls everything a form. */
+export function readJson(bytes: Buffer): JsonBody {
+  if (bytes.length === 0) return { value: {}, inputs: [] };
+  const text = decode(bytes);
+  return scanJson(text.startsWith('\ufeff') ? text.slice(1) : text);
+}

@@ -1,0 +1,30 @@
+// Finds what a path names, for this caller. What belongs to another tenant is not found, just like what does not exist.
+import { JOB_ID } from '../jobs/ids.ts';
+import type { Job } from '../jobs/types.ts';
+import { Problem, quote } from '../problem.ts';
+import type { Tenant } from '../tenants/types.ts';
+import type { Call } from './route.ts';
+
+export function noSuchJob(id: string): Problem {
+  return new Problem('not_found', `There is no job ${quote(id)}. It may have been deleted, or have expired.`);
+}
+
+export function noSuchTenant(id: string): Problem {
+  return new Problem('not_found', `There is no tenant ${quote(id)}.`);
+}
+
+export function jobEnded({ id }: Job): Problem {
+  return new Problem('job_ended', `The job ${id} has ended.`);
+}
+
+export async function findJob({ backend, caller, params }: Call, part: 'whole' | 'without output'): Promise<Job> {
+  const job = JOB_ID.test(params.id) ? await backend.jobs.get(params.id, part) : null;
+  if (job === null || !(caller.admin || job.tenant === caller.tenant)) throw noSuchJob(params.id);
+  return job;
+}
+
+export async function findTenant({ backend, caller }: Call, id: string): Promise<Tenant> {
+  const tenant = caller.admin || id === caller.tenant ? await backend.tenants.get(id) : null;
+  if (tenant === null) throw noSuchTenant(id);
+  return tenant;
+}

@@ -1,0 +1,67 @@
+// What a route is. One description of each serves the server, its validation and `openapi.yaml`.
+import type { Readable } from 'node:stream';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import type { Backend } from '../backend.ts';
+import type { Node } from '../jobs/node.ts';
+import type { Access, Caller } from './access.ts';
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+export const TEXT_TYPE = 'text/plain; charset=utf-8';
+
+export interface Services {
+  backend: Backend;
+  node: Pick<Node, 'languages' | 'metrics' | 'ledger' | 'pool' | 'memoryBudgetBytes'>;
+}
+
+export interface Call<Query = unknown> extends Services {
+  caller: Caller;
+  /** Empty where the path has no such part. */
+  params: { id: string; keyId: string };
+  query: Query;
+  request: FastifyRequest;
+  reply: FastifyReply;
+}
+
+export interface Answer {
+  status?: number;
+  type?: string;
+  headers?: Record<string, string | number>;
+  body?: string | Readable;
+  /** What a streamed body keeps in memory until it has been read. */
+  heldBytes?: number;
+}
+
+export interface ResponseDescription {
+  description: string;
+  json?: z.ZodType;
+  /** Other media types it can have. */
+  types?: string[];
+}
+
+export interface Route<Query = unknown> {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  /** With parameters as fastify writes them: `/v1/jobs/:id`. */
+  path: string;
+  access: Access;
+  operationId: string;
+  summary: string;
+  description?: string;
+  /** Without one, any query parameter is refused. */
+  query?: z.ZodType<Query> & Pick<z.ZodObject, 'shape'>;
+  /** For the description only: a handler reads its own body, since it needs the text of each input too. */
+  body?: { json: z.ZodType; optional?: boolean; raw?: string };
+  responses: Record<number, ResponseDescription>;
+  handle(call: Call<Query>): Promise<Answer>;
+}
+
+/** Lets `handle` see the type of its own query. */
+export function route<Query>(description: Route<Query>): Route {
+  return description;
+}
+
+export function json(value: unknown, status = 200): Answer {
+  return { status, type: JSON_TYPE, body: JSON.stringify(value) };
+}
+
+export const NO_CONTENT: Answer = { status: 204 };

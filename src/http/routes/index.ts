@@ -1,0 +1,14 @@
+import type { Route } from '../route.ts';
+import { jobRoutes } from './jobs.ts';
+import { memoryRoutes } from './memory.ts';
+import { serviceRoutes } from './service.ts';
+import { submitRoutes } from './submit.ts';
+import { tenantRoutes } from './tenants.ts';
+
+/** The API, by the headings of its reference. */
+export const ROUTES: Readonly<Record<string, readonly Route[]>> = {
+  Jobs: [...submitRoutes, ...jobRoutes],
+  Memory: memoryRoutes,
+  Tenants: tenantRoutes,
+  Service: serviceRoutes,
+};

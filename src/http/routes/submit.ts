@@ -1,0 +1,130 @@
+// The routes that make jobs.
+import { hasEnded, jobJson } from '../../jobs/record.ts';
+import { completeLimits } from '../../jobs/request.ts';
+import type { Job, JobRequest } from '../../jobs/types.ts';
+import { MIB } from '../../size.ts';
+import type { Tenant } from '../../tenants/types.ts';
+import { bytesOf, readJson } from '../body.ts';
+import { readJobRequest, toJobRequest, toVariation } from '../job-request.ts';
+import { findJob, findTenant, noSuchJob } from '../lookup.ts';
+import { type Answer, type Call, JSON_TYPE, route } from '../route.ts';
+import { batchBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
+import * as responses from '../schemas/responses.ts';
+import { validate } from '../validate.ts';
+
+/** Jobs that end after a batch's answer holds this much come without their output. */
+const MAX_BATCH_OUTPUT_BYTES = 32 * MIB;
+
+const NOT_ENDED = 'With `wait=false`, or if the service shuts down first.';
+const JOB_RESPONSES = {
+  200: { description: 'The job, whatever became of the script.', json: responses.job },
+  202: { description: `${NOT_ENDED} The job is stored, and \`Location\` names it.`, json: responses.job },
+};
+
+type Waitable = Call<{ wait?: boolean }>;
+
+/** Nobody else knows the ids, so work whose caller has gone would be wasted. */
+function cancelOnHangUp({ backend, reply }: Call, ids: string[]): void {
+  const cancel = (): void => {
+    if (reply.raw.headersSent) return;
+    // Last first, so that cancelling one does not start the next.
+    for (const id of ids.toReversed()) backend.jobs.cancel(id).catch(() => {});
+  };
+  if (reply.raw.destroyed) cancel();
+  else reply.raw.on('close', cancel);
+}
+
+function answerWith(job: Job): Answer {
+  const body = jobJson(job);
+  if (hasEnded(job.status)) return { type: JSON_TYPE, body };
+  return { status: 202, type: JSON_TYPE, body, headers: { location: `/v1/jobs/${job.id}` } };
+}
+
+async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
+  const { jobs } = call.backend;
+  if (call.query.wait === false) return answerWith((await jobs.submit(tenant, request, [{}]))[0] as Job);
+  const { id, ended } = await jobs.run(tenant, request);
+  cancelOnHangUp(call, [id]);
+  const job = await ended;
+  if (job === null) throw noSuchJob(id);
+  return answerWith(job);
+}
+
+function waitForAll(call: Call, queued: Job[]): Promise<Job[]> {
+  const ids = queued.map(({ id }) => id);
+  let roomBytes = MAX_BATCH_OUTPUT_BYTES;
+  cancelOnHangUp(call, ids);
+  const waitFor = async (id: string): Promise<Job> => {
+    const job = await call.backend.jobs.wait(id);
+    if (job === null) throw noSuchJob(id);
+    const bytes = job.outputJson?.length ?? 0;
+    if (bytes > roomBytes) return { ...job, outputJson: null };
+    roomBytes -= bytes;
+    return job;
+  };
+  return Promise.all(ids.map(waitFor));
+}
+
+export const submitRoutes = [
+  route({
+    method: 'POST',
+    path: '/v1/jobs',
+    access: 'tenant',
+    operationId: 'runJob',
+    summary: 'Run a script',
+    description: 'A body of any type but JSON is the script itself. Then the query has the language, name and limits.',
+    query: jobQuery,
+    body: { json: jobBody, raw: "The script file's bytes." },
+    responses: JOB_RESPONSES,
+    async handle(call) {
+      const tenant = await findTenant(call, call.caller.tenant);
+      return start(call, tenant, readJobRequest(call, tenant));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/jobs/:id/replay',
+    access: 'tenant',
+    operationId: 'replayJob',
+    summary: 'Run a job again, with the same request and seed',
+    description: 'Each limit and debug option in the body replaces that one of the request.',
+    query: waitQuery,
+    body: { json: replayBody, optional: true },
+    responses: JOB_RESPONSES,
+    async handle(call) {
+      const { backend, node } = call;
+      const job = await findJob(call, 'without output');
+      const changes = validate(replayBody, readJson(bytesOf(call.request)).value, 'body');
+      const tenant = await findTenant(call, job.tenant);
+      const request = await backend.jobs.request(job.id);
+      if (request === null) throw noSuchJob(job.id);
+      const language = node.languages.require(request.language);
+      const limits = completeLimits({ ...request.limits, ...changes.limits }, language, tenant, node.memoryBudgetBytes);
+      return start(call, tenant, { ...request, limits, debug: { ...request.debug, ...changes.debug } });
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/batches',
+    access: 'tenant',
+    operationId: 'runBatch',
+    summary: 'Run one script on many inputs',
+    description: 'All of the jobs are queued, or none. Each has the limits to itself.',
+    query: waitQuery,
+    body: { json: batchBody },
+    responses: {
+      200: { description: 'The jobs, in the order of `runs`.', json: responses.batch },
+      202: { description: NOT_ENDED, json: responses.batch },
+    },
+    async handle(call) {
+      const tenant = await findTenant(call, call.caller.tenant);
+      const { value, inputs } = readJson(bytesOf(call.request));
+      const body = validate(batchBody, value, 'body');
+      const variations = body.runs.map((run) => toVariation(run, body, inputs));
+      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body, inputs), variations);
+      const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
+      const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
+      return { status, type: JSON_TYPE, body: `{"jobs":[${jobs.map(jobJson).join()}]}` };
+    },
+  }),
+];

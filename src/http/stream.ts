@@ -1,0 +1,51 @@
+// Sends reports of any size without holding up other requests or building them whole in memory.
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+/** About a millisecond of formatting. */
+const CHUNK_CHARS = 48 * 1024;
+
+/** Gives the event loop a turn after each chunk, since a fast reader would never make the stream wait. */
+export function politeStream(chunks: Iterable<string | Uint8Array>): Readable {
+  async function* paced(): AsyncGenerator<string | Uint8Array> {
+    for (const chunk of chunks) {
+      yield chunk;
+      await nextTurn();
+    }
+  }
+  return Readable.from(paced(), { objectMode: false });
+}
+
+export function streamText(pieces: Iterable<string>): Readable {
+  function* chunks(): Generator<string> {
+    let chunk = '';
+    for (const piece of pieces) {
+      chunk += piece;
+      if (chunk.length < CHUNK_CHARS) continue;
+      yield chunk;
+      chunk = '';
+    }
+    if (chunk !== '') yield chunk;
+  }
+  return politeStream(chunks());
+}
+
+/** A JSON object that has `fields`, of which there must be one, and then each of `tables` as an array. */
+export function* jsonPieces(fields: object, tables: Record<string, Iterable<unknown>>): Generator<string> {
+  yield JSON.stringify(fields).slice(0, -1);
+  for (const [name, rows] of Object.entries(tables)) {
+    yield `,"${name}":[`;
+    let separator = '';
+    for (const row of rows) {
+      yield separator + JSON.stringify(row);
+      separator = ',';
+    }
+    yield ']';
+  }
+  yield '}';
+}
+
+export function* textPieces<Row>(rows: Iterable<Row>, format: (row: Row) => string, footer = ''): Generator<string> {
+  for (const row of rows) yield format(row);
+  yield footer;
+}

@@ -1,0 +1,30 @@
+// Bounds the memory that a tenant can hold by sending large bodies, or reading large answers, slowly and many at once.
+import type { EventEmitter } from 'node:events';
+import { Problem } from '../problem.ts';
+import { formatSize, KIB, MIB } from '../size.ts';
+
+export const MAX_TRANSFER_BYTES = 512 * MIB;
+/** Less than this is no more than a connection costs anyway. */
+export const COUNTED_FROM_BYTES = 64 * KIB;
+
+export class Transfers {
+  readonly #heldBytes = new Map<string, number>();
+
+  /** Counts `bytes` against the tenant until `stream` closes, or throws. */
+  hold(tenant: string, bytes: number, stream: EventEmitter & { destroyed: boolean }): void {
+    if (bytes < COUNTED_FROM_BYTES || stream.destroyed) return;
+    const heldBytes = this.#heldBytes.get(tenant) ?? 0;
+    if (heldBytes > 0 && heldBytes + bytes > MAX_TRANSFER_BYTES) {
+      const bound = formatSize(MAX_TRANSFER_BYTES);
+      throw new Problem('too_many_transfers', `The tenant's uploads and downloads under way would pass ${bound}.`);
+    }
+    this.#add(tenant, bytes);
+    stream.once('close', () => this.#add(tenant, -bytes));
+  }
+
+  #add(tenant: string, bytes: number): void {
+    const heldBytes = (this.#heldBytes.get(tenant) ?? 0) + bytes;
+    if (heldBytes === 0) this.#heldBytes.delete(tenant);
+    else this.#heldBytes.set(tenant, heldBytes);
+  }
+}

@@ -1,0 +1,31 @@
+// Starts the real service in this process: on a loopback port, with real workers and a data folder of its own.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { ServiceOptions } from '../../src/options.ts';
+import { createService, type Service } from '../../src/service.ts';
+import { Client } from './client.ts';
+
+export * from './client.ts';
+
+export function temporaryFolder(): { path: string; remove(): void } {
+  const path = mkdtempSync(join(tmpdir(), 'guardzone-test-'));
+  return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+/** A client with the admin key, if there is one. */
+export type TestService = Client & { service: Service; close(): Promise<void> };
+
+/** Name the `languages` that a test needs, and it starts sooner. A `dataDir` that is given is not removed. */
+export async function startService(options: Partial<ServiceOptions> = {}): Promise<TestService> {
+  const folder = temporaryFolder();
+  try {
+    const defaults = { port: 0, workers: 1, graceMs: 0, logLevel: 'silent', memoryBudgetBytes: 2 ** 30 } as const;
+    const service = await createService({ ...defaults, dataDir: folder.path, ...options });
+    const close = (): Promise<void> => service.close().finally(folder.remove);
+    return Object.assign(new Client(await service.listen(), service.options.adminKey), { service, close });
+  } catch (error) {
+    folder.remove();
+    throw error;
+  }
+}
