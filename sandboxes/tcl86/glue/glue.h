@@ -1,0 +1,42 @@
+/*
+ * What the glue's files share, and everything that they can ask of the host (see host.ts). The files are compiled as
+ * one unit, so their static names must differ.
+ */
+#ifndef GZ_GLUE_H
+#define GZ_GLUE_H
+
+#include "tclInt.h"
+#include "tclCompile.h"
+
+/* Outside a TCL_MEM_DEBUG build, these are macros that do nothing or something else. */
+#undef Tcl_InitMemory
+#undef Tcl_Free
+
+#define GZ_EXPORT(name) __attribute__((export_name(#name)))
+#define GZ_JOB_FOLDER "/job"
+
+/* Text for Tcl waits in the host, which says only its length, until there is a block to copy it to. */
+GZ_IMPORT(take_text) void HostTakeText(char *into);
+GZ_IMPORT(panic) _Noreturn void HostPanic(const char *message, int length);
+
+GZ_IMPORT(read_input) int HostReadInput(char *into, int length);
+GZ_IMPORT(write_output) void HostWriteOutput(int stream, const char *bytes, int length);
+
+GZ_IMPORT(now_us) double HostNowMicroseconds(void);
+GZ_IMPORT(sleep_ms) void HostSleepMilliseconds(double duration);
+
+/* A file is a number, or -1. A folder's size is -1. `HostFileEntry` offers text, or answers -1 past the last entry. */
+GZ_IMPORT(file_find) int HostFileFind(const char *path, int length);
+GZ_IMPORT(file_size) int HostFileSize(int file);
+GZ_IMPORT(file_read) int HostFileRead(int file, int offset, char *into, int length);
+GZ_IMPORT(file_entry) int HostFileEntry(int folder, int index);
+GZ_IMPORT(file_origin) int HostFileOrigin(int file);
+
+Tcl_Obj *GzTakeText(int length);
+int GzFindFile(const char *path);
+
+/* The script's normalized path, and what position.c knows of the error that ended it. */
+extern Tcl_Obj *gzScriptPath;
+uint32_t GzErrorLocation(Tcl_Obj *message, int *failedToParse);
+
+#endif

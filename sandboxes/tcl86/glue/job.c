@@ -1,0 +1,151 @@
+/*
+ * The life of the interpreter, as interpreter.ts drives it: boot once; then for each job build the request's values,
+ * run, and perhaps close.
+ */
+#include "glue.h"
+
+GZ_IMPORT(exit) _Noreturn void HostExit(int code);
+GZ_IMPORT(returned) void HostReturned(const char *result, int length);
+GZ_IMPORT(failed)
+void HostFailed(const char *message, int length, const char *info, int infoLength, uint32_t location, int isSyntax);
+
+static Tcl_Interp *mainInterp;
+static uint32_t randomState;
+
+__attribute__((format(printf, 1, 2), noreturn)) static void Panic(const char *format, ...) {
+    char message[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    HostPanic(message, strlen(message));
+}
+
+GZ_EXPORT(boot) void Boot(void) {
+    Tcl_SetPanicProc(Panic);
+    gz.callbackPool = GzAllocate(GZ_POOL_BYTES, GZ_KIND_STACK);
+    for (unsigned at = 0; at < GZ_POOL_BYTES; at += sizeof(NRE_callback)) {
+        GZ_FREE_CALLBACK((NRE_callback *) (gz.callbackPool + at));
+    }
+    Tcl_FindExecutable(NULL);
+    Tcl_Interp *interp = mainInterp = Tcl_CreateInterp();
+    Tcl_InitMemory(interp);
+    Tcl_SetVar2(interp, "tcl_interactive", NULL, "0", TCL_GLOBAL_ONLY);
+    if (Tcl_Init(interp) != TCL_OK || Tcl_EvalFile(interp, "/tcl/prelude.tcl") != TCL_OK) {
+        Panic("%s", Tcl_GetStringResult(interp));
+    }
+    Tcl_ResetResult(interp);
+}
+
+/* Each interpreter that calls rand() takes the next of these. */
+int GzNextSeed(void) {
+    uint32_t mixed = randomState += 0x9e3779b9;
+    mixed = (mixed ^ mixed >> 16) * 0x85ebca6b;
+    mixed = (mixed ^ mixed >> 13) * 0xc2b2ae35;
+    return (mixed ^ mixed >> 16) >> 1;
+}
+
+/* The text that the host has offered, with one reference. */
+Tcl_Obj *GzTakeText(int length) {
+    Tcl_Obj *text = Tcl_NewObj();
+    Tcl_IncrRefCount(text);
+    if (length > 0) {
+        char *bytes = GzAllocate(length + 1, GZ_KIND_STRING);
+        HostTakeText(bytes);
+        bytes[length] = '\0';
+        text->bytes = bytes;
+        text->length = length;
+    }
+    return text;
+}
+
+/* Values. Each comes with one reference, which the function that it is passed to takes over. */
+
+static Tcl_Obj *Referenced(Tcl_Obj *value) {
+    Tcl_IncrRefCount(value);
+    return value;
+}
+
+GZ_EXPORT(new_text) Tcl_Obj *NewText(int length) { return GzTakeText(length); }
+GZ_EXPORT(new_list) Tcl_Obj *NewList(void) { return Referenced(Tcl_NewObj()); }
+GZ_EXPORT(new_dict) Tcl_Obj *NewDict(void) { return Referenced(Tcl_NewDictObj()); }
+
+GZ_EXPORT(list_add) void ListAdd(Tcl_Obj *list, Tcl_Obj *element) {
+    Tcl_ListObjAppendElement(NULL, list, element);
+    Tcl_DecrRefCount(element);
+}
+
+GZ_EXPORT(dict_add) void DictAdd(Tcl_Obj *dict, Tcl_Obj *key, Tcl_Obj *value) {
+    Tcl_DictObjPut(NULL, dict, key, value);
+    Tcl_DecrRefCount(key);
+    Tcl_DecrRefCount(value);
+}
+
+static void SetGlobal(const char *name, Tcl_Obj *value) {
+    Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY);
+    Tcl_DecrRefCount(value);
+}
+
+/* The standard channels write through, but a transform pushed on one may hold bytes back until it is popped. */
+static void PopTransforms(void) {
+    for (int type = TCL_STDOUT; type <= TCL_STDERR; type <<= 1) {
+        Tcl_Channel channel;
+        while ((channel = Tcl_GetStdChannel(type)) != NULL && Tcl_GetStackedChannel(Tcl_GetTopChannel(channel))) {
+            if (Tcl_UnstackChannel(NULL, channel) != TCL_OK) break;
+        }
+        if (channel != NULL && Tcl_OutputBuffered(channel) > 0) Tcl_Flush(channel);
+    }
+}
+
+int GzExit(Tcl_Interp *interp, int code) {
+    PopTransforms();
+    HostExit(code);
+}
+
+static void ReportError(Tcl_Obj *name) {
+    Interp *interp = (Interp *) mainInterp;
+    Tcl_Obj *message = Referenced(Tcl_GetObjResult(mainInterp));
+    int isSyntax, length, infoLength;
+    uint32_t location = GzErrorLocation(message, &isSyntax);
+    if (location == 0) location = interp->errorLine;
+    Tcl_AppendObjToErrorInfo(
+        mainInterp, Tcl_ObjPrintf("\n    (file \"%s\" line %d)", TclGetString(name), interp->errorLine)
+    );
+    const char *text = Tcl_GetStringFromObj(message, &length);
+    const char *info = Tcl_GetStringFromObj(interp->errorInfo, &infoLength);
+    HostFailed(text, length, info, infoLength, location, isSyntax);
+    Tcl_DecrRefCount(message);
+}
+
+/* Evaluates the script as tclsh does a file: a command at a time, uncompiled. */
+GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_Obj *input, uint32_t seed) {
+    Interp *interp = (Interp *) mainInterp;
+    int count, length;
+    randomState = seed;
+    Tcl_ListObjLength(NULL, arguments, &count);
+    SetGlobal("argc", Referenced(Tcl_NewIntObj(count)));
+    SetGlobal("argv", arguments);
+    SetGlobal("argv0", Referenced(name));
+    SetGlobal("input", input);
+
+    gzScriptPath = Referenced(Tcl_FSGetNormalizedPath(NULL, name));
+    interp->scriptFile = Referenced(name);
+    interp->evalFlags |= TCL_EVAL_FILE;
+    if (TclEvalEx(mainInterp, source->bytes, source->length, 0, 1, NULL, source->bytes) == TCL_OK) {
+        const char *result = Tcl_GetStringFromObj(Tcl_GetObjResult(mainInterp), &length);
+        HostReturned(result, length);
+    } else {
+        ReportError(name);
+    }
+    Tcl_DecrRefCount(source);
+    Tcl_DecrRefCount(name);
+    PopTransforms();
+}
+
+/* Frees everything. tclsh does not at its exit, so the host sees to it that the script cannot tell. */
+GZ_EXPORT(close) void Close(void) {
+    Tcl_DeleteInterp(mainInterp);
+    Tcl_DecrRefCount(gzScriptPath);
+    gzScriptPath = NULL;
+    Tcl_Finalize();
+    GzFree(gz.callbackPool);
+}

@@ -1,0 +1,176 @@
+// The module's imports: all that Tcl can reach. The glue declares them, in hooks.h and glue.h. Every address and length
+// that comes through here is untrusted.
+import type { Heap } from '../allocator/heap.ts';
+import { Stop } from '../allocator/stop.ts';
+import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
+import type { Completion } from '../runtime/interpreter.ts';
+import type { Job } from '../runtime/job.ts';
+import { MemoryUsageError } from '../runtime/memory-controls.ts';
+import type { Files } from './files.ts';
+import { type MemoryArguments, runMemoryCommand } from './memory-command.ts';
+import type { Locations } from './position.ts';
+import { fromTclText, toTclText } from './text.ts';
+
+/** Thrown through the interpreter by `exit`. */
+export class Exit {
+  readonly code: number;
+
+  constructor(code: number) {
+    this.code = code;
+  }
+}
+
+/** Tcl counts a value's bytes in 31 bits, and these panics are how it says that one would need more. */
+const TOO_LARGE = /max (size|length) |length (overflow|limit)|unable to (re)?alloc|alloc failed/i;
+const TOO_LARGE_BYTES = 2 ** 31;
+/** What one call costs the host, in metering steps. */
+const CALL_STEPS = 20;
+const NOTHING = new Uint8Array(0);
+
+export class Host {
+  /** How the script ended, once it has. */
+  completion: Completion | null = null;
+  /** While set, output is dropped. */
+  muted = false;
+  private readonly heap: Heap;
+  private readonly files: Files;
+  private readonly locations: Locations;
+  private runningJob: Job | null = null;
+  private offered: Uint8Array = NOTHING;
+  private unreadInput: Uint8Array | null = null;
+
+  constructor(heap: Heap, files: Files, locations: Locations) {
+    this.heap = heap;
+    this.files = files;
+    this.locations = locations;
+  }
+
+  /** With null, between jobs and during the boot. */
+  serve(job: Job | null): void {
+    this.runningJob = job;
+    this.completion = this.unreadInput = null;
+    this.offered = NOTHING;
+    this.muted = false;
+  }
+
+  /** Holds text for the interpreter's next `take_text`, and answers the length it will have there. */
+  readonly offer = (utf8: Uint8Array): number => {
+    this.offered = toTclText(utf8);
+    return this.offered.length;
+  };
+
+  imports(): WebAssembly.ModuleImports {
+    const { heap, files } = this;
+    const allocate = (size: number, kind: number): number => heap.allocate(size >>> 0, kind) || this.refused();
+    return {
+      allocate,
+      resize: (address: number, size: number, kind: number): number =>
+        address === 0 ? allocate(size, kind) : heap.resize(address, size >>> 0) || this.refused(),
+      free(address: number): void {
+        if (address !== 0) heap.free(address);
+      },
+      too_large: (): never => this.tooLarge(),
+      panic: (at: number, length: number): never => this.panic(this.text(at, length)),
+      take_text: (into: number): void => this.bytes(into, this.offered.length).set(this.offered),
+      memory_control: this.memoryControl.bind(this),
+
+      read_input: this.readInput.bind(this),
+      write_output: (stream: number, at: number, length: number): void => {
+        if (!this.muted) this.job.output.write(stream === 1 ? 'stdout' : 'stderr', this.bytes(at, length));
+      },
+
+      // The boot must not depend on when it ran.
+      now_us: (): number => (this.runningJob === null ? 0 : (performance.timeOrigin + performance.now()) * 1000),
+      sleep_ms: (ms: number): void => this.job.sleep(ms),
+
+      file_find: (at: number, length: number): number => files.find(this.text(at, length)),
+      file_size: (file: number): number => files.at(file)?.bytes?.length ?? -1,
+      file_origin: (file: number): number => files.origin(file),
+      file_read: (file: number, offset: number, into: number, length: number): number =>
+        this.copy((files.at(file)?.bytes ?? NOTHING).subarray(offset >>> 0), into, length),
+      file_entry: (folder: number, index: number): number => {
+        const name = files.at(folder)?.children[index];
+        return name === undefined ? -1 : this.offer(Buffer.from(name));
+      },
+
+      exit(code: number): never {
+        throw new Exit(code);
+      },
+      returned: this.returned.bind(this),
+      failed: this.failed.bind(this),
+    };
+  }
+
+  private get job(): Job {
+    if (this.runningJob === null) throw new Error('Tcl needed a job while it was booting');
+    return this.runningJob;
+  }
+
+  private bytes(at: number, length: number): Uint8Array {
+    const { bytes } = this.heap.layout;
+    if (at < 0 || length < 0 || at + length > bytes.length) throw new WebAssembly.RuntimeError('pointer out of bounds');
+    return bytes.subarray(at, at + length);
+  }
+
+  /** A little more than `MAX_ERROR_BYTES` characters at most. */
+  private text(at: number, length: number): string {
+    return fromTclText(this.bytes(at, Math.min(length, 3 * MAX_ERROR_BYTES)));
+  }
+
+  private copy(from: Uint8Array, into: number, room: number): number {
+    const part = from.subarray(0, Math.max(0, room));
+    this.bytes(into, part.length).set(part);
+    this.runningJob?.charge(CALL_STEPS + (part.length >> 6));
+    return part.length;
+  }
+
+  private refused(): 0 {
+    if (this.locations.wantsSpareRoom()) return 0;
+    throw this.job.outOfMemory();
+  }
+
+  private tooLarge(): never {
+    throw this.job.outOfMemory(TOO_LARGE_BYTES);
+  }
+
+  private panic(message: string): never {
+    if (this.runningJob === null) throw new Error(`Tcl could not start: ${message}`);
+    if (TOO_LARGE.test(message)) this.tooLarge();
+    throw new Stop('error', `Tcl panicked: ${message}`);
+  }
+
+  private readInput(into: number, room: number): number {
+    this.unreadInput ??= Buffer.from(this.job.script.stdin);
+    const count = this.copy(this.unreadInput, into, room);
+    this.unreadInput = this.unreadInput.subarray(count);
+    return count;
+  }
+
+  private memoryControl(name: number, nameLength: number, text: number, textLength: number, at: number): number {
+    this.job.charge(CALL_STEPS);
+    const numbers = [...new Float64Array(this.bytes(at, 24).slice().buffer)] as MemoryArguments['numbers'];
+    try {
+      const args = { text: this.text(text, textLength), numbers };
+      return this.offer(Buffer.from(runMemoryCommand(this.job, this.text(name, nameLength), args)));
+    } catch (thrown) {
+      if (!(thrown instanceof MemoryUsageError)) throw thrown;
+      return ~this.offer(Buffer.from(thrown.message));
+    }
+  }
+
+  private returned(at: number, length: number): void {
+    const { output } = this.job;
+    // No character takes more than twice its bytes in Tcl, so this bounds the work below.
+    if (length > 2 * output.remainingBytes) throw output.exceeded('the result');
+    const result = fromTclText(this.bytes(at, length));
+    output.chargeResult(Buffer.byteLength(result));
+    this.completion = { kind: 'returned', resultJson: JSON.stringify(result) };
+  }
+
+  private failed(at: number, length: number, info: number, infoLength: number, location: number, syntax: number): void {
+    const { file, line } = this.locations.resolve(location);
+    const message = this.text(at, length);
+    const error = { message, file: this.heap.files.at(file), line, traceback: this.text(info, infoLength) };
+    this.completion = { kind: syntax ? 'syntax_error' : 'error', error };
+  }
+}

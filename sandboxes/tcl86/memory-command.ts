@@ -1,0 +1,41 @@
+// The options of the `memory` command. glue/memory.c has checked their arguments.
+import { formatInfo } from '../allocator/reports/text.ts';
+import type { Job } from '../runtime/job.ts';
+import { KINDS } from './kinds.ts';
+
+export interface MemoryArguments {
+  text: string;
+  numbers: [number, number, number];
+}
+
+type Option = (job: Job, args: MemoryArguments) => unknown;
+
+const active: Option = ({ memory }) => memory.active();
+
+const OPTIONS = new Map<string, Option>(
+  Object.entries<Option>({
+    active,
+    display: active,
+    info: ({ memory }) => formatInfo(memory.info()),
+    check: ({ memory }) => memory.check(),
+    tag: ({ memory }, { text }) => memory.tag(text),
+    init: ({ memory }, { numbers }) => memory.init(numbers[0] !== 0),
+    trace: ({ memory }, { numbers }) => memory.trace(numbers[0] !== 0),
+    validate: ({ memory }, { numbers }) => memory.validate(numbers[0] !== 0),
+    trace_on_at_malloc: ({ memory }, { numbers }) => memory.traceOnAtMalloc(numbers[0]),
+    break_on_malloc: ({ memory }, { numbers }) => memory.breakOnMalloc(numbers[0]),
+    ckalloc(job, { numbers }) {
+      const handle = job.memory.raw.allocate(numbers[0], KINDS.indexOf('raw'));
+      if (handle === 0) throw job.outOfMemory();
+      return handle;
+    },
+    ckfree: ({ memory }, { numbers }) => memory.raw.free(numbers[0]),
+    peek: ({ memory }, { numbers }) => memory.raw.peek(numbers[0], numbers[1]),
+    poke: ({ memory }, { numbers }) => memory.raw.poke(...numbers),
+  }),
+);
+
+/** The command's result. Misuse throws `MemoryUsageError`. */
+export function runMemoryCommand(job: Job, option: string, args: MemoryArguments): string {
+  return String(OPTIONS.get(option)?.(job, args) ?? '');
+}
