@@ -1,0 +1,24 @@
+// V8 leaves WebAssembly for every `memory.copy`, which costs more than moving a short string does.
+import { code } from './edit.ts';
+import type { Listing } from './listing.ts';
+
+/** From `bytes` to twice as many are two words that may overlap. Both are read first, so the ranges may overlap too. */
+function twoWords(bytes: number, load: string, store: string): string {
+  const last = (pointer: string): string => `local.get ${pointer}; local.get $n; i32.add; i32.const ${bytes}; i32.sub`;
+  return `local.get $n; i32.const ${bytes}; i32.ge_u; if;
+    local.get $to; local.get $from; ${load}; ${last('$to')}; ${last('$from')}; ${load}; ${store}; ${store}; return; end`;
+}
+
+const COPY = code(`
+  local.get $n; i32.const 32; i32.gt_u; if; local.get $to; local.get $from; local.get $n; memory.copy; return; end;
+  ${twoWords(16, 'v128.load', 'v128.store')}; ${twoWords(8, 'i64.load', 'i64.store')};
+  ${twoWords(4, 'i32.load', 'i32.store')}; ${twoWords(2, 'i32.load16_u', 'i32.store16')};
+  ${twoWords(1, 'i32.load8_u', 'i32.store8')}`);
+
+/** Do this before `meter`, which charges for the long copies. */
+export function shortenCopies(listing: Listing): void {
+  for (const func of listing.functions) {
+    func.body = func.body.map((line) => (line === 'memory.copy' ? 'call $copy_bytes' : line));
+  }
+  listing.add(['(func $copy_bytes (param $to i32) (param $from i32) (param $n i32)', ...COPY, ')'].join('\n'));
+}
