@@ -102,6 +102,17 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
     return this.grantedSteps - this.fuel.value;
   }
 
+  /** For the host's own short calls into the module: they cost the job no steps, and cannot be stopped. */
+  unmetered<Result>(call: () => Result): Result {
+    const fuel: number = this.fuel.value;
+    this.fuel.value = 2 ** 31 - 1;
+    try {
+      return call();
+    } finally {
+      this.fuel.value = fuel;
+    }
+  }
+
   release(): void {
     const { heap } = this.options;
     this.job = null;

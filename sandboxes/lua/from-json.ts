@@ -1,0 +1,65 @@
+// JSON text to Lua values: for `input` and `json.decode`.
+import type { Job } from '../runtime/job.ts';
+import { type JsonVisitor, readJson } from '../runtime/json-reader.ts';
+import { LuaError, type LuaStack } from './stack.ts';
+
+const STEPS_PER_VALUE = 8;
+/** No 64-bit integer is written with more, and any that is written with fewer than 16 is exact as a double. */
+const MAX_INTEGER_CHARACTERS = 20;
+
+class ValueBuilder implements JsonVisitor {
+  private readonly stack: LuaStack;
+  private readonly job: Job;
+
+  constructor(stack: LuaStack, job: Job) {
+    this.stack = stack;
+    this.job = job;
+  }
+
+  null(): void {
+    this.stack.pushJsonNull();
+  }
+
+  boolean(value: boolean): void {
+    this.stack.pushBoolean(value);
+  }
+
+  number(text: string, isInteger: boolean): void {
+    if (!isInteger || text.length > MAX_INTEGER_CHARACTERS) this.stack.pushFloat(Number(text));
+    else this.stack.pushInteger(text.length < 16 ? Number(text) : BigInt(text));
+  }
+
+  string(bytes: Uint8Array, start: number, end: number): void {
+    this.stack.pushBytes(bytes, start, end);
+  }
+
+  beginArray(): void {
+    this.beginObject();
+    this.stack.markAsArray(-1);
+  }
+
+  endElement(index: number): void {
+    this.stack.rawSetIndex(-2, index + 1);
+    this.job.charge(STEPS_PER_VALUE);
+  }
+
+  endArray(): void {}
+
+  beginObject(): void {
+    if (!this.stack.reserve(3)) throw new LuaError('stack overflow');
+    this.stack.pushTable();
+  }
+
+  endMember(): void {
+    this.stack.rawSet(-3);
+    this.job.charge(2 * STEPS_PER_VALUE);
+  }
+
+  endObject(): void {}
+}
+
+/** Pushes one value. Throws `JsonSyntaxError`. `text` must not lie in the interpreter's memory. */
+export function pushJson(stack: LuaStack, job: Job, text: Uint8Array, maxDepth: number): void {
+  job.charge(text.length >>> 2);
+  readJson(text, maxDepth, new ValueBuilder(stack, job));
+}

@@ -1,0 +1,188 @@
+// Finds the script's line by reading Lua's call frames. The build keeps each frame's saved program counter exact
+// wherever Lua allocates, so this needs no hook.
+import type { Heap, Locator, Position } from '../allocator/heap.ts';
+import type { Frame } from '../allocator/types.ts';
+import type { LuaFiles } from '../lua/files.ts';
+import { ADDRESS } from './abi.ts';
+import type { Instance } from './api.ts';
+import { readCText, writeCText } from './c-text.ts';
+import { Prototypes } from './prototypes.ts';
+import {
+  CLOSURE,
+  FRAME,
+  FRAME_IS_C,
+  FRAME_IS_TAIL_CALL,
+  INFO,
+  LUA_CLOSURE_TAG,
+  PROTECTED_CALL,
+  PROTOTYPE,
+  THREAD,
+  VALUE,
+} from './structs.ts';
+
+const CACHE_ROWS = 1024;
+const [PC, FILE, LINE, ROW_WORDS] = [0, 1, 2, 4];
+const NOT_A_FILE = -1;
+/** How many frames of C functions and of loaded strings are passed over in search of the script's. */
+const MAX_SKIPPED_FRAMES = 1000;
+const MAX_SEARCHED_FUNCTIONS = 100_000;
+const MAX_CACHED_NAMES = 4096;
+const MAX_NAME_BYTES = 128;
+
+export class LuaLocator implements Locator {
+  private readonly instance: Instance;
+  private readonly heap: Heap;
+  private readonly prototypes: Prototypes;
+  private files: LuaFiles | null = null;
+  private readonly position: Position = { file: 0, line: 0 };
+  /** The answer while no function of the script is running. */
+  private outside: Position = { file: 0, line: 0 };
+  /** The file and line of recent program counters. */
+  private readonly cache = new Int32Array(CACHE_ROWS * ROW_WORDS);
+  private readonly fileOfSource = new Map<number, number>();
+  /** By the caller's program counter, since a function's name is what its caller calls it. */
+  private readonly names = new Map<number, string>();
+
+  constructor(instance: Instance, heap: Heap) {
+    this.instance = instance;
+    this.heap = heap;
+    this.prototypes = new Prototypes(heap.layout);
+  }
+
+  begin(files: LuaFiles | null): void {
+    this.files = files;
+    this.outside = { file: 0, line: 0 };
+    this.forget();
+  }
+
+  /** A function is being compiled, so the addresses of dead ones may soon mean something else. */
+  forget(): void {
+    if (this.fileOfSource.size === 0) return;
+    this.cache.fill(0);
+    this.fileOfSource.clear();
+    this.names.clear();
+  }
+
+  /** From now on the answer is the line on which the main chunk `closure` has just returned to `thread`. */
+  noteReturn(thread: number, closure: number): void {
+    const pc = this.word(this.word(thread + THREAD.firstFrame + FRAME.next) + FRAME.savedPc);
+    // After a tail call it is the line of another function's `return`.
+    const prototype = this.prototypes.find(this.word(closure + CLOSURE.prototype), pc, MAX_SEARCHED_FUNCTIONS);
+    if (prototype !== 0) this.outside = { file: 0, line: this.prototypes.lineAt(prototype, pc) };
+  }
+
+  locate(): Position {
+    const { view } = this.heap.layout;
+    const call = view.getInt32(ADDRESS.running, true);
+    if (call === 0) return this.outside;
+    let frame = view.getInt32(view.getInt32(call + PROTECTED_CALL.thread, true) + THREAD.frame, true);
+    // Nearly always it is the running function, or the caller of a library function.
+    if (this.isInScript(frame)) return this.position;
+    frame = view.getInt32(frame + FRAME.previous, true);
+    if (frame !== 0 && this.isInScript(frame)) return this.position;
+    // If the walk gives up, the last line that was found is the best guess.
+    return this.walk(() => false) ? this.outside : this.position;
+  }
+
+  callStack(maxFrames: number): Frame[] {
+    const stack: Frame[] = [];
+    this.walk((thread, frame) => {
+      const { file, line } = this.position;
+      const fileName = this.heap.files.at(file);
+      return stack.push({ function: this.nameOf(thread, frame, fileName), file: fileName, line }) < maxFrames;
+    });
+    return stack;
+  }
+
+  /**
+   * Visits the script's frames from the innermost, through the coroutines that resumed each other, while `visit`
+   * answers true. Says whether it reached the end.
+   */
+  private walk(visit: (thread: number, frame: number) => boolean): boolean {
+    let left = MAX_SKIPPED_FRAMES;
+    let thread = 0;
+    for (let call = this.word(ADDRESS.running); call !== 0; call = this.word(call + PROTECTED_CALL.outer)) {
+      if (left-- <= 0) return false;
+      if (this.word(call + PROTECTED_CALL.thread) === thread) continue;
+      thread = this.word(call + PROTECTED_CALL.thread);
+      for (let frame = this.word(thread + THREAD.frame); frame !== 0; frame = this.word(frame + FRAME.previous)) {
+        if (this.isInScript(frame) ? !visit(thread, frame) : left-- <= 0) return false;
+      }
+    }
+    return true;
+  }
+
+  /** If so, `position` is now the frame's. */
+  private isInScript(frame: number): boolean {
+    const { view } = this.heap.layout;
+    if ((view.getUint8(frame + FRAME.status) & FRAME_IS_C) !== 0) return false;
+    const pc = view.getInt32(frame + FRAME.savedPc, true);
+    const { cache, position } = this;
+    const row = ((pc >> 2) & (CACHE_ROWS - 1)) * ROW_WORDS;
+    if (cache[row + PC] !== pc && !this.fillRow(row, frame, pc)) return false;
+    const file = cache[row + FILE] as number;
+    if (file === NOT_A_FILE) return false;
+    position.file = file;
+    position.line = cache[row + LINE] as number;
+    return true;
+  }
+
+  private fillRow(row: number, frame: number, pc: number): boolean {
+    const prototype = this.prototypeOf(frame);
+    if (prototype === 0 || !this.prototypes.holds(prototype, pc)) return false;
+    const file = this.fileOf(prototype);
+    this.cache[row + PC] = pc;
+    this.cache[row + FILE] = file;
+    this.cache[row + LINE] = file === NOT_A_FILE ? 0 : this.prototypes.lineAt(prototype, pc);
+    return true;
+  }
+
+  /** 0 for a frame that is returning or making a tail call, and whose function has been overwritten already. */
+  private prototypeOf(frame: number): number {
+    const slot = this.word(frame + FRAME.function);
+    if (this.heap.layout.view.getUint8(slot + VALUE.tag) !== LUA_CLOSURE_TAG) return 0;
+    return this.word(this.word(slot + VALUE.pointer) + CLOSURE.prototype);
+  }
+
+  private fileOf(prototype: number): number {
+    const source = this.word(prototype + PROTOTYPE.source);
+    let file = this.fileOfSource.get(source);
+    if (file === undefined) {
+      const name = this.files?.fileOf(this.prototypes.chunkName(prototype)) ?? null;
+      file = name === null ? NOT_A_FILE : this.heap.fileNumber(name);
+      this.fileOfSource.set(source, file);
+    }
+    return file;
+  }
+
+  private nameOf(thread: number, frame: number, file: string): string {
+    const prototype = this.prototypeOf(frame);
+    if (prototype === 0) return '?';
+    const defined = this.prototypes.lineDefined(prototype);
+    if (defined === 0) return 'main chunk';
+    return this.nameFromCaller(thread, frame) || `function <${file}:${defined}>`;
+  }
+
+  private nameFromCaller(thread: number, frame: number): string {
+    const { layout } = this.heap;
+    const caller = this.word(frame + FRAME.previous);
+    const statusOf = (of: number): number => layout.view.getUint8(of + FRAME.status);
+    if ((statusOf(frame) & FRAME_IS_TAIL_CALL) !== 0 || (statusOf(caller) & FRAME_IS_C) !== 0) return '';
+    const pc = this.word(caller + FRAME.savedPc);
+    let name = this.names.get(pc);
+    if (name === undefined) {
+      layout.view.setInt32(ADDRESS.info + INFO.frame, frame, true);
+      const options = writeCText(layout, ADDRESS.infoOptions, 'n');
+      this.instance.unmetered(() => this.instance.exports.lua_getinfo(thread, options, ADDRESS.info));
+      const text = this.word(ADDRESS.info + INFO.name);
+      name = text === 0 ? '' : readCText(layout, text, MAX_NAME_BYTES);
+      if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
+      this.names.set(pc, name);
+    }
+    return name;
+  }
+
+  private word(address: number): number {
+    return this.heap.layout.view.getInt32(address, true);
+  }
+}
