@@ -1,0 +1,56 @@
+// How each language spells what the contract's tests need. The tests name lines, so each script keeps to the lines
+// that its comment gives.
+
+export interface Dialect {
+  id: string;
+  file: string;
+  /** The language under which `cases.jsonl` has this one's cases. */
+  cases: 'lua' | 'tcl';
+  /** The names of tests that cannot pass, each with the difference of the language that it follows from. */
+  exceptions: Record<string, string>;
+  /** The job's `result` when a script gives this number. */
+  result(value: number): unknown;
+
+  /** Each of these is an expression, or a statement of one line. */
+  read(variable: string): string;
+  assign(variable: string, expression: string): string;
+  print(expression: string): string;
+  memory(command: string, ...args: (string | number | boolean)[]): string;
+  /** `memory` as an expression. */
+  memoryValue(command: string, ...args: (string | number | boolean)[]): string;
+  /** Runs the statement and ignores its error. */
+  attempt(statement: string): string;
+  /** Runs the statement `count` times. */
+  repeat(count: number, statement: string): string;
+  /** A new string of this many bytes. */
+  bytes(count: number): string;
+  exit(code: number): string;
+  fail(message: string): string;
+  /** Loops for ever, and allocates nothing. */
+  spin: string;
+  /** A random number. */
+  random: string;
+  /** Runs the module `helper`. */
+  loadHelper: string;
+
+  scripts: {
+    /** Keeps ever more small values, on line 3. */
+    hoard: string;
+    /** Allocates many kinds of value, prints a line, and gives 500500. */
+    busy: string;
+    /** `outer`, called on line 7, calls `inner` on line 5, which keeps 50,000 bytes on line 2. */
+    nested: string;
+    /** A coroutine keeps 50,000 bytes on line 2. */
+    coroutine: string;
+    /** Gives twice `input.n`, and prints its first argument and its stdin. */
+    echo: string;
+    /** Changes all that it can of the interpreter. */
+    vandal: string;
+    /** Prints all that `vandal` changes. */
+    witness: string;
+    /** Recurses without end. */
+    recurse: string;
+    /** Does not compile, because of line 2. */
+    malformed: string;
+  };
+}

@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import type { Job } from '../../helpers/service.ts';
+import type { Context } from '../context.ts';
+
+const CASES = readFileSync(new URL('../../fixtures/cases.jsonl', import.meta.url), 'utf8')
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
+
+export function cases(context: Context): void {
+  const { dialect } = context;
+  for (const { name, request, expect: wanted } of CASES.filter(({ request }) => request.language === dialect.cases)) {
+    context.test(name, async () => {
+      const answer = await context.service.send<Job>('POST', '/v1/jobs', { ...request, language: dialect.id });
+      const job = answer.body;
+      expect(answer.status).toBe(200);
+      expect(wanted.status, job.error?.message).toContain(job.status);
+      for (const field of ['result', 'stdout', 'exitCode'] as const) {
+        if (field in wanted) expect(job[field]).toEqual(wanted[field]);
+      }
+      if ('line' in wanted) expect(job.error?.line).toBe(wanted.line);
+      if ('message' in wanted) expect(job.error?.message).toMatch(new RegExp(wanted.message));
+      if ('body' in wanted) expect(answer.text).toContain(wanted.body);
+      await context.checkAccounts(job);
+    });
+  }
+}
