@@ -1,4 +1,5 @@
 // Composes the fastify app. It does not listen.
+import { maxHeaderSize } from 'node:http';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, LogController } from 'fastify';
 import { z } from 'zod';
 import type { LogLevel } from '../log.ts';
@@ -29,7 +30,7 @@ const noQuery = z.strictObject({});
 
 /** An app with no routes yet. It comes first because everything else logs through it. */
 export function createApp(level: LogLevel, stream: { write(line: string): void }): FastifyInstance {
-  return Fastify({
+  const app = Fastify({
     logger: {
       level,
       stream,
@@ -43,9 +44,16 @@ export function createApp(level: LogLevel, stream: { write(line: string): void }
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
+    routerOptions: { maxParamLength: maxHeaderSize },
     clientErrorHandler: answerClientError,
     frameworkErrors: (error, _request, reply) => sendProblem(reply, new Problem('invalid_request', error.message)),
   });
+  // curl asks before it sends a large body. One that will be refused for its length is not asked for.
+  app.server.on('checkContinue', (request, response) => {
+    if (Number(request.headers['content-length'] ?? 0) <= MAX_BODY_BYTES) response.writeContinue();
+    app.server.emit('request', request, response);
+  });
+  return app;
 }
 
 function declaredBytes({ headers }: FastifyRequest): number {

@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import type { ServiceOptions } from '../../src/options.ts';
 import { createService, type Service } from '../../src/service.ts';
 import { Client } from './client.ts';
@@ -11,6 +12,13 @@ export * from './client.ts';
 export function temporaryFolder(): { path: string; remove(): void } {
   const path = mkdtempSync(join(tmpdir(), 'guardzone-test-'));
   return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+/** A folder that is removed when the running test ends, after whatever the test starts later has been stopped. */
+export function folderForTest(): string {
+  const folder = temporaryFolder();
+  onTestFinished(folder.remove);
+  return folder.path;
 }
 
 /** A client with the admin key, if there is one. */
@@ -28,4 +36,11 @@ export async function startService(options: Partial<ServiceOptions> = {}): Promi
     folder.remove();
     throw error;
   }
+}
+
+/** A service that is closed when the running test ends. */
+export async function serviceForTest(options: Partial<ServiceOptions> = {}): Promise<TestService> {
+  const service = await startService(options);
+  onTestFinished(service.close);
+  return service;
 }
