@@ -3,19 +3,24 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import type { Language, Outcome, Sandbox } from '../sandboxes/types.ts';
+import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { ControlBlock } from './control.ts';
 import type { Boot, Result, Task, WorkerData } from './protocol.ts';
-import { createSupervisor } from './supervisor.ts';
+import { createSupervisor, IMPATIENT } from './supervisor.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
 const TRANSFER_FROM_BYTES = 32 * 1024;
+
+/** No further job of a bundle is begun after this long. */
+const MAX_BUNDLE_MS = 2;
 
 export interface Handlers {
   /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
   describe(): Boot[];
   /** Gives a `Result`, or piscina's wrapper around one. */
   run(task: Task): unknown;
+  /** Runs the tasks in turn, up to the first that lasts until a check-in. Gives the results of those before it. */
+  runBundle(tasks: Task[]): Result[];
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
   collectGarbage(): void;
 }
@@ -46,15 +51,30 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
     });
 
+  function execute({ language, script }: Task, watcher: Supervisor): Outcome {
+    const sandbox = sandboxes.get(language);
+    if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
+    return sandbox.run(script, watcher);
+  }
+
   return {
     describe: () => boots,
-    run({ language, script }) {
-      const sandbox = sandboxes.get(language);
-      if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
-      const outcome = sandbox.run(script, supervisor);
+    run(task) {
+      const outcome = execute(task, supervisor);
       const result = toResult(outcome);
       if (outcome.reports.length < TRANSFER_FROM_BYTES) return result;
       return move({ [transferableSymbol]: [outcome.reports.buffer], [valueSymbol]: result } as never);
+    },
+    runBundle(tasks) {
+      const results: Result[] = [];
+      const untilMs = performance.now() + MAX_BUNDLE_MS;
+      for (const task of tasks) {
+        const outcome = execute(task, IMPATIENT);
+        if (outcome.status === 'cancelled') break;
+        results.push(toResult(outcome));
+        if (performance.now() > untilMs) break;
+      }
+      return results;
     },
     collectGarbage() {
       setFlagsFromString('--expose-gc');

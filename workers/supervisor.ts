@@ -16,6 +16,9 @@ function obey(command: Command, job: LiveJob): Reply['answer'] {
   }
 }
 
+/** For the jobs of a bundle, which nobody can reach: it cancels any that lasts long enough to check in. */
+export const IMPATIENT: Supervisor = { checkIn: (job) => job.cancel(), sleep: () => {} };
+
 export function createSupervisor(control: ControlBlock, parent: MessagePort): Supervisor {
   return {
     checkIn(job) {

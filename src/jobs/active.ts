@@ -32,6 +32,10 @@ export class ActiveJob implements Schedulable {
   readonly submission: Submission;
   /** Set while it holds a worker and its start is being stored. */
   starting: Promise<void> | null = null;
+  /** Set while it is with a worker in a bundle. It counts as queued until it is known to have ended. */
+  bundled: Promise<void> | null = null;
+  /** It has held up a bundle, and joins no other. */
+  alone = false;
   run: Run | null = null;
   /** Asked to stop by a caller, rather than by a shutdown. */
   cancelled = false;

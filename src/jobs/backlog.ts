@@ -29,21 +29,31 @@ export class Backlog {
 
   /** Throws unless there is room for that many more jobs. */
   check(tenant: Tenant, jobs: number, requestBytes: number): void {
+    const obstacle = this.#obstacle(tenant, jobs, requestBytes);
+    if (obstacle !== null) throw new Problem('queue_full', obstacle);
+  }
+
+  hasRoom(tenant: Tenant, jobs: number, requestBytes: number): boolean {
+    return this.#obstacle(tenant, jobs, requestBytes) === null;
+  }
+
+  #obstacle(tenant: Tenant, jobs: number, requestBytes: number): string | null {
     const held = this.#byTenant.get(tenant.id) ?? { jobs: 0, bytes: 0 };
     const bytes = requestBytes + jobs * JOB_OVERHEAD_BYTES;
     if (held.jobs + jobs > tenant.maxQueued) {
       const advice = jobs > Math.max(tenant.maxQueued, 1) ? ' Send smaller batches.' : '';
       const bound = `its maxQueued of ${tenant.maxQueued}`;
-      throw new Problem('queue_full', `The tenant has ${held.jobs} queued; ${jobs} more would pass ${bound}.${advice}`);
+      return `The tenant has ${held.jobs} queued; ${jobs} more would pass ${bound}.${advice}`;
     }
     if (held.bytes + bytes > tenant.maxQueuedBytes) {
       const bound = `its maxQueuedBytes of ${formatSize(tenant.maxQueuedBytes)}`;
-      throw new Problem('queue_full', `The tenant has ${held.bytes} bytes queued; ${bytes} more would pass ${bound}.`);
+      return `The tenant has ${held.bytes} bytes queued; ${bytes} more would pass ${bound}.`;
     }
     // A tenant with nothing queued always gets in, so that a few others cannot lock it out.
     if (held.jobs > 0 && this.#all.bytes + bytes > this.#serviceBytes) {
-      throw new Problem('queue_full', `The service's queue is full: it holds ${formatSize(this.#serviceBytes)}.`);
+      return `The service's queue is full: it holds ${formatSize(this.#serviceBytes)}.`;
     }
+    return null;
   }
 
   enter(room: Room): void {

@@ -10,6 +10,7 @@ import type { JobRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
 import { type ActiveJob, saveJobs } from './active.ts';
 import { Backlog } from './backlog.ts';
+import { Bundler } from './bundles.ts';
 import type { Node } from './node.ts';
 import { resultWithoutScript } from './record.ts';
 import { type Lease, Scheduler } from './scheduler.ts';
@@ -22,17 +23,20 @@ export class Dispatcher {
   readonly active = new Map<string, ActiveJob>();
   readonly scheduler: Scheduler<ActiveJob>;
   readonly backlog: Backlog;
+  readonly #bundler: Bundler;
   readonly #node: Node;
   readonly #store: Store;
   /** Jobs that have ended, but whose final state the store refused. */
   readonly #unstored = new Set<ActiveJob>();
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
   #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
+  #dispatchIsDue = false;
 
   constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
     this.#node = node;
     this.#store = store;
     this.scheduler = new Scheduler(node.memoryBudgetBytes, budgetOf);
+    this.#bundler = new Bundler(this.scheduler);
     this.backlog = new Backlog(Math.max(node.memoryBudgetBytes / 4, MIN_SERVICE_QUEUE_BYTES));
     node.pool.onIdle = () => this.dispatch();
     store.onHealthChange = () => this.#storeChanged();
@@ -69,8 +73,26 @@ export class Dispatcher {
         pool.put(worker);
         return;
       }
-      this.#start(lease, worker);
+      const followers = this.#bundler.takeFollowers(lease);
+      if (followers.length === 0) this.#start(lease, worker);
+      else this.#runBundle(lease, worker, followers);
     }
+  }
+
+  /** Dispatches when the requests that have arrived by now are all read, so that their jobs can travel together. */
+  dispatchSoon(): void {
+    if (this.#dispatchIsDue) return;
+    this.#dispatchIsDue = true;
+    setImmediate(() => {
+      this.#dispatchIsDue = false;
+      this.dispatch();
+    });
+  }
+
+  /** For a tenant that is gone, and has no job left. */
+  forget(tenant: string): void {
+    this.scheduler.forget(tenant);
+    this.#bundler.forget(tenant);
   }
 
   /** The job's waiters learn when it has ended. */
@@ -162,10 +184,49 @@ export class Dispatcher {
         this.#undoStart(job);
         return;
       }
+      this.#bundler.note(job.tenant, result.runMs);
       // The worker gets its next job before this one is written up.
       this.dispatch();
       this.end(job, result);
     });
+  }
+
+  /** The followers keep their room in the backlog until they have run. */
+  #runBundle(lease: Lease<ActiveJob>, worker: Worker, followers: ActiveJob[]): void {
+    const { tenant } = lease.job;
+    const jobs = [lease.job, ...followers];
+    const startedMs = Date.now();
+    this.backlog.leave(lease.job.submission);
+    const bundled = new Promise<void>((resolve) => {
+      const allFacts = jobs.map(({ facts }) => facts);
+      this.#node.runBundle(worker, tenant, allFacts, (results) => {
+        this.scheduler.release(lease, performance.now());
+        this.backlog.enter(lease.job.submission);
+        for (const job of jobs) job.bundled = null;
+        this.#requeue(tenant, jobs.slice(results?.length ?? 0), results === null);
+        for (const [index, result] of (results ?? []).entries()) {
+          const job = jobs[index] as ActiveJob;
+          this.backlog.leave(job.submission);
+          this.#bundler.note(tenant, result.runMs);
+          job.facts.attempts++;
+          job.facts.startedMs = startedMs;
+          this.end(job, result);
+        }
+        this.dispatchSoon();
+        resolve();
+      });
+    });
+    for (const job of jobs) job.bundled = bundled;
+  }
+
+  /** The first is the one that held its bundle up, unless the worker was lost: then it may be any. */
+  #requeue(tenant: string, jobs: ActiveJob[], workerLost: boolean): void {
+    this.scheduler.putBack(tenant, jobs);
+    for (const [index, job] of jobs.entries()) {
+      job.alone = index === 0 || workerLost;
+      if (job.cancelled && this.#dequeue(job)) this.#endUnstarted(job);
+    }
+    if (this.#store.problem !== null) this.#storeChanged();
   }
 
   /** For a start that came to nothing through no fault of the job, and so is not counted as an attempt. */

@@ -82,7 +82,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     const job = this.#admit(tenant, request, [{}]).jobs[0] as ActiveJob;
     const ended = job.wait();
     this.#dispatcher.enqueue(job);
-    this.#dispatcher.dispatch();
+    this.#dispatcher.dispatchSoon();
     return { id: job.facts.id, ended };
   }
 
@@ -152,7 +152,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
       ...info,
       budgetBytes: tenant?.budgetBytes ?? this.#node.memoryBudgetBytes,
       reservedBytes: this.#dispatcher.scheduler.reservedBytes(id),
-      runningJobs: this.#node.ledger.running(id),
+      runningJobs: this.#dispatcher.scheduler.running(id),
       queuedJobs: this.#dispatcher.backlog.jobs(id),
     };
   }
@@ -170,7 +170,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     // Newest first, so that cancelling one does not start the one behind it.
     const jobs = this.#activeOf(id).reverse();
     await Promise.all(jobs.map((job) => this.#stop(job)));
-    this.#dispatcher.scheduler.forget(id);
+    this.#dispatcher.forget(id);
     this.#node.forget(id);
   }
 
@@ -179,6 +179,8 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     this.checkOpen();
     this.#checkExists(tenant);
     const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), weighBytes(request));
+    // Jobs that wait only for the next dispatch must not get this one refused.
+    if (!backlog.hasRoom(tenant, variations.length, requestBytes)) this.#dispatcher.dispatch();
     const startsNow =
       variations.length === 1 &&
       backlog.jobs(tenant.id) === 0 &&
@@ -215,6 +217,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
   }
 
   async #configure(job: ActiveJob, options: Partial<LiveOptions>): Promise<boolean> {
+    while (job.bundled !== null) await job.bundled;
     if (job.final !== null) return false;
     if (job.run === null) job.facts.debug = { ...job.facts.debug, ...options };
     else if (!(await job.run.configure(options))) return false;

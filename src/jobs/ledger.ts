@@ -16,8 +16,7 @@ class Account {
   #maximumPackets = 0;
   #maximumBytes = 0;
 
-  close(run: Run, memory: MemoryFigures): void {
-    this.runs.delete(run);
+  add(memory: MemoryFigures): void {
     this.#endedMallocs += memory.totalMallocs;
     this.#endedRefusals += memory.refusals;
     this.#raise(memory.maximumPackets, memory.maximumBytes);
@@ -59,16 +58,21 @@ export class Ledger {
   readonly #byTenant = new Map<string, Account>();
 
   open(run: Run): void {
-    const { tenant } = run.facts;
-    const account = this.#byTenant.get(tenant) ?? new Account();
-    this.#byTenant.set(tenant, account);
-    account.runs.add(run);
+    this.#ensureAccount(run.facts.tenant).runs.add(run);
     this.#all.runs.add(run);
   }
 
   close(run: Run, memory: MemoryFigures): void {
-    this.#byTenant.get(run.facts.tenant)?.close(run, memory);
-    this.#all.close(run, memory);
+    for (const account of [this.#byTenant.get(run.facts.tenant), this.#all]) {
+      account?.runs.delete(run);
+      account?.add(memory);
+    }
+  }
+
+  /** For a job that ended before anyone could look at it. */
+  add(tenant: string, memory: MemoryFigures): void {
+    this.#ensureAccount(tenant).add(memory);
+    this.#all.add(memory);
   }
 
   /** Of one tenant, or of all for null. */
@@ -88,6 +92,12 @@ export class Ledger {
 
   forget(tenant: string): void {
     this.#byTenant.delete(tenant);
+  }
+
+  #ensureAccount(tenant: string): Account {
+    const account = this.#byTenant.get(tenant) ?? new Account();
+    this.#byTenant.set(tenant, account);
+    return account;
   }
 
   #accountOf(tenant: string | null): Account | undefined {

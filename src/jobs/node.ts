@@ -73,6 +73,18 @@ export class Node {
     return run;
   }
 
+  /**
+   * Like `run`, for a bundle of one tenant's jobs. `onEnd` gets the results of those at its front that were short, or
+   * null if the worker was lost. The others have left no trace, and are to be run again.
+   */
+  runBundle(worker: Worker, tenant: string, jobs: JobFacts[], onEnd: (results: Result[] | null) => void): void {
+    worker.runBundle(jobs, (results) => {
+      for (const { memory } of results ?? []) this.ledger.add(tenant, memory);
+      this.pool.put(worker);
+      onEnd(results);
+    });
+  }
+
   /** Counts and logs a job's final result, whether it ran or not. */
   report(facts: JobFacts, result: Result): void {
     const { id, tenant, request } = facts;

@@ -20,7 +20,7 @@ export interface Lease<Job> {
 
 interface Share<Job> {
   readonly tenant: string;
-  readonly queue: Set<Job>;
+  queue: Set<Job>;
   reservedBytes: number;
   running: number;
   /** The clock reads `baseMs + running * now`. */
@@ -36,6 +36,7 @@ export class Scheduler<Job extends Schedulable> {
   /** The shares with a job queued. */
   readonly #waiting = new Set<Share<Job>>();
   #reservedBytes = 0;
+  #running = 0;
   #floorMs = 0;
   /** The latest that a clock has read at the end of a job. */
   #ceilingMs = 0;
@@ -58,6 +59,25 @@ export class Scheduler<Job extends Schedulable> {
     const removed = share.queue.delete(job);
     if (share.queue.size === 0) this.#waiting.delete(share);
     return removed;
+  }
+
+  /** Takes the first of a tenant's jobs, for as long as `wanted` says, to run in turn on a lease that it holds. */
+  takeWhile(tenant: string, wanted: (job: Job, taken: number) => boolean): Job[] {
+    const jobs: Job[] = [];
+    for (const job of this.#shareOf(tenant).queue) {
+      if (!wanted(job, jobs.length)) break;
+      jobs.push(job);
+      this.remove(job);
+    }
+    return jobs;
+  }
+
+  /** Jobs that were taken and did not run get their places back. */
+  putBack(tenant: string, jobs: readonly Job[]): void {
+    if (jobs.length === 0) return;
+    const share = this.#shareOf(tenant);
+    share.queue = new Set([...jobs, ...share.queue]);
+    this.#waiting.add(share);
   }
 
   /** Whether a new job would get a lease before any other. */
@@ -90,6 +110,7 @@ export class Scheduler<Job extends Schedulable> {
     this.remove(job);
     this.#floorMs = clockMs;
     this.#reservedBytes += bytes;
+    this.#running++;
     share.reservedBytes += bytes;
     share.running++;
     share.baseMs = clockMs - share.running * nowMs;
@@ -100,6 +121,7 @@ export class Scheduler<Job extends Schedulable> {
   release({ job, bytes }: Lease<Job>, nowMs: number): void {
     const share = this.#shareOf(job.tenant);
     this.#reservedBytes -= bytes;
+    this.#running--;
     share.reservedBytes -= bytes;
     share.running--;
     share.baseMs += nowMs;
@@ -109,6 +131,11 @@ export class Scheduler<Job extends Schedulable> {
   /** Of one tenant, or of all for null. */
   reservedBytes(tenant: string | null): number {
     return tenant === null ? this.#reservedBytes : (this.#shares.get(tenant)?.reservedBytes ?? 0);
+  }
+
+  /** How many leases are out: of one tenant, or of all for null. */
+  running(tenant: string | null): number {
+    return tenant === null ? this.#running : (this.#shares.get(tenant)?.running ?? 0);
   }
 
   /** For a tenant that is gone, and has no job left. */

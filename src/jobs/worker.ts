@@ -17,7 +17,11 @@ const PATIENCE_MS_PER_PACKET = 0.004;
 const LARGE_JOB_BYTES = 16 * MIB;
 const COLLECT_AFTER_IDLE_MS = 3000;
 
+/** Tcl recurses deeply. */
+export const STACK_MB = 16;
+
 const RUN = { name: 'run' };
+const RUN_BUNDLE = { name: 'runBundle' };
 const LOST = 'The worker was replaced, and the output and dump are lost.';
 
 export interface WorkerSetup {
@@ -26,11 +30,17 @@ export interface WorkerSetup {
   assets: WorkerData['assets'];
 }
 
+function taskOf({ request, limits, debug }: JobFacts): Task {
+  const { language, name, source, modules, inputJson, stdin, args, seed } = request;
+  return { language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } };
+}
+
 export class Worker {
   readonly #control = new ControlBlock();
   readonly #thread: Piscina;
   readonly #onLost: (reason: string) => void;
   #job: { run: Run; onEnd: (result: Result) => void } | null = null;
+  #onBundleEnd: ((results: Result[] | null) => void) | null = null;
   /** Runs that have ended with a reply still on its way, oldest first. */
   readonly #owed: Run[] = [];
   #alive = true;
@@ -48,8 +58,8 @@ export class Worker {
       maxThreads: 1,
       recordTiming: false,
       workerData: { control: this.#control.buffer, assets } satisfies WorkerData,
-      // Tcl recurses deeply. The heap is left unbounded, since Lua 5.3 keeps a job's data there.
-      resourceLimits: { stackSizeMb: 16 },
+      // The heap is left unbounded, since Lua 5.3 keeps a job's data there.
+      resourceLimits: { stackSizeMb: STACK_MB },
       // The environment holds the admin key.
       env: {},
       execArgv: [],
@@ -71,21 +81,34 @@ export class Worker {
 
   /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
   run(facts: JobFacts, onEnd: (result: Result) => void): Run {
-    const { language, name, source, modules, inputJson, stdin, args, seed } = facts.request;
-    const script = { name, source, modules, inputJson, stdin, args, seed, limits: facts.limits, debug: facts.debug };
     const run = new Run(facts, this.#control);
     this.#control.reset();
     this.#overdueMs = 0;
     this.#job = { run, onEnd };
-    this.#thread.run({ language, script } satisfies Task).then(
+    this.#thread.run(taskOf(facts)).then(
       (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );
     return run;
   }
 
+  /** `onEnd` is called as for `run`, with null if the worker was lost. */
+  runBundle(jobs: JobFacts[], onEnd: (results: Result[] | null) => void): void {
+    this.#overdueMs = 0;
+    this.#onBundleEnd = onEnd;
+    this.#thread.run(jobs.map(taskOf), RUN_BUNDLE).then(
+      (results: Result[]) => this.#endBundle(results),
+      (error: unknown) => this.#died(messageOf(error)),
+    );
+  }
+
   /** The backstop for a job that neither its deadline nor a cancellation has stopped. */
   watch(): void {
+    if (this.#onBundleEnd !== null) {
+      this.#overdueMs += WATCH_EVERY_MS;
+      if (this.#overdueMs > PATIENCE_MS) this.#lose('it did not give up its bundle', undefined);
+      return;
+    }
     if (this.#job === null) {
       this.#rest();
       return;
@@ -121,10 +144,21 @@ export class Worker {
     if (this.#job === null) return;
     const { run, onEnd } = this.#job;
     this.#job = null;
-    if (this.#idleMs !== null || result.memory.footprintBytes >= LARGE_JOB_BYTES) this.#idleMs = 0;
+    this.#noteGarbage(result);
     run.end(result);
     if (run.awaitsReply) this.#owed.push(run);
     onEnd(result);
+  }
+
+  #endBundle(results: Result[] | null): void {
+    const onEnd = this.#onBundleEnd;
+    this.#onBundleEnd = null;
+    for (const result of results ?? []) this.#noteGarbage(result);
+    onEnd?.(results);
+  }
+
+  #noteGarbage({ memory }: Result): void {
+    if (this.#idleMs !== null || memory.footprintBytes >= LARGE_JOB_BYTES) this.#idleMs = 0;
   }
 
   #died(reason: string): void {
@@ -140,6 +174,7 @@ export class Worker {
 
   #abandon(result: Result | undefined): void {
     if (result !== undefined) this.#end(result);
+    this.#endBundle(null);
     for (const run of this.#owed.splice(0)) run.receive(null);
   }
 
