@@ -1,0 +1,37 @@
+import { expect, test } from 'vitest';
+import { lua, spin } from '../helpers/scripts.ts';
+import { folderForTest, type Load, serviceForTest, until } from '../helpers/service.ts';
+
+const languages = ['lua5.4'];
+
+test('a job that ends within the grace period is answered as usual', async () => {
+  const service = await serviceForTest({ languages, graceMs: 60_000 });
+  const answer = service.run(spin({ limits: { timeMs: 500 } }));
+  await until(async () => (await service.get<Load>('/v1/memory')).totalMallocs > 0);
+  await service.close();
+  expect((await answer).status).toBe('time_limit');
+});
+
+test('a job that outlasts the grace period runs again after each restart, and that counts as no crash', async () => {
+  const options = { languages, dataDir: folderForTest(), graceMs: 0 };
+  let service = await serviceForTest(options);
+  const { id } = await service.start(spin());
+  for (let restart = 0; restart < 3; restart++) {
+    await service.close();
+    service = await serviceForTest(options);
+    expect(await service.running(id)).toMatchObject({ status: 'running', attempts: 1 });
+  }
+});
+
+test('a kept job whose language is no longer served ends, and says why', async () => {
+  const dataDir = folderForTest();
+  const first = await serviceForTest({ languages, dataDir });
+  await first.start(spin());
+  const { id } = await first.submit(lua(''));
+  await first.close();
+  const second = await serviceForTest({ languages: [], dataDir });
+  expect(await second.wait(id)).toMatchObject({
+    status: 'internal_error',
+    error: { message: expect.stringContaining('lua5.4 is not available') },
+  });
+});
