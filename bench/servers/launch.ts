@@ -1,0 +1,36 @@
+// Starts the servers that the suites and the soak put under load. Each is a process of its own on a loopback port.
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtemp, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { ServiceOptions } from '../../src/options.ts';
+
+export interface Server {
+  url: string;
+  process: ChildProcess;
+  stop(): Promise<void>;
+}
+
+/** Each server module sends its URL when it listens, and exits when this process lets go of it. */
+export async function launch(
+  name: 'echo' | 'plain' | 'guardzone',
+  options: Partial<ServiceOptions> = {},
+): Promise<Server> {
+  const folder = await mkdtemp(join(tmpdir(), 'guardzone-bench-'));
+  // The log goes to a file, as it would in service, so that its cost is counted.
+  const log = await open(join(folder, 'log'), 'w');
+  const settings = JSON.stringify({ port: 0, dataDir: join(folder, 'data'), ...options });
+  const child = fork(new URL(`${name}.js`, import.meta.url), [settings], { stdio: ['ignore', log.fd, 2, 'ipc'] });
+  const exited = once(child, 'exit');
+  async function stop(): Promise<void> {
+    if (child.connected) child.disconnect();
+    await exited;
+    await log.close();
+    await rm(folder, { recursive: true, force: true });
+  }
+  const [url] = await Promise.race([once(child, 'message'), exited]);
+  if (typeof url === 'string') return { url, process: child, stop };
+  await stop();
+  throw new Error(`The ${name} server exited with ${url} before it listened.`);
+}

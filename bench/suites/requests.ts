@@ -1,0 +1,63 @@
+// Small jobs a second over HTTP, with the store and the log on, beside a bare echo and a plain wasmoon service.
+import { availableParallelism } from 'node:os';
+import autocannon from 'autocannon';
+import { launch, type Server } from '../servers/launch.ts';
+import type { Figure } from '../suite.ts';
+
+const CONNECTIONS = 16;
+const WARM_UP_SECONDS = 3;
+const ROUND_SECONDS = 2;
+const ROUNDS = 5;
+const BODY = JSON.stringify({ language: 'lua', source: 'return input.n * 2', input: { n: 21 } });
+const ANSWER = '"status":"ok","result":42';
+
+/** Every answer must hold `expected`: a fast refusal is not a fast job. */
+async function perSecond({ url }: Server, expected: string, seconds: number): Promise<number> {
+  const { requests, duration, errors, mismatches } = await autocannon({
+    url: `${url}/v1/jobs`,
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: BODY,
+    connections: CONNECTIONS,
+    duration: seconds,
+    verifyBody: (body) => String(body).includes(expected),
+  });
+  if (errors + mismatches > 0) throw new Error(`${url} failed ${errors} requests and answered ${mismatches} wrongly.`);
+  return requests.total / duration;
+}
+
+const median = (values: number[]): number => values.toSorted((one, other) => one - other)[values.length >> 1] ?? 0;
+
+export async function measure(): Promise<Figure[]> {
+  const options = { workers: Math.min(Math.max(availableParallelism(), 2), CONNECTIONS) };
+  const contenders: { server: Server; expected: string; rates: number[] }[] = [];
+  try {
+    for (const name of ['guardzone', 'echo', 'plain'] as const) {
+      const contender = { server: await launch(name, options), expected: name === 'echo' ? BODY : ANSWER, rates: [] };
+      contenders.push(contender);
+      await perSecond(contender.server, contender.expected, WARM_UP_SECONDS);
+    }
+    // They take turns, so that a noisy spell falls on all of them.
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const { server, expected, rates } of contenders)
+        rates.push(await perSecond(server, expected, ROUND_SECONDS));
+    }
+  } finally {
+    await Promise.all(contenders.map(({ server }) => server.stop()));
+  }
+  const [ours = 0, echo = 0, plain = 0] = contenders.map(({ rates }) => Math.round(median(rates)));
+  return [
+    {
+      name: 'small jobs a second ÷ a bare fastify echo',
+      ratio: ours / echo,
+      detail: `${ours} ÷ ${echo}`,
+      atLeast: 0.4,
+    },
+    {
+      name: 'small jobs a second ÷ fastify + piscina + wasmoon',
+      ratio: ours / plain,
+      detail: `${ours} ÷ ${plain}`,
+      atLeast: 3,
+    },
+  ];
+}
