@@ -47,7 +47,8 @@ export function describeDamage(heap: Heap, chunk: number): string {
   const inHeap = chunk >= arena.base && address <= arena.highWater;
   if (!inHeap || !layout.hasHeader(chunk, arena.top)) {
     const { file, line } = heap.here();
-    const freed = inHeap && layout.freeSpan(chunk) > 0 && layout.isFilled(address - 8, address, GUARD_BYTE);
+    const span = inHeap ? layout.freeSpan(chunk) : 0;
+    const freed = span > 0 && chunk + span <= arena.highWater && layout.isFilled(address - 8, address, GUARD_BYTE);
     return `${freed ? 'double free' : 'invalid block'} at ${hex(address)}, ${file} ${line}`;
   }
   if (layout.isHeld(chunk)) return describeBlockFault(heap, chunk, 'double free');

@@ -43,6 +43,8 @@ export function allocateFromHost(listing: Listing): void {
 
   // A refusal that stands after a collection never becomes a Lua error, which a script could catch.
   listing.func('$tryagain').body.push(...code('i32.eqz; if; call $host_out_of_memory; end; local.get $5'));
+  // So a script's own "not enough memory" is an error like any other, which the message handler sees.
+  edit(listing.func('$lua_error'), 'i32.load offset=168; i32.ne', 'drop; drop; i32.const 1');
   const pace = `local.get $1; local.get $0; i32.load offset=${GLOBAL.toFinalize}; call $host_pace_collector`;
   listing.func('$luaE_setdebt').body.unshift(...code(`${pace}; local.set $1`));
 }

@@ -18,7 +18,7 @@ export const DISPATCH_LOOPS: ReadonlySet<string> = new Set(['loop $label7', 'loo
 export function keepLinesExact(execute: Func): void {
   edit(execute, 'call $luaH_new', `${SAVE_PC}; ...`);
   edit(execute, 'call $luaH_realasize', 'local.get $7; local.get $1; i32.store offset=16; ...');
-  // "attempt to perform 'n%%0'" and "'n//0'"
+  // The messages for a remainder and a division by zero.
   for (const message of [8806, 3110]) {
     edit(execute, `local.get $0; i32.const ${message}`, `${SAVE_PC}; ${SAVE_TOP}; ...`, 2);
   }

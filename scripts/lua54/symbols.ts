@@ -4,6 +4,7 @@ export const GLUE_SHA256 = '95f3f19ddb740125883bc41d5ec670cd0828e7b58c8bdad38532
 
 const FUNCTIONS = {
   lua_load: 66,
+  lua_error: 70,
   prepbuffsize: 85,
   luaL_checkinteger: 112,
   luaL_optinteger: 114,
