@@ -1,0 +1,91 @@
+// Lua 5.4 with default options, beside the system's `lua5.4` and beside wasmoon with its memory and time limits on.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { LuaFactory } from 'wasmoon';
+import { lua54 } from '../../sandboxes/lua54/index.ts';
+import { packagePath } from '../../sandboxes/paths.ts';
+import { bootSandbox } from '../../scripts/sandbox.ts';
+import { type Figure, fastestMs, geometricMean } from '../suite.ts';
+
+const ROUNDS = 5;
+const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 60_000 };
+const FRESH_STATES = 500;
+/** Its cost is unwinding, not the interpreter's loop, so it has a target of its own. */
+const COROUTINES = 'coroutines.lua';
+
+const run = await bootSandbox(lua54);
+const factory = new LuaFactory();
+
+function inGuardzone(source: string): string {
+  return run(source, { limits: LIMITS }).resultJson;
+}
+
+async function inWasmoon(source: string): Promise<string> {
+  const { global } = await factory.createEngine({ traceAllocations: true });
+  try {
+    global.setMemoryMax(LIMITS.memoryBytes);
+    global.setTimeout(Date.now() + LIMITS.timeMs);
+    global.loadString(source);
+    return String(global.runSync()[0]);
+  } finally {
+    global.close();
+  }
+}
+
+function inLua(source: string): string {
+  try {
+    return execFileSync('lua5.4', ['-e', 'io.write((load(io.read("a"))()))'], { input: source, encoding: 'utf8' });
+  } catch (cause) {
+    throw new Error('This suite compares with lua5.4, which did not run: "apt-get install lua5.4"', { cause });
+  }
+}
+
+async function timeWorkload(name: string): Promise<Record<'ours' | 'lua' | 'wasmoon', number>> {
+  const source = readFileSync(packagePath('bench/workloads', name), 'utf8');
+  const answers = new Set<string>();
+  const times = await fastestMs(ROUNDS, {
+    ours: () => answers.add(inGuardzone(source)),
+    lua: () => answers.add(inLua(source)),
+    wasmoon: async () => answers.add(await inWasmoon(source)),
+  });
+  if (answers.size !== 1) throw new Error(`${name} gave different answers: ${[...answers].join(', ')}`);
+  return times;
+}
+
+async function freshState(): Promise<Figure> {
+  const { ours, wasmoon } = await fastestMs(ROUNDS, {
+    ours() {
+      for (let count = 0; count < FRESH_STATES; count++) inGuardzone('return 1+1');
+    },
+    async wasmoon() {
+      for (let count = 0; count < FRESH_STATES; count++) await inWasmoon('return 1+1');
+    },
+  });
+  const detail = `${[ours, wasmoon].map((ms) => ((1000 * ms) / FRESH_STATES).toFixed(1)).join(' ÷ ')} µs`;
+  return { name: 'a fresh state, a result and a dump ÷ wasmoon', ratio: ours / wasmoon, detail, atMost: 1 / 20 };
+}
+
+export async function measure(): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  const ratios: number[] = [];
+  for (const name of readdirSync(packagePath('bench/workloads')).filter((file) => file.endsWith('.lua'))) {
+    const { ours, lua, wasmoon } = await timeWorkload(name);
+    const beside = (other: string, ms: number, atMost?: number): Figure => {
+      return {
+        name: `${name} ÷ ${other}`,
+        ratio: ours / ms,
+        detail: `${ours.toFixed(0)} ÷ ${ms.toFixed(0)} ms`,
+        atMost,
+      };
+    };
+    figures.push(beside('lua5.4', lua, name === COROUTINES ? 5 : undefined), beside('wasmoon', wasmoon, 1));
+    if (name !== COROUTINES) ratios.push(ours / lua);
+  }
+  const mean = {
+    name: 'geometric mean ÷ lua5.4, coroutines apart',
+    ratio: geometricMean(ratios),
+    detail: '',
+    atMost: 1.7,
+  };
+  return [...figures, mean, await freshState()];
+}
