@@ -5,7 +5,8 @@ import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { ControlBlock } from './control.ts';
-import type { Boot, Result, Task, WorkerData } from './protocol.ts';
+import { type PackedResults, type PackedTask, packResults, unpackTask } from './packing.ts';
+import type { Boot, Result, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT } from './supervisor.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
@@ -17,10 +18,10 @@ const MAX_BUNDLE_MS = 2;
 export interface Handlers {
   /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
   describe(): Boot[];
-  /** Gives a `Result`, or piscina's wrapper around one. */
-  run(task: Task): unknown;
+  /** Gives `PackedResults` with one row, or piscina's wrapper around them. */
+  run(task: PackedTask): unknown;
   /** Runs the tasks in turn, up to the first that lasts until a check-in. Gives the results of those before it. */
-  runBundle(tasks: Task[]): Result[];
+  runBundle(tasks: PackedTask[]): PackedResults;
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
   collectGarbage(): void;
 }
@@ -51,7 +52,8 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
     });
 
-  function execute({ language, script }: Task, watcher: Supervisor): Outcome {
+  function execute(task: PackedTask, watcher: Supervisor): Outcome {
+    const { language, script } = unpackTask(task);
     const sandbox = sandboxes.get(language);
     if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
     return sandbox.run(script, watcher);
@@ -61,9 +63,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     describe: () => boots,
     run(task) {
       const outcome = execute(task, supervisor);
-      const result = toResult(outcome);
-      if (outcome.reports.length < TRANSFER_FROM_BYTES) return result;
-      return move({ [transferableSymbol]: [outcome.reports.buffer], [valueSymbol]: result } as never);
+      const packed = packResults([toResult(outcome)]);
+      if (outcome.reports.length < TRANSFER_FROM_BYTES) return packed;
+      return move({ [transferableSymbol]: [outcome.reports.buffer], [valueSymbol]: packed } as never);
     },
     runBundle(tasks) {
       const results: Result[] = [];
@@ -74,7 +76,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
         results.push(toResult(outcome));
         if (performance.now() > untilMs) break;
       }
-      return results;
+      return packResults(results);
     },
     collectGarbage() {
       setFlagsFromString('--expose-gc');

@@ -4,6 +4,7 @@ import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, 
 import { z } from 'zod';
 import type { LogLevel } from '../log.ts';
 import { Problem, quote } from '../problem.ts';
+import { isoTime } from '../time.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
 import { isJson, MAX_BODY_BYTES } from './body.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
@@ -35,7 +36,7 @@ export function createApp(level: LogLevel, stream: { write(line: string): void }
       level,
       stream,
       base: { pid: process.pid },
-      timestamp: () => `,"time":"${new Date().toISOString()}"`,
+      timestamp: () => `,"time":"${isoTime()}"`,
       formatters: { level: (label) => ({ level: label }) },
     },
     // Requests are not logged: a job is, once, and a URL may hold a name or a misplaced key.

@@ -65,7 +65,8 @@ function refusal(issues: z.core.$ZodIssue[], part: 'body' | 'query' | 'path'): P
 const CONTEXT = { error: complaint };
 
 export function validate<Value>(schema: z.ZodType<Value>, value: unknown, part: 'body' | 'query' | 'path'): Value {
-  const result = schema.safeParse(value, CONTEXT);
+  // Given a context, zod takes several times as long, so only what is refused is parsed with one.
+  const result = schema.safeParse(value);
   if (result.success) return result.data;
-  throw refusal(result.error.issues, part);
+  throw refusal(schema.safeParse(value, CONTEXT).error?.issues ?? [], part);
 }

@@ -63,7 +63,15 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
 
   async submit(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<Job[]> {
     const { backlog } = this.#dispatcher;
-    const { submission, jobs } = this.#admit(tenant, request, variations);
+    const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), weighBytes(request));
+    this.#admit(tenant, request, variations.length, requestBytes);
+    const ids = variations.map(() => this.#ids.next());
+    const [seq, lastSeq] = [sequenceOf(ids[0] as string), sequenceOf(ids.at(-1) as string)];
+    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq, jobs: 0, stored: 'no' };
+    const jobs = variations.map((variation, index) => {
+      const facts = newFacts(ids[index] as string, tenant, { ...request, ...variation });
+      return new ActiveJob(facts, submission, JSON.stringify(variation));
+    });
     const rows = jobs.map((job) => job.toRow(QUEUED));
     // Their places are held while they are stored, so that submissions side by side cannot pass the bounds.
     for (const _ of jobs) backlog.enter(submission);
@@ -79,11 +87,16 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
   }
 
   async run(tenant: Tenant, request: JobRequest): Promise<{ id: string; ended: Promise<Job | null> }> {
-    const job = this.#admit(tenant, request, [{}]).jobs[0] as ActiveJob;
+    const requestBytes = weighBytes(request);
+    this.#admit(tenant, request, 1, requestBytes);
+    const id = this.#ids.next();
+    const seq = sequenceOf(id);
+    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq: seq, jobs: 0, stored: 'no' };
+    const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}');
     const ended = job.wait();
     this.#dispatcher.enqueue(job);
     this.#dispatcher.dispatchSoon();
-    return { id: job.facts.id, ended };
+    return { id, ended };
   }
 
   async get(id: string, part: 'whole' | 'without output'): Promise<Job | null> {
@@ -174,28 +187,20 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     this.#node.forget(id);
   }
 
-  #admit(tenant: Tenant, request: JobRequest, variations: Variation[]): { submission: Submission; jobs: ActiveJob[] } {
+  /** Throws unless that many more jobs can be taken. */
+  #admit(tenant: Tenant, request: JobRequest, jobs: number, requestBytes: number): void {
     const { backlog, scheduler } = this.#dispatcher;
     this.checkOpen();
     this.#checkExists(tenant);
-    const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), weighBytes(request));
+    if (backlog.hasRoom(tenant, jobs, requestBytes)) return;
     // Jobs that wait only for the next dispatch must not get this one refused.
-    if (!backlog.hasRoom(tenant, variations.length, requestBytes)) this.#dispatcher.dispatch();
+    this.#dispatcher.dispatch();
     const startsNow =
-      variations.length === 1 &&
+      jobs === 1 &&
       backlog.jobs(tenant.id) === 0 &&
       this.#node.pool.hasIdle &&
       scheduler.hasRoomFor(tenant.id, request.limits.memoryBytes);
-    if (!startsNow) backlog.check(tenant, variations.length, requestBytes);
-
-    const ids = variations.map(() => this.#ids.next());
-    const [seq, lastSeq] = [sequenceOf(ids[0] as string), sequenceOf(ids.at(-1) as string)];
-    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq, jobs: 0, stored: 'no' };
-    const jobs = variations.map((variation, index) => {
-      const facts = newFacts(ids[index] as string, tenant, { ...request, ...variation });
-      return new ActiveJob(facts, submission, JSON.stringify(variation));
-    });
-    return { submission, jobs };
+    if (!startsNow) backlog.check(tenant, jobs, requestBytes);
   }
 
   #checkExists({ id }: Tenant): void {

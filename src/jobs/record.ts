@@ -3,6 +3,7 @@ import { DEFAULT_DEBUG, type DebugOptions, type MemoryFigures } from '../../sand
 import type { FinalStatus, Limits, ScriptError } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
 import type { Tenant } from '../tenants/types.ts';
+import { isoTime } from '../time.ts';
 import type { Job, JobRequest, JobStatus } from './types.ts';
 
 /** What is known of a job besides its result. */
@@ -11,8 +12,8 @@ export interface JobFacts {
   readonly tenant: string;
   readonly request: JobRequest;
   readonly createdMs: number;
-  /** The options in force, live changes included. */
-  debug: DebugOptions;
+  /** The options in force, live changes included. A change replaces the object, which jobs may share. */
+  debug: Readonly<DebugOptions>;
   /** The request's, unless the budget has since been lowered below them. */
   limits: Limits;
   startedMs: number | null;
@@ -69,7 +70,8 @@ export function hasEnded(status: JobStatus): status is FinalStatus {
 }
 
 export function newFacts(id: string, tenant: Tenant, request: JobRequest): JobFacts {
-  const debug = { ...DEFAULT_DEBUG, ...tenant.debug, ...request.debug };
+  const isPlain = Object.keys(tenant.debug).length + Object.keys(request.debug).length === 0;
+  const debug = isPlain ? DEFAULT_DEBUG : { ...DEFAULT_DEBUG, ...tenant.debug, ...request.debug };
   const { limits } = request;
   return { id, tenant: tenant.id, request, createdMs: Date.now(), debug, limits, startedMs: null, attempts: 0 };
 }
@@ -106,8 +108,8 @@ export function describeJob(facts: JobFacts, standing: Standing): Job {
     debug: facts.debug,
     seed: request.seed,
     attempts: facts.attempts,
-    createdAt: new Date(facts.createdMs).toISOString(),
-    finishedAt: hasEnded(status) ? new Date().toISOString() : null,
+    createdAt: isoTime(facts.createdMs),
+    finishedAt: hasEnded(status) ? isoTime() : null,
   };
   return {
     id: facts.id,

@@ -58,7 +58,9 @@ export interface EncodedRequest {
 }
 
 export function encodeRequest(request: JobRequest): EncodedRequest {
-  return { source: request.source, restJson: JSON.stringify({ ...request, source: undefined }) };
+  const { source, language, name, modules, inputJson, stdin, args, seed, limits, debug } = request;
+  const rest: Omit<JobRequest, 'source'> = { language, name, modules, inputJson, stdin, args, seed, limits, debug };
+  return { source, restJson: JSON.stringify(rest) };
 }
 
 export function decodeRequest({ source, restJson }: EncodedRequest, variation: Variation = {}): JobRequest {

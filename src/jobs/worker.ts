@@ -2,7 +2,8 @@
 // its own control block, and a hung one can be ended without an abort signal on every task.
 import { Piscina } from 'piscina';
 import { ControlBlock } from '../../workers/control.ts';
-import type { Boot, Reply, Result, Task, WorkerData } from '../../workers/protocol.ts';
+import { type PackedResults, type PackedTask, packTask, unpackResults } from '../../workers/packing.ts';
+import type { Boot, Reply, Result, WorkerData } from '../../workers/protocol.ts';
 import { messageOf } from '../problem.ts';
 import { MIB } from '../size.ts';
 import type { JobFacts } from './record.ts';
@@ -30,9 +31,9 @@ export interface WorkerSetup {
   assets: WorkerData['assets'];
 }
 
-function taskOf({ request, limits, debug }: JobFacts): Task {
+function taskOf({ request, limits, debug }: JobFacts): PackedTask {
   const { language, name, source, modules, inputJson, stdin, args, seed } = request;
-  return { language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } };
+  return packTask({ language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } });
 }
 
 export class Worker {
@@ -86,7 +87,7 @@ export class Worker {
     this.#overdueMs = 0;
     this.#job = { run, onEnd };
     this.#thread.run(taskOf(facts)).then(
-      (result: Result) => this.#end(result),
+      (packed: PackedResults) => this.#end(unpackResults(packed)[0] as Result),
       (error: unknown) => this.#died(messageOf(error)),
     );
     return run;
@@ -97,7 +98,7 @@ export class Worker {
     this.#overdueMs = 0;
     this.#onBundleEnd = onEnd;
     this.#thread.run(jobs.map(taskOf), RUN_BUNDLE).then(
-      (results: Result[]) => this.#endBundle(results),
+      (packed: PackedResults) => this.#endBundle(unpackResults(packed)),
       (error: unknown) => this.#died(messageOf(error)),
     );
   }
