@@ -7,6 +7,7 @@ import { Problem, quote } from '../problem.ts';
 import { isoTime } from '../time.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
 import { isJson, MAX_BODY_BYTES } from './body.ts';
+import { BodyReader } from './body-reader.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
 import type { Call, Route, Services } from './route.ts';
 import { ROUTES } from './routes/index.ts';
@@ -62,13 +63,19 @@ function declaredBytes({ headers }: FastifyRequest): number {
   return Math.min(Number(headers['content-length'] ?? 0), MAX_BODY_BYTES);
 }
 
-function addRoute(app: FastifyInstance, services: Services, transfers: Transfers, route: Route): void {
+function addRoute(
+  app: FastifyInstance,
+  services: Services,
+  transfers: Transfers,
+  bodies: BodyReader,
+  route: Route,
+): void {
   const { backend, node } = services;
   const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
     const { caller } = request;
     const query = validate(route.query ?? noQuery, request.query, 'query');
     const params = request.params as Call['params'];
-    const answer = await route.handle({ backend, node, caller, params, query, request, reply });
+    const answer = await route.handle({ backend, node, bodies, caller, params, query, request, reply });
     const { status = 200, type, headers, body = null } = answer;
     const heldBytes = typeof body === 'string' ? body.length : (answer.heldBytes ?? 0);
     if (heldBytes >= COUNTED_FROM_BYTES) {
@@ -96,6 +103,8 @@ function noRoute(app: FastifyInstance, { method, url }: FastifyRequest, reply: F
 export function addApi(app: FastifyInstance, services: Services, options: AccessOptions): void {
   const gate = new Gate(services.backend.tenants, options);
   const transfers = new Transfers();
+  const bodies = new BodyReader((error) => app.log.error({ err: error }, 'the thread that reads large bodies failed'));
+  app.addHook('onClose', () => bodies.close());
 
   app.decorateRequest('caller');
   // It runs before the body is read, so a caller without a key costs nothing.
@@ -120,5 +129,5 @@ export function addApi(app: FastifyInstance, services: Services, options: Access
     sendProblem(reply, problem);
   });
 
-  for (const route of Object.values(ROUTES).flat()) addRoute(app, services, transfers, route);
+  for (const route of Object.values(ROUTES).flat()) addRoute(app, services, transfers, bodies, route);
 }

@@ -5,6 +5,7 @@ import type { z } from 'zod';
 import type { Backend } from '../backend.ts';
 import type { Node } from '../jobs/node.ts';
 import type { Access, Caller } from './access.ts';
+import type { BodyReader } from './body-reader.ts';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
@@ -15,6 +16,7 @@ export interface Services {
 }
 
 export interface Call<Query = unknown> extends Services {
+  bodies: BodyReader;
   caller: Caller;
   /** Empty where the path has no such part. */
   params: { id: string; keyId: string };

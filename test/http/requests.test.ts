@@ -33,6 +33,12 @@ test('sourceBase64 may be wrapped in lines', async () => {
   expect((await service.run({ language: 'lua', sourceBase64: 'cmV0dXJu\nIDQy\n' })).result).toBe(42);
 });
 
+test('a body that is large enough to be read on another thread means the same', async () => {
+  const sourceBase64 = Buffer.from(`return input[1] + #io.read("a") --${'x'.repeat(100_000)}`).toString('base64');
+  const text = `{"language":"lua","sourceBase64":"${sourceBase64}","stdin":"é","runs":[{"input":[9007199254740993]}]}`;
+  expect((await service.send('POST', '/v1/batches', text)).text).toContain('"result":9007199254740995');
+});
+
 test.each<[string, unknown, string, string | RegExp]>([
   ['no language', { source: '' }, 'invalid_request', 'language is required'],
   ['an unknown language', { language: 'cobol', source: '' }, 'unknown_language', /"cobol".*lua5\.4/],

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { JOB_ID } from '../../jobs/ids.ts';
 import { hasEnded, jobJson } from '../../jobs/record.ts';
 import { JOB_STATUSES, type Job } from '../../jobs/types.ts';
-import { jobRequestJson, readLiveOptions } from '../job-request.ts';
+import { jobRequestJson } from '../job-request.ts';
 import { findJob, findTenant, jobEnded, noSuchJob } from '../lookup.ts';
 import { type Answer, type Call, JSON_TYPE, NO_CONTENT, route } from '../route.ts';
 import { flagText, tenantId, wholeNumberText } from '../schemas/fields.ts';
@@ -113,7 +113,8 @@ export const jobRoutes = [
     responses: { 200: { description: 'The job, with the change in force.', json: responses.job } },
     async handle(call) {
       const job = await findJob(call, 'without output');
-      if (!(await call.backend.jobs.configure(job.id, readLiveOptions(call)))) throw jobEnded(job);
+      const options = await call.bodies.read('liveDebug', call.request);
+      if (!(await call.backend.jobs.configure(job.id, options))) throw jobEnded(job);
       return answerWith(await findJob(call, 'whole'));
     },
   }),

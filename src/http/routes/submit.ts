@@ -4,13 +4,11 @@ import { completeLimits } from '../../jobs/request.ts';
 import type { Job, JobRequest } from '../../jobs/types.ts';
 import { MIB } from '../../size.ts';
 import type { Tenant } from '../../tenants/types.ts';
-import { bytesOf, readJson } from '../body.ts';
-import { readJobRequest, toJobRequest, toVariation } from '../job-request.ts';
+import { readScriptBody, toJobRequest, toVariation } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
 import { type Answer, type Call, JSON_TYPE, route } from '../route.ts';
 import { batchBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
-import { validate } from '../validate.ts';
 
 /** Jobs that end after a batch's answer holds this much come without their output. */
 const MAX_BATCH_OUTPUT_BYTES = 32 * MIB;
@@ -77,8 +75,9 @@ export const submitRoutes = [
     body: { json: jobBody, raw: "The script file's bytes." },
     responses: JOB_RESPONSES,
     async handle(call) {
+      const body = await readScriptBody(call);
       const tenant = await findTenant(call, call.caller.tenant);
-      return start(call, tenant, readJobRequest(call, tenant));
+      return start(call, tenant, toJobRequest(call, tenant, body));
     },
   }),
   route({
@@ -94,7 +93,7 @@ export const submitRoutes = [
     async handle(call) {
       const { backend, node } = call;
       const job = await findJob(call, 'without output');
-      const changes = validate(replayBody, readJson(bytesOf(call.request)).value, 'body');
+      const changes = await call.bodies.read('replay', call.request);
       const tenant = await findTenant(call, job.tenant);
       const request = await backend.jobs.request(job.id);
       if (request === null) throw noSuchJob(job.id);
@@ -117,11 +116,10 @@ export const submitRoutes = [
       202: { description: NOT_ENDED, json: responses.batch },
     },
     async handle(call) {
+      const body = await call.bodies.read('batch', call.request);
       const tenant = await findTenant(call, call.caller.tenant);
-      const { value, inputs } = readJson(bytesOf(call.request));
-      const body = validate(batchBody, value, 'body');
-      const variations = body.runs.map((run) => toVariation(run, body, inputs));
-      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body, inputs), variations);
+      const variations = body.fields.runs.map((run) => toVariation(run, body));
+      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body), variations);
       const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
       const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
       return { status, type: JSON_TYPE, body: `{"jobs":[${jobs.map(jobJson).join()}]}` };

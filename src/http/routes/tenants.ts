@@ -4,8 +4,6 @@ import { Problem, quote } from '../../problem.ts';
 import { mintKey } from '../../tenants/keys.ts';
 import { completeSettings } from '../../tenants/settings.ts';
 import { DEFAULT_TENANT } from '../../tenants/types.ts';
-import { bytesOf, readJson } from '../body.ts';
-import { readLiveOptions } from '../job-request.ts';
 import { findTenant, noSuchTenant } from '../lookup.ts';
 import { json, NO_CONTENT, route } from '../route.ts';
 import { tenantId } from '../schemas/fields.ts';
@@ -14,7 +12,6 @@ import * as responses from '../schemas/responses.ts';
 import { validate } from '../validate.ts';
 
 const tenantPath = z.object({ id: tenantId });
-const noFields = z.strictObject({});
 
 export const tenantRoutes = [
   route({
@@ -38,9 +35,9 @@ export const tenantRoutes = [
       200: { description: 'The settings were replaced.', json: responses.tenant },
       201: { description: 'The tenant was created.', json: responses.tenant },
     },
-    async handle({ backend, params, request }) {
+    async handle({ backend, bodies, params, request }) {
       const { id } = validate(tenantPath, params, 'path');
-      const settings = completeSettings(validate(tenantBody, readJson(bytesOf(request)).value, 'body'));
+      const settings = completeSettings(await bodies.read('tenant', request));
       const { tenant, created } = await backend.tenants.put(id, settings);
       return json(tenant, created ? 201 : 200);
     },
@@ -79,7 +76,7 @@ export const tenantRoutes = [
     responses: { 200: { description: 'The tenant.', json: responses.tenant } },
     async handle(call) {
       const { id } = await findTenant(call, call.params.id);
-      const tenant = await call.backend.tenants.configure(id, readLiveOptions(call));
+      const tenant = await call.backend.tenants.configure(id, await call.bodies.read('liveDebug', call.request));
       if (tenant === null) throw noSuchTenant(id);
       return json(tenant);
     },
@@ -91,8 +88,8 @@ export const tenantRoutes = [
     operationId: 'createKey',
     summary: 'Make a key for a tenant',
     responses: { 201: { description: 'The key. Only its hash is stored.', json: responses.newKey } },
-    async handle({ backend, params: { id }, request }) {
-      validate(noFields, readJson(bytesOf(request)).value, 'body');
+    async handle({ backend, bodies, params: { id }, request }) {
+      await bodies.read('empty', request);
       const { key, record } = mintKey(id);
       if (!(await backend.tenants.addKey(record))) throw noSuchTenant(id);
       const answer = json({ id: record.id, key, createdAt: record.createdAt }, 201);

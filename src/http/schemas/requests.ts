@@ -108,6 +108,8 @@ export const batchBody = z
 
 export const replayBody = z.strictObject({ limits, debug }).partial().meta({ id: 'ReplayRequest' });
 
+export const noFields = z.strictObject({});
+
 export const waitQuery = z.strictObject({
   wait: flagText.optional().describe('`false` answers 202 at once. Otherwise hanging up cancels the work.'),
 });

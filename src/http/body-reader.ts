@@ -1,0 +1,44 @@
+// Reads JSON bodies. The largest take a tenth of a second to check, so large ones are checked on a thread that exists
+// only while there are some, and no caller can hold up the others with them.
+import type { FastifyRequest } from 'fastify';
+import { Piscina } from 'piscina';
+import { packagePath } from '../../sandboxes/paths.ts';
+import { Problem } from '../problem.ts';
+import { KIB } from '../size.ts';
+import { type Body, type BodyKind, parseBody } from './bodies.ts';
+import { bytesOf } from './body.ts';
+import type { Parsed } from './body-thread.ts';
+
+const OFF_THREAD_FROM_BYTES = 64 * KIB;
+const THREAD_IDLE_MS = 30_000;
+
+export class BodyReader {
+  readonly #thread = new Piscina({
+    filename: packagePath('dist', 'src', 'http', 'body-thread.js'),
+    minThreads: 0,
+    maxThreads: 1,
+    idleTimeout: THREAD_IDLE_MS,
+    recordTiming: false,
+    // In its event loop, an idle thread collects its garbage.
+    atomics: 'disabled',
+    env: {},
+    execArgv: [],
+  });
+
+  constructor(onError: (error: Error) => void) {
+    this.#thread.on('error', onError);
+  }
+
+  async read<Kind extends BodyKind>(kind: Kind, request: FastifyRequest): Promise<Body<Kind>> {
+    const bytes = bytesOf(request);
+    if (bytes.length < OFF_THREAD_FROM_BYTES) return parseBody(kind, bytes);
+    const transferList = bytes.length === bytes.buffer.byteLength ? [bytes.buffer as ArrayBuffer] : [];
+    const parsed: Parsed = await this.#thread.run({ kind, bytes }, { transferList });
+    if ('code' in parsed) throw new Problem(parsed.code, parsed.detail);
+    return parsed.body as Body<Kind>;
+  }
+
+  close(): Promise<void> {
+    return this.#thread.destroy();
+  }
+}
