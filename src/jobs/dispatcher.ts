@@ -6,6 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Result } from '../../workers/protocol.ts';
 import { messageOf, Problem } from '../problem.ts';
 import { MIB } from '../size.ts';
+import { hasLargeReports, saveReportParts } from '../store/reports.ts';
 import type { JobRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
 import { type ActiveJob, saveJobs } from './active.ts';
@@ -125,7 +126,8 @@ export class Dispatcher {
     while (isBusy() && performance.now() < deadlineMs) await delay(DRAIN_POLL_MS);
     this.#phase = 'stopping';
     for (const job of this.active.values()) job.run?.cancel();
-    while (isBusy()) await delay(DRAIN_POLL_MS);
+    const isStoring = (job: ActiveJob): boolean => job.final !== null && !this.#unstored.has(job);
+    while (isBusy() || [...this.active.values()].some(isStoring)) await delay(DRAIN_POLL_MS);
     await this.#keepQueued();
     this.#phase = 'drained';
     for (const job of this.active.values()) {
@@ -248,7 +250,9 @@ export class Dispatcher {
   }
 
   #storeFinal(job: ActiveJob, row: JobRow): void {
-    saveJobs(this.#store, job.submission, [row]).then(
+    const save = (stored: JobRow): Promise<void> => saveJobs(this.#store, job.submission, [stored]);
+    const saved = hasLargeReports(row) ? saveReportParts(this.#store, row).then(save) : save(row);
+    saved.then(
       () => {
         this.active.delete(row.id);
         job.answer(row);

@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Validation } from '../../workers/protocol.ts';
 import { messageOf, Problem, quote } from '../problem.ts';
+import { ReportReader } from '../store/reports.ts';
 import type { Store } from '../store/store.ts';
 import type { EmbeddedTenants, TenantObserver } from '../tenants/embedded.ts';
 import type { Tenant } from '../tenants/types.ts';
@@ -23,12 +24,14 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
   readonly #store: Store;
   readonly #tenants: EmbeddedTenants;
   readonly #dispatcher: Dispatcher;
+  readonly #reports: ReportReader;
   #ids = new JobIds();
 
   constructor(node: Node, store: Store, tenants: EmbeddedTenants) {
     this.#node = node;
     this.#store = store;
     this.#tenants = tenants;
+    this.#reports = new ReportReader(store);
     this.#dispatcher = new Dispatcher(node, store, (id) => tenants.find(id)?.budgetBytes ?? Infinity);
     tenants.observer = this;
   }
@@ -91,7 +94,15 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     this.#admit(tenant, request, 1, requestBytes);
     const id = this.#ids.next();
     const seq = sequenceOf(id);
-    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq: seq, jobs: 0, stored: 'no' };
+    const submission: Submission = {
+      tenant: tenant.id,
+      request,
+      requestBytes,
+      seq,
+      lastSeq: seq,
+      jobs: 0,
+      stored: 'no',
+    };
     const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}');
     const ended = job.wait();
     this.#dispatcher.enqueue(job);
@@ -153,7 +164,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
 
   async reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
     const job = this.#dispatcher.active.get(id);
-    if (job === undefined) return this.#store.read('reports', id);
+    if (job === undefined) return this.#reports.read(id);
     await job.starting;
     return (await job.run?.report(part)) ?? (job.final ?? QUEUED).reports;
   }

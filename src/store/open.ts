@@ -57,7 +57,9 @@ export function openDirectory(dataDir: string): OpenDirectory {
     // A commit is in the system's hands, and so outlives the process. It reaches the disk at the next checkpoint.
     db.pragma('synchronous = NORMAL');
     db.pragma('temp_store = MEMORY');
-    db.pragma('wal_autocheckpoint = 4000');
+    db.pragma('wal_autocheckpoint = 2000');
+    // Nearly all work is at the ends of the tables, and a small cache stays in the processor's.
+    db.pragma('cache_size = -2000');
     db.pragma(`journal_size_limit = ${32 * MIB}`);
     migrate(db);
     return { db, close };

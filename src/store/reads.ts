@@ -41,8 +41,13 @@ export class Reads {
     return this.#byId<Job>(`SELECT ${JOB}, ${withOutput ? 'output_json' : 'NULL'} AS outputJson FROM jobs`, id);
   }
 
-  reports(id: string): Uint8Array | null {
-    return this.#byId<{ reports: Uint8Array | null }>('SELECT reports FROM jobs', id)?.reports ?? null;
+  reports(id: string): { reports: Uint8Array | null; partedBytes: number } | null {
+    return this.#byId('SELECT reports, parted_bytes AS partedBytes FROM jobs', id);
+  }
+
+  reportPart(id: string, start: number): Uint8Array | null {
+    const select = this.#prepare<{ part: Uint8Array }>('SELECT part FROM report_parts WHERE job_seq = ? AND start = ?');
+    return select.get(sequenceOf(id), start)?.part ?? null;
   }
 
   request(id: string): (EncodedRequest & { variationJson: string }) | null {

@@ -12,6 +12,8 @@ export interface JobRow extends Job {
   requestSeq: number;
   variationJson: string;
   reports: Uint8Array | null;
+  /** The length of reports that were stored in parts instead. */
+  partedBytes?: number;
 }
 
 /** A submission with those of its jobs that have not ended, oldest first. */

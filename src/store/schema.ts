@@ -37,6 +37,7 @@ const FIRST = `
     request_seq INTEGER NOT NULL,
     ended_ms INTEGER,
     bytes INTEGER NOT NULL,
+    parted_bytes INTEGER NOT NULL,
     details_json TEXT NOT NULL,
     variation_json TEXT NOT NULL,
     output_json TEXT NOT NULL,
@@ -44,6 +45,14 @@ const FIRST = `
   ) STRICT;
   CREATE INDEX jobs_by_tenant ON jobs (tenant);
   CREATE INDEX jobs_by_status ON jobs (tenant, status);
+
+  -- Large reports are here instead of in their job's row, which has their length in parted_bytes.
+  CREATE TABLE report_parts (
+    job_seq INTEGER NOT NULL,
+    start INTEGER NOT NULL,
+    part BLOB NOT NULL,
+    PRIMARY KEY (job_seq, start)
+  ) STRICT;
 
   -- Written to learn whether a disk that failed works again.
   CREATE TABLE probe (filler BLOB) STRICT;

@@ -47,6 +47,7 @@ export class Store {
     // The thread's own `error` event is left unhandled on purpose: without its store the process should end, and start
     // again from what is on disk.
     thread.on('message', (answer: Answer) => this.#expecting.shift()?.(answer));
+    this.#send({ writes: [['removeStrayParts', []]] }, () => {});
     this.#planUpkeep(0);
   }
 
@@ -142,7 +143,15 @@ export class Store {
 
   /** Old jobs are removed first, so that retention can make the room that a full disk lacks. */
   #probe(): void {
-    this.#send({ writes: [['expireStep', [Date.now()]]] }, () => {});
+    this.#send(
+      {
+        writes: [
+          ['expireStep', [Date.now()]],
+          ['removeStrayParts', []],
+        ],
+      },
+      () => {},
+    );
     this.#send({ writes: [['probe', []]] }, (answer) => {
       this.#planUpkeep(UPKEEP_EVERY_MS);
       if ('failure' in answer) return;

@@ -25,8 +25,12 @@ const SQL = {
   removeUnusedRequest: `DELETE FROM requests WHERE seq = ?
     AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.seq BETWEEN requests.seq AND requests.last_seq) RETURNING bytes`,
   jobBytes: 'SELECT bytes FROM jobs WHERE seq = ?',
-  saveJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  saveJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
   removeJob: 'DELETE FROM jobs WHERE seq = ? RETURNING tenant, bytes, request_seq AS requestSeq',
+  saveReportPart: 'INSERT OR REPLACE INTO report_parts VALUES (?, ?, ?)',
+  removeReportParts: 'DELETE FROM report_parts WHERE job_seq = ?',
+  removeStrayParts: `DELETE FROM report_parts
+    WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE seq = job_seq AND parted_bytes > 0)`,
   oldestJobs: `SELECT seq, ended_ms AS endedMs FROM jobs INDEXED BY jobs_by_tenant
     WHERE tenant = @tenant AND (ended_ms IS NOT NULL OR @all) ORDER BY seq LIMIT ${STEP_JOBS}`,
   overdueTenants: `SELECT id, stored_bytes - retention_bytes AS excessBytes, @nowMs - retention_ms AS cutoffMs FROM tenants
@@ -90,16 +94,26 @@ export class Writes {
     // Jobs are stored with their request, so those of a new one have no row yet.
     const areNew = requestBytes > 0;
     for (const [index, job] of jobs.entries()) {
-      const { id, tenant, language, status, requestSeq, detailsJson, variationJson, reports } = job;
+      const { id, tenant, language, status, requestSeq, detailsJson, variationJson, reports, partedBytes = 0 } = job;
       const seq = sequenceOf(id);
       const outputJson = job.outputJson ?? '';
-      const bytes = weigh(detailsJson) + Buffer.byteLength(variationJson + outputJson) + (reports?.length ?? 0);
+      const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(outputJson);
+      const bytes = textBytes + (reports?.length ?? partedBytes);
       const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
       const endedMs = hasEnded(status) ? Date.now() : null;
-      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes];
+      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes];
       this.#sql.saveJob.run(small, detailsJson, variationJson, outputJson, reports);
       this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
     }
+  }
+
+  saveReportPart(id: string, start: number, part: Uint8Array): void {
+    this.#sql.saveReportPart.run(sequenceOf(id), start, part);
+  }
+
+  /** Those left by a crash or a failed write. Call it only while no reports are being saved. */
+  removeStrayParts(): void {
+    this.#sql.removeStrayParts.run();
   }
 
   removeJob(id: string): void {
@@ -143,6 +157,7 @@ export class Writes {
   #remove(seq: number): number {
     const job = this.#sql.removeJob.get(seq) as { tenant: string; bytes: number; requestSeq: number } | undefined;
     if (job === undefined) return 0;
+    this.#sql.removeReportParts.run(seq);
     const request = this.#sql.removeUnusedRequest.get(job.requestSeq) as { bytes: number } | undefined;
     const bytes = job.bytes + (request?.bytes ?? 0);
     this.#charge(job.tenant, -bytes);

@@ -23,6 +23,17 @@ test('a job that outlasts the grace period runs again after each restart, and th
   }
 });
 
+test('a large dump is stored whole before the service stops', async () => {
+  const options = { languages, dataDir: folderForTest(), graceMs: 60_000 };
+  const first = await serviceForTest(options);
+  const source = 'kept = {} for i = 1, 100000 do kept[i] = {} end';
+  const { id } = await first.start(lua(source, { limits: { timeMs: 60_000 }, debug: { dumpBlocks: 1_000_000 } }));
+  await first.close();
+  const second = await serviceForTest({ ...options, languages: [] });
+  expect((await second.job(id)).status).toBe('ok');
+  expect((await second.dump(id)).blocks.length).toBeGreaterThan(100_000);
+});
+
 test('a kept job whose language is no longer served ends, and says why', async () => {
   const dataDir = folderForTest();
   const first = await serviceForTest({ languages, dataDir });

@@ -119,6 +119,18 @@ test("a tenant's stored bytes are always the sum of its rows, and a request goes
   );
 });
 
+test('the parts of reports count against their tenant, and go with their job or when they have none', () => {
+  const { writes, number, submit } = inMemory();
+  const [ended, interrupted] = submit(2, 'running');
+  for (const { id } of [ended, interrupted]) writes.saveReportPart(id, 0, new Uint8Array(50_000));
+  writes.commit(() => writes.saveJobs(null, [{ ...ended, status: 'ok', partedBytes: 50_000 }]));
+  expect(number('SELECT stored_bytes FROM tenants')).toBeGreaterThan(50_000);
+  writes.removeStrayParts();
+  expect(number('SELECT group_concat(job_seq) FROM report_parts')).toBe(`${sequenceOf(ended.id)}`);
+  writes.removeJob(ended.id);
+  expect(number('SELECT count(*) FROM report_parts')).toBe(0);
+});
+
 test('expiry works in steps, and never takes a job that has not ended', () => {
   const { reads, writes, number, submit } = inMemory({ retentionMs: 60_000 });
   const [queued] = submit(1, 'queued');

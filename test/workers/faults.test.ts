@@ -42,7 +42,7 @@ test('a worker that hangs is ended after the deadline', async () => {
 
 test('a worker that hangs is ended after a cancellation, and those who asked it something are answered', async () => {
   const { id } = await tenant.submit(spin({ name: 'hang' }));
-  await until(async () => (await tenant.load()).runningJobs === 1);
+  await until(async () => (await tenant.job(id)).status === 'running');
   const asked = tenant.send('POST', `/v1/jobs/${id}/memory/validate`);
   const job = await tenant.cancel(id);
   expect([job.status, verdict(await asked)]).toEqual(['cancelled', '409 job_ended']);
