@@ -14,13 +14,44 @@ export function packTask({ language, script }: Task) {
   const { name, source, modules, inputJson, stdin, args, seed, limits } = script;
   const { memoryBytes, timeMs, steps, outputBytes } = limits;
   const debug = script.debug === DEFAULT_DEBUG ? null : script.debug;
-  return [language, name, source, modules, inputJson, stdin, args, seed, memoryBytes, timeMs, steps, outputBytes, debug] as const;
+  return [
+    language,
+    name,
+    source,
+    modules,
+    inputJson,
+    stdin,
+    args,
+    seed,
+    memoryBytes,
+    timeMs,
+    steps,
+    outputBytes,
+    debug,
+  ] as const;
 }
 
 export function unpackTask(row: PackedTask): Task {
-  const [language, name, source, modules, inputJson, stdin, args, seed, memoryBytes, timeMs, steps, outputBytes, debug] = row;
+  const [
+    language,
+    name,
+    source,
+    modules,
+    inputJson,
+    stdin,
+    args,
+    seed,
+    memoryBytes,
+    timeMs,
+    steps,
+    outputBytes,
+    debug,
+  ] = row;
   const limits = { memoryBytes, timeMs, steps, outputBytes };
-  return { language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug: debug ?? DEFAULT_DEBUG } };
+  return {
+    language,
+    script: { name, source, modules, inputJson, stdin, args, seed, limits, debug: debug ?? DEFAULT_DEBUG },
+  };
 }
 
 function packResult({ status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports }: Result) {

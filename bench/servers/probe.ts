@@ -1,0 +1,51 @@
+// Times /healthz from a thread of its own, so that the work of making load is not counted as the service's delay.
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { setTimeout as delay } from 'node:timers/promises';
+import { isMainThread, type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
+
+const PAUSE_MS = 5;
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((one, other) => one - other)[Math.ceil(share * values.length) - 1] ?? Number.NaN;
+}
+
+/** The milliseconds that each probe took while `work` ran. One that failed took for ever. */
+export async function probeDuring(url: string, work: () => Promise<unknown>): Promise<number[]> {
+  const thread = new Worker(new URL(import.meta.url), { workerData: url });
+  try {
+    await once(thread, 'message');
+    await work();
+    thread.postMessage('stop');
+    return (await once(thread, 'message'))[0];
+  } finally {
+    await thread.terminate();
+  }
+}
+
+function probeMs(url: string): Promise<number> {
+  const startMs = performance.now();
+  return new Promise((resolve) => {
+    get(`${url}/healthz`, (response) => {
+      response.resume().on('end', () => resolve(response.statusCode === 200 ? performance.now() - startMs : Infinity));
+    }).on('error', () => resolve(Infinity));
+  });
+}
+
+async function probeUntilTold(port: MessagePort, url: string): Promise<void> {
+  let told = false;
+  port.once('message', () => {
+    told = true;
+  });
+  // The first pays for the connection.
+  await probeMs(url);
+  port.postMessage('ready');
+  const times: number[] = [];
+  while (!told) {
+    times.push(await probeMs(url));
+    await delay(PAUSE_MS);
+  }
+  port.postMessage(times);
+}
+
+if (!isMainThread && parentPort !== null) await probeUntilTold(parentPort, workerData);
