@@ -20,10 +20,16 @@ export function streamText(pieces: Iterable<string>): Readable {
   function* chunks(): Generator<string> {
     let chunk = '';
     for (const piece of pieces) {
-      chunk += piece;
-      if (chunk.length < CHUNK_CHARS) continue;
-      yield chunk;
-      chunk = '';
+      let start = 0;
+      while (chunk.length + piece.length - start > CHUNK_CHARS) {
+        let end = start + CHUNK_CHARS - chunk.length;
+        // Each chunk is encoded by itself, so none may end inside a surrogate pair.
+        if ((piece.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+        yield chunk + piece.slice(start, end);
+        chunk = '';
+        start = end;
+      }
+      chunk += piece.slice(start);
     }
     if (chunk !== '') yield chunk;
   }

@@ -132,8 +132,16 @@ export function detailsOf(job: Job): JobDetails {
 
 const OMITTED_OUTPUT_JSON = `${NO_OUTPUT_JSON.slice(0, -1)},"outputOmitted":true}`;
 
-/** The pieces are joined as text: parsing a result would round its 64-bit integers. No id or name needs escaping. */
-export function jobJson({ id, tenant, language, status, outputJson, detailsJson }: Job): string {
-  const output = (outputJson ?? OMITTED_OUTPUT_JSON).slice(1, -1);
-  return `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",${output},${detailsJson.slice(1)}`;
+/** A job is put together as text: parsing a result would round its 64-bit integers. No id or name needs escaping. */
+export function jobJsonParts({ id, tenant, language, status, outputJson, detailsJson }: Job): [string, string, string] {
+  return [
+    `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",`,
+    (outputJson ?? OMITTED_OUTPUT_JSON).slice(1, -1),
+    `,${detailsJson.slice(1)}`,
+  ];
+}
+
+export function jobJson(job: Job): string {
+  const [head, output, details] = jobJsonParts(job);
+  return head + output + details;
 }

@@ -4,7 +4,7 @@ import { Profile } from 'pprof-format';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { streamText } from '../../src/http/stream.ts';
 import { lua, spin } from '../helpers/scripts.ts';
-import { type Dump, startService, type TestService, type Timeline } from '../helpers/service.ts';
+import { type Dump, type Job, startService, type TestService, type Timeline } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';
 
 let service: TestService;
@@ -80,6 +80,14 @@ test('a large dump is streamed whole, and other requests are answered while its 
   const { blocks, baseline, truncated } = (await unread.json()) as Dump;
   expect([truncated, baseline.packets + blocks.length]).toEqual([false, memory.currentPackets]);
   expect(baseline.bytes + sum(blocks.map(({ size }) => size))).toBe(memory.currentBytes);
+});
+
+test('large output is streamed, in a job and in a batch, and no character is cut in two', async () => {
+  const request = lua('io.write(string.rep("x😀", 200000))');
+  const { headers, body } = await service.send<Job>('POST', '/v1/jobs', request);
+  expect(headers.get('transfer-encoding')).toBe('chunked');
+  const { jobs } = await service.ok<{ jobs: Job[] }>('POST', '/v1/batches', { ...request, runs: [{}, {}] });
+  expect([body, ...jobs].map(({ stdout }) => stdout === 'x😀'.repeat(200_000))).toEqual([true, true, true]);
 });
 
 test('a stream gives the event loop a turn between chunks, however fast it is read', async () => {

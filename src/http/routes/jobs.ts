@@ -1,19 +1,18 @@
 // The routes that read and steer jobs.
 import { z } from 'zod';
 import { JOB_ID } from '../../jobs/ids.ts';
-import { hasEnded, jobJson } from '../../jobs/record.ts';
+import { hasEnded } from '../../jobs/record.ts';
 import { JOB_STATUSES, type Job } from '../../jobs/types.ts';
+import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { jobRequestJson } from '../job-request.ts';
 import { findJob, findTenant, jobEnded, noSuchJob } from '../lookup.ts';
-import { type Answer, type Call, JSON_TYPE, NO_CONTENT, route } from '../route.ts';
+import { type Call, JSON_TYPE, NO_CONTENT, route } from '../route.ts';
 import { flagText, tenantId, wholeNumberText } from '../schemas/fields.ts';
 import { jobBody, liveDebug } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
 
 const DEFAULT_PAGE_JOBS = 50;
 const MAX_PAGE_JOBS = 1000;
-
-const answerWith = (job: Job): Answer => ({ type: JSON_TYPE, body: jobJson(job) });
 
 /** Unlike the caller who made a job, one who only watches it cancels nothing by leaving. */
 async function waitFor({ backend, reply }: Call, id: string): Promise<Job> {
@@ -45,7 +44,7 @@ export const jobRoutes = [
       const everyone = caller.admin && query.tenant === undefined;
       const tenant = everyone ? null : (await findTenant(call, query.tenant ?? caller.tenant)).id;
       const { jobs, next } = await call.backend.jobs.list({ tenant, status, cursor, limit });
-      return { type: JSON_TYPE, body: `{"jobs":[${jobs.map(jobJson).join()}],"next":${JSON.stringify(next)}}` };
+      return answerWithJobs(jobs, next);
     },
   }),
   route({
@@ -58,7 +57,7 @@ export const jobRoutes = [
     responses: { 200: { description: 'The job.', json: responses.job } },
     async handle(call) {
       const job = await findJob(call, 'whole');
-      return answerWith(call.query.wait && !hasEnded(job.status) ? await waitFor(call, job.id) : job);
+      return answerWithJob(call.query.wait && !hasEnded(job.status) ? await waitFor(call, job.id) : job);
     },
   }),
   route({
@@ -99,7 +98,7 @@ export const jobRoutes = [
     async handle(call) {
       const job = await findJob(call, 'without output');
       if (!(await call.backend.jobs.cancel(job.id))) throw jobEnded(job);
-      return answerWith(await findJob(call, 'whole'));
+      return answerWithJob(await findJob(call, 'whole'));
     },
   }),
   route({
@@ -115,7 +114,7 @@ export const jobRoutes = [
       const job = await findJob(call, 'without output');
       const options = await call.bodies.read('liveDebug', call.request);
       if (!(await call.backend.jobs.configure(job.id, options))) throw jobEnded(job);
-      return answerWith(await findJob(call, 'whole'));
+      return answerWithJob(await findJob(call, 'whole'));
     },
   }),
 ];

@@ -1,12 +1,13 @@
 // The routes that make jobs.
-import { hasEnded, jobJson } from '../../jobs/record.ts';
+import { hasEnded } from '../../jobs/record.ts';
 import { completeLimits } from '../../jobs/request.ts';
 import type { Job, JobRequest } from '../../jobs/types.ts';
 import { MIB } from '../../size.ts';
 import type { Tenant } from '../../tenants/types.ts';
+import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { readScriptBody, toJobRequest, toVariation } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
-import { type Answer, type Call, JSON_TYPE, route } from '../route.ts';
+import { type Answer, type Call, route } from '../route.ts';
 import { batchBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
 
@@ -33,9 +34,11 @@ function cancelOnHangUp({ backend, reply }: Call, ids: string[]): void {
 }
 
 function answerWith(job: Job): Answer {
-  const body = jobJson(job);
-  if (hasEnded(job.status)) return { type: JSON_TYPE, body };
-  return { status: 202, type: JSON_TYPE, body, headers: { location: `/v1/jobs/${job.id}` } };
+  const answer = answerWithJob(job);
+  if (hasEnded(job.status)) return answer;
+  answer.status = 202;
+  answer.headers = { location: `/v1/jobs/${job.id}` };
+  return answer;
 }
 
 async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
@@ -122,7 +125,7 @@ export const submitRoutes = [
       const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body), variations);
       const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
       const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
-      return { status, type: JSON_TYPE, body: `{"jobs":[${jobs.map(jobJson).join()}]}` };
+      return { status, ...answerWithJobs(jobs) };
     },
   }),
 ];

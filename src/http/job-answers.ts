@@ -1,0 +1,30 @@
+// Answers that hold jobs. A job's output can run to many megabytes, and is then sent a piece at a time.
+import { jobJson, jobJsonParts } from '../jobs/record.ts';
+import type { Job } from '../jobs/types.ts';
+import { type Answer, JSON_TYPE } from './route.ts';
+import { streamText } from './stream.ts';
+
+const STREAM_FROM_CHARS = 512 * 1024;
+
+const charsOf = ({ outputJson, detailsJson }: Job): number => (outputJson?.length ?? 0) + detailsJson.length;
+
+export function answerWithJob(job: Job): Answer {
+  const heldBytes = charsOf(job);
+  if (heldBytes < STREAM_FROM_CHARS) return { type: JSON_TYPE, body: jobJson(job) };
+  return { type: JSON_TYPE, heldBytes, body: streamText(jobJsonParts(job)) };
+}
+
+/** `next` is left out if it is undefined. */
+export function answerWithJobs(jobs: Job[], next?: string | null): Answer {
+  function* pieces(): Generator<string> {
+    yield '{"jobs":[';
+    for (const [index, job] of jobs.entries()) {
+      if (index > 0) yield ',';
+      yield* jobJsonParts(job);
+    }
+    yield next === undefined ? ']}' : `],"next":${JSON.stringify(next)}}`;
+  }
+  const heldBytes = jobs.reduce((sum, job) => sum + charsOf(job), 0);
+  if (heldBytes < STREAM_FROM_CHARS) return { type: JSON_TYPE, body: [...pieces()].join('') };
+  return { type: JSON_TYPE, heldBytes, body: streamText(pieces()) };
+}
