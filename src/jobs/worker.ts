@@ -14,9 +14,9 @@ export const WATCH_EVERY_MS = 100;
 const PATIENCE_MS = 1000;
 /** A stopped job still has to check and dump its heap, and gets this much longer for each block. */
 const PATIENCE_MS_PER_PACKET = 0.004;
-/** After a job as large as this, the worker's garbage is collected once it has been idle for a while. */
+/** After a job as large as this, the worker's garbage is collected, unless another follows soon. */
 const LARGE_JOB_BYTES = 16 * MIB;
-const COLLECT_AFTER_IDLE_MS = 3000;
+const COLLECT_AFTER_MS = 3000;
 
 /** Tcl recurses deeply. */
 export const STACK_MB = 16;
@@ -46,8 +46,8 @@ export class Worker {
   readonly #owed: Run[] = [];
   #alive = true;
   #overdueMs = 0;
-  /** Null unless a large job has left garbage behind. */
-  #idleMs: number | null = null;
+  /** How long ago a large job left garbage behind; null if none has. */
+  #garbageAgeMs: number | null = null;
 
   /** `onLost` is called once if the thread dies or hangs, before its job is ended. */
   constructor({ file, assets }: WorkerSetup, onLost: (reason: string) => void) {
@@ -105,15 +105,13 @@ export class Worker {
 
   /** The backstop for a job that neither its deadline nor a cancellation has stopped. */
   watch(): void {
+    this.#collectIfDue();
     if (this.#onBundleEnd !== null) {
       this.#overdueMs += WATCH_EVERY_MS;
       if (this.#overdueMs > PATIENCE_MS) this.#lose('it did not give up its bundle', undefined);
       return;
     }
-    if (this.#job === null) {
-      this.#rest();
-      return;
-    }
+    if (this.#job === null) return;
     const { run } = this.#job;
     const { timeMs } = run.facts.limits;
     if (!run.cancelled && run.elapsedMs < timeMs) return;
@@ -133,11 +131,12 @@ export class Worker {
     await stopped;
   }
 
-  #rest(): void {
-    if (this.#idleMs === null) return;
-    this.#idleMs += WATCH_EVERY_MS;
-    if (this.#idleMs < COLLECT_AFTER_IDLE_MS) return;
-    this.#idleMs = null;
+  /** If a job is running, piscina holds the task until it has ended. */
+  #collectIfDue(): void {
+    if (this.#garbageAgeMs === null) return;
+    this.#garbageAgeMs += WATCH_EVERY_MS;
+    if (this.#garbageAgeMs < COLLECT_AFTER_MS) return;
+    this.#garbageAgeMs = null;
     this.#thread.run(null, { name: 'collectGarbage' }).catch((error: unknown) => this.#died(messageOf(error)));
   }
 
@@ -159,7 +158,7 @@ export class Worker {
   }
 
   #noteGarbage({ memory }: Result): void {
-    if (this.#idleMs !== null || memory.footprintBytes >= LARGE_JOB_BYTES) this.#idleMs = 0;
+    if (memory.footprintBytes >= LARGE_JOB_BYTES) this.#garbageAgeMs = 0;
   }
 
   #died(reason: string): void {
