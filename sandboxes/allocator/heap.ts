@@ -13,7 +13,7 @@ import { describeDamage } from './damage.ts';
 import { Layout, MAX_FILES, MAX_KINDS } from './layout.ts';
 import { Names } from './names.ts';
 import { corruption } from './stop.ts';
-import { type Frame, MAX_LIMIT_BYTES, type MemoryFigures, type SourceLine } from './types.ts';
+import { type Frame, MAX_LIMIT_BYTES, type MemoryFigures, type SourceLine, type Usage } from './types.ts';
 
 /** A source line whose file is a number from `Heap.fileNumber`. File 0 is the script itself. */
 export interface Position {
@@ -50,6 +50,11 @@ export interface HeapImage {
   totalBytes: number;
   currentPackets: number;
   currentBytes: number;
+}
+
+export interface Survey extends Usage {
+  /** The first chunk whose guards have failed, or 0. */
+  firstDamaged: number;
 }
 
 const NOWHERE: Position = { file: 0, line: 0 };
@@ -164,8 +169,8 @@ export class Heap {
   }
 
   free(address: number): void {
-    const chunk = this.liveChunk(address);
-    const size = this.layout.size(chunk);
+    const chunk = address - this.layout.prefixBytes;
+    const size = this.liveSize(chunk);
     const observer = this.observer;
     if (observer !== null) {
       observer.before(false);
@@ -179,8 +184,8 @@ export class Heap {
   /** The block's address at its new size, with its kind and contents kept; or 0, and the block is as it was. */
   resize(address: number, size: number): number {
     const { layout, arena } = this;
-    const old = this.liveChunk(address);
-    const oldSize = layout.size(old);
+    const old = address - layout.prefixBytes;
+    const oldSize = this.liveSize(old);
     if (size - oldSize > this.limitBytes - this.currentBytes) return this.refuse(size, false);
     if (size >= SLOW_BYTES) this.poll();
     const observer = this.observer;
@@ -208,12 +213,14 @@ export class Heap {
   }
 
   sizeOf(address: number): number {
-    return this.layout.size(this.liveChunk(address));
+    return this.liveSize(address - this.layout.prefixBytes);
   }
 
   /** For a block whose purpose is known only after it was allocated. */
   setKind(address: number, kind: number): void {
-    this.layout.setKind(this.liveChunk(address), kind);
+    const chunk = address - this.layout.prefixBytes;
+    this.liveSize(chunk);
+    this.layout.setKind(chunk, kind);
   }
 
   /** Returns a chunk that the observer held. */
@@ -223,21 +230,44 @@ export class Heap {
 
   /** Visits the chunk of every live block, by address. A damaged header throws, since nothing past it can be found. */
   forEachLive(visit: (chunk: number) => void): void {
+    this.survey({ bytes: 0, packets: 0, firstDamaged: 0 }, -1, visit);
+  }
+
+  /**
+   * As `forEachLive`, for a dump: it only sums the blocks with a serial up to `lastSummed`, and checks every guard on the
+   * way. Every job ends with this, and most of a small job's blocks are its baseline.
+   */
+  survey(survey: Survey, lastSummed: number, visit: (chunk: number, size: number) => void): void {
     const { layout, arena } = this;
-    for (let chunk = arena.first(); chunk < arena.top; ) {
-      const next = arena.after(chunk);
-      if (layout.size(chunk) >= 0 && !layout.isHeld(chunk)) visit(chunk);
+    const { top } = arena;
+    for (let chunk = arena.first(); chunk < top; ) {
+      let size = layout.soundSize(chunk, top);
+      const next = size >= 0 ? chunk + layout.spanOf(size) : arena.after(chunk);
+      if (size < 0 && layout.size(chunk) >= 0 && !layout.isHeld(chunk)) {
+        size = layout.size(chunk);
+        survey.firstDamaged ||= chunk;
+      }
+      if (size >= 0 && layout.serial(chunk) > lastSummed) {
+        visit(chunk, size);
+      } else if (size >= 0) {
+        survey.bytes += size;
+        survey.packets++;
+      }
       chunk = next;
     }
   }
 
   /** Checks the header and guards of every live block. */
   checkGuards(): void {
-    let packets = 0;
-    this.forEachLive((chunk) => {
-      if (!this.layout.guardsHold(chunk)) throw corruption(describeDamage(this, chunk));
-      packets++;
-    });
+    const survey = { bytes: 0, packets: 0, firstDamaged: 0 };
+    try {
+      this.survey(survey, Number.MAX_SAFE_INTEGER, () => {});
+    } catch (thrown) {
+      // An overrun that has gone on into the next header is still best told of as an overrun.
+      if (survey.firstDamaged === 0) throw thrown;
+    }
+    const { packets, firstDamaged } = survey;
+    if (firstDamaged !== 0) throw corruption(describeDamage(this, firstDamaged));
     if (packets !== this.currentPackets) {
       throw corruption(`invalid block: the heap holds ${packets} blocks, where ${this.currentPackets} are live`);
     }
@@ -296,18 +326,11 @@ export class Heap {
     }
   }
 
-  /** The one way from a pointer that the interpreter gave to a block: header and guards are checked. */
-  private liveChunk(address: number): number {
-    const { layout, arena } = this;
-    const chunk = address - layout.prefixBytes;
-    if (
-      chunk >= arena.base &&
-      layout.hasHeader(chunk, arena.top) &&
-      !layout.isHeld(chunk) &&
-      layout.guardsHold(chunk)
-    ) {
-      return chunk;
-    }
-    throw corruption(describeDamage(this, chunk));
+  /** The one way to a block that the interpreter has pointed at: its size, once its header and guards are checked. */
+  private liveSize(chunk: number): number {
+    const { arena } = this;
+    const size = chunk >= arena.base ? this.layout.soundSize(chunk, arena.top) : -1;
+    if (size < 0) throw corruption(describeDamage(this, chunk));
+    return size;
   }
 }

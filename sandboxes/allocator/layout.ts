@@ -8,15 +8,16 @@
 // Each field is 32 bits. `info` packs, from the low end: kind (5 bits), file (12), the serial's high bits (4), the
 // held flag (1), and a checksum of the header and its position (10). A held block has been freed but is not yet reused.
 //
-// The interpreter can write to all of this. `DataView` keeps every access inside the memory, and `hasHeader` is the
+// The interpreter can write to all of this. The views keep every access inside the memory, and `hasHeader` is the
 // test that a header passes before its size is believed.
 
+/** In words from the chunk. */
 const SIZE = 0;
-const SERIAL = 4;
-const LINE = 8;
-const INFO = 12;
+const SERIAL = 1;
+const LINE = 2;
+const INFO = 3;
+const NEXT_FREE = 1;
 const HEADER_BYTES = 16;
-const NEXT_FREE = 4;
 
 const KIND_MASK = 0x1f;
 const FILE_SHIFT = 5;
@@ -36,17 +37,20 @@ export const MAX_FILES = FILE_MASK + 1;
 /** No two blocks start closer together than this. */
 export const MIN_SPAN_BYTES = 32;
 export const GUARD_BYTE = 0xfd;
-const GUARD_WORD = 0xfdfdfdfd | 0;
+/** Eight guard bytes are an ordinary double, which is written and compared in one go. */
+const GUARD_DOUBLE = Buffer.alloc(8, GUARD_BYTE).readDoubleLE();
 
 function sealedInfo(chunk: number, size: number, serial: number, line: number, fields: number): number {
-  const sum = (chunk + Math.imul(size, 31) + Math.imul(serial, 1021) + Math.imul(line, 32_749) + fields) | 0;
+  const sum = chunk ^ Math.imul(size, 31) ^ Math.imul(serial, 1021) ^ Math.imul(line, 32_749) ^ fields;
   return fields | (Math.imul(sum, 0x9e3779b1) & ~FIELDS_MASK);
 }
 
 export class Layout {
-  /** Both views are replaced when the memory grows: read them afresh after anything that may allocate. */
+  /** The views are replaced when the memory grows: read them afresh after anything that may allocate. */
   view: DataView = new DataView(new ArrayBuffer(0));
   bytes: Uint8Array = new Uint8Array(0);
+  /** In the machine's byte order, which must be WebAssembly's. */
+  words: Int32Array = new Int32Array(0);
   guardBytes = 0;
   /** From a chunk to its address. */
   prefixBytes = 0;
@@ -71,6 +75,7 @@ export class Layout {
   private refresh({ buffer }: WebAssembly.Memory): void {
     this.view = new DataView(buffer);
     this.bytes = new Uint8Array(buffer);
+    this.words = new Int32Array(buffer);
   }
 
   /** The length of the chunk that holds a block of `size` bytes. */
@@ -79,18 +84,17 @@ export class Layout {
   }
 
   writeBlock(chunk: number, size: number, serial: number, kind: number, file: number, line: number): void {
-    const view = this.view;
+    const { words, view } = this;
+    const at = chunk >> 2;
     const high = serial < WORD ? 0 : (serial / WORD) & SERIAL_MASK;
     const fields = kind | (file << FILE_SHIFT) | (high << SERIAL_SHIFT);
-    view.setInt32(chunk + SIZE, size, true);
-    view.setInt32(chunk + SERIAL, serial | 0, true);
-    view.setInt32(chunk + LINE, line, true);
-    view.setInt32(chunk + INFO, sealedInfo(chunk, size, serial | 0, line, fields), true);
+    words[at + SIZE] = size;
+    words[at + SERIAL] = serial | 0;
+    words[at + LINE] = line;
+    words[at + INFO] = sealedInfo(chunk, size, serial | 0, line, fields);
     const address = chunk + this.prefixBytes;
-    view.setInt32(address - 8, GUARD_WORD, true);
-    view.setInt32(address - 4, GUARD_WORD, true);
-    view.setInt32(address + size, GUARD_WORD, true);
-    view.setInt32(address + size + 4, GUARD_WORD, true);
+    view.setFloat64(address - 8, GUARD_DOUBLE, true);
+    view.setFloat64(address + size, GUARD_DOUBLE, true);
     if (this.guardBytes > 8) {
       this.bytes.fill(GUARD_BYTE, address - this.guardBytes, address);
       this.bytes.fill(GUARD_BYTE, address + size, address + size + this.guardBytes);
@@ -99,31 +103,39 @@ export class Layout {
 
   /** Whether a whole header, live or held, stands at `chunk`, for a block that ends by `top`. */
   hasHeader(chunk: number, top: number): boolean {
-    if (chunk + HEADER_BYTES > top) return false;
-    const size = this.size(chunk);
-    if (size < 0 || size > top - chunk - this.prefixBytes - this.guardBytes) return false;
-    const info = this.view.getInt32(chunk + INFO, true);
-    return info === this.expectedInfo(chunk, info & FIELDS_MASK);
+    return this.sizeInHeader(chunk, top, FIELDS_MASK) >= 0;
   }
 
-  private expectedInfo(chunk: number, fields: number): number {
-    return sealedInfo(chunk, this.size(chunk), this.view.getInt32(chunk + SERIAL, true), this.line(chunk), fields);
+  /** The size of the live block at `chunk` if its header and guards are whole, and otherwise -1. */
+  soundSize(chunk: number, top: number): number {
+    const size = this.sizeInHeader(chunk, top, FIELDS_MASK & ~HELD);
+    return size >= 0 && this.guardsHoldAround(chunk + this.prefixBytes, size) ? size : -1;
   }
 
   guardsHold(chunk: number): boolean {
-    const view = this.view;
-    const address = chunk + this.prefixBytes;
-    const end = address + this.size(chunk);
-    const changed =
-      (view.getInt32(address - 8, true) ^ GUARD_WORD) |
-      (view.getInt32(address - 4, true) ^ GUARD_WORD) |
-      (view.getInt32(end, true) ^ GUARD_WORD) |
-      (view.getInt32(end + 4, true) ^ GUARD_WORD);
-    if (changed !== 0) return false;
-    const guardBytes = this.guardBytes;
+    return this.guardsHoldAround(chunk + this.prefixBytes, this.size(chunk));
+  }
+
+  /** -1 unless the header is whole, and has no field outside `allowed`. */
+  private sizeInHeader(chunk: number, top: number, allowed: number): number {
+    const room = top - chunk - this.prefixBytes - this.guardBytes;
+    if (room < 0 || (chunk & (ALIGNMENT - 1)) !== 0) return -1;
+    const { words } = this;
+    const at = chunk >> 2;
+    const size = words[at + SIZE] as number;
+    const info = words[at + INFO] as number;
+    const sealed = sealedInfo(chunk, size, words[at + SERIAL] as number, words[at + LINE] as number, info & allowed);
+    return info === sealed && size >= 0 && size <= room ? size : -1;
+  }
+
+  private guardsHoldAround(address: number, size: number): boolean {
+    const { view, guardBytes } = this;
+    const end = address + size;
     return (
-      guardBytes === 8 ||
-      (this.isFilled(address - guardBytes, address, GUARD_BYTE) && this.isFilled(end, end + guardBytes, GUARD_BYTE))
+      view.getFloat64(address - 8, true) === GUARD_DOUBLE &&
+      view.getFloat64(end, true) === GUARD_DOUBLE &&
+      (guardBytes === 8 ||
+        (this.isFilled(address - guardBytes, address, GUARD_BYTE) && this.isFilled(end, end + guardBytes, GUARD_BYTE)))
     );
   }
 
@@ -137,24 +149,24 @@ export class Layout {
   }
 
   size(chunk: number): number {
-    return this.view.getInt32(chunk + SIZE, true);
+    return this.field(chunk, SIZE);
   }
 
   serial(chunk: number): number {
-    const high = (this.view.getInt32(chunk + INFO, true) >>> SERIAL_SHIFT) & SERIAL_MASK;
-    return high * WORD + this.view.getUint32(chunk + SERIAL, true);
+    const high = (this.field(chunk, INFO) >>> SERIAL_SHIFT) & SERIAL_MASK;
+    return high * WORD + (this.field(chunk, SERIAL) >>> 0);
   }
 
   line(chunk: number): number {
-    return this.view.getInt32(chunk + LINE, true);
+    return this.field(chunk, LINE);
   }
 
   file(chunk: number): number {
-    return (this.view.getInt32(chunk + INFO, true) >>> FILE_SHIFT) & FILE_MASK;
+    return (this.field(chunk, INFO) >>> FILE_SHIFT) & FILE_MASK;
   }
 
   kind(chunk: number): number {
-    return this.view.getInt32(chunk + INFO, true) & KIND_MASK;
+    return this.field(chunk, INFO) & KIND_MASK;
   }
 
   setKind(chunk: number, kind: number): void {
@@ -162,7 +174,7 @@ export class Layout {
   }
 
   isHeld(chunk: number): boolean {
-    return (this.view.getInt32(chunk + INFO, true) & HELD) !== 0;
+    return (this.field(chunk, INFO) & HELD) !== 0;
   }
 
   markHeld(chunk: number): void {
@@ -170,21 +182,27 @@ export class Layout {
   }
 
   private changeInfo(chunk: number, mask: number, bits: number): void {
-    const fields = (this.view.getInt32(chunk + INFO, true) & FIELDS_MASK & ~mask) | bits;
-    this.view.setInt32(chunk + INFO, this.expectedInfo(chunk, fields), true);
+    const fields = (this.field(chunk, INFO) & FIELDS_MASK & ~mask) | bits;
+    const sealed = sealedInfo(chunk, this.size(chunk), this.field(chunk, SERIAL), this.line(chunk), fields);
+    this.words[(chunk >> 2) + INFO] = sealed;
   }
 
   writeFree(chunk: number, span: number, next: number): void {
-    this.view.setInt32(chunk + SIZE, -span | 0, true);
-    this.view.setInt32(chunk + NEXT_FREE, next, true);
+    const { words } = this;
+    words[(chunk >> 2) + SIZE] = -span | 0;
+    words[(chunk >> 2) + NEXT_FREE] = next;
   }
 
   /** Positive for a free chunk only. */
   freeSpan(chunk: number): number {
-    return -this.view.getInt32(chunk + SIZE, true) | 0;
+    return -this.field(chunk, SIZE) | 0;
   }
 
   nextFree(chunk: number): number {
-    return this.view.getInt32(chunk + NEXT_FREE, true);
+    return this.field(chunk, NEXT_FREE);
+  }
+
+  private field(chunk: number, index: number): number {
+    return this.words[(chunk >> 2) + index] as number;
   }
 }

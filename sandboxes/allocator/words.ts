@@ -1,4 +1,18 @@
 const NONE = new Uint32Array(0);
+const SLAB_WORDS = 16_384;
+let slab = new ArrayBuffer(0);
+let slabLeft = 0;
+
+/** A buffer of its own costs microseconds, so small arrays are cut from a shared one. No part is handed out twice. */
+function zeroed(length: number): Uint32Array<ArrayBuffer> {
+  if (length > SLAB_WORDS / 16) return new Uint32Array(length);
+  if (length > slabLeft) {
+    slab = new ArrayBuffer(4 * SLAB_WORDS);
+    slabLeft = SLAB_WORDS;
+  }
+  slabLeft -= length;
+  return new Uint32Array(slab, 4 * slabLeft, length);
+}
 
 /** A growing array of unsigned 32-bit numbers. What was never set reads as 0. */
 export class Words {
@@ -11,9 +25,8 @@ export class Words {
 
   set(index: number, value: number): void {
     if (index >= this.words.length) {
-      // V8 keeps arrays of up to 64 bytes on its own heap, where they cost far less to make.
-      const larger = new Uint32Array(index < 16 ? 16 : Math.max(256, index + (index >>> 1)));
-      larger.set(this.words);
+      const larger = zeroed(index < 32 ? 32 : Math.max(256, index + (index >>> 1)));
+      if (this.length > 0) larger.set(this.words);
       this.words = larger;
     }
     this.words[index] = value;

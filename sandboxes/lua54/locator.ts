@@ -1,6 +1,7 @@
 // Finds the script's line by reading Lua's call frames. The build keeps each frame's saved program counter exact
 // wherever Lua allocates, so this needs no hook.
 import type { Heap, Locator, Position } from '../allocator/heap.ts';
+import type { Layout } from '../allocator/layout.ts';
 import type { Frame } from '../allocator/types.ts';
 import type { LuaFiles } from '../lua/files.ts';
 import { ADDRESS } from './abi.ts';
@@ -21,7 +22,10 @@ import {
 } from './structs.ts';
 
 const CACHE_ROWS = 1024;
-const [PC, FILE, LINE, ROW_WORDS] = [0, 1, 2, 4];
+const ROW_WORDS = 4;
+const PC = 0;
+const FILE = 1;
+const LINE = 2;
 const NOT_A_FILE = -1;
 /** How many frames of C functions and of loaded strings are passed over in search of the script's. */
 const MAX_SKIPPED_FRAMES = 1000;
@@ -29,9 +33,12 @@ const MAX_SEARCHED_FUNCTIONS = 100_000;
 const MAX_CACHED_NAMES = 4096;
 const MAX_NAME_BYTES = 128;
 
+const rowOf = (pc: number): number => ((pc >> 2) & (CACHE_ROWS - 1)) * ROW_WORDS;
+
 export class LuaLocator implements Locator {
   private readonly instance: Instance;
   private readonly heap: Heap;
+  private readonly layout: Layout;
   private readonly prototypes: Prototypes;
   private files: LuaFiles | null = null;
   private readonly position: Position = { file: 0, line: 0 };
@@ -46,6 +53,7 @@ export class LuaLocator implements Locator {
   constructor(instance: Instance, heap: Heap) {
     this.instance = instance;
     this.heap = heap;
+    this.layout = heap.layout;
     this.prototypes = new Prototypes(heap.layout);
   }
 
@@ -72,16 +80,13 @@ export class LuaLocator implements Locator {
   }
 
   locate(): Position {
-    const { view } = this.heap.layout;
-    const call = view.getInt32(ADDRESS.running, true);
+    const call = this.word(ADDRESS.running);
     if (call === 0) return this.outside;
-    let frame = view.getInt32(view.getInt32(call + PROTECTED_CALL.thread, true) + THREAD.frame, true);
-    // Nearly always it is the running function, or the caller of a library function.
-    if (this.isInScript(frame)) return this.position;
-    frame = view.getInt32(frame + FRAME.previous, true);
-    if (frame !== 0 && this.isInScript(frame)) return this.position;
-    // If the walk gives up, the last line that was found is the best guess.
-    return this.walk(() => false) ? this.outside : this.position;
+    let frame = this.word(this.word(call + PROTECTED_CALL.thread) + THREAD.frame);
+    // Nearly always it is the running function, or the caller of a library function, at a place seen before.
+    if (this.hasStatus(frame, FRAME_IS_C)) frame = this.word(frame + FRAME.previous);
+    const isKnown = frame !== 0 && !this.hasStatus(frame, FRAME_IS_C) && this.recall(this.word(frame + FRAME.savedPc));
+    return isKnown ? this.position : this.search();
   }
 
   callStack(maxFrames: number): Frame[] {
@@ -112,35 +117,46 @@ export class LuaLocator implements Locator {
     return true;
   }
 
+  /** If the walk gives up, the last line that was found is the best guess. */
+  private search(): Position {
+    return this.walk(() => false) ? this.outside : this.position;
+  }
+
   /** If so, `position` is now the frame's. */
   private isInScript(frame: number): boolean {
-    const { view } = this.heap.layout;
-    if ((view.getUint8(frame + FRAME.status) & FRAME_IS_C) !== 0) return false;
-    const pc = view.getInt32(frame + FRAME.savedPc, true);
+    if (this.hasStatus(frame, FRAME_IS_C)) return false;
+    const pc = this.word(frame + FRAME.savedPc);
+    const row = rowOf(pc);
+    if (this.cache[row + PC] !== pc) {
+      const prototype = this.prototypeOf(frame);
+      if (prototype === 0 || !this.prototypes.holds(prototype, pc)) return false;
+      const file = this.fileOf(prototype);
+      this.cache[row + PC] = pc;
+      this.cache[row + FILE] = file;
+      this.cache[row + LINE] = file === NOT_A_FILE ? 0 : this.prototypes.lineAt(prototype, pc);
+    }
+    return this.recall(pc);
+  }
+
+  /** Sets `position`, if the cache has `pc` as a place in the script. */
+  private recall(pc: number): boolean {
     const { cache, position } = this;
-    const row = ((pc >> 2) & (CACHE_ROWS - 1)) * ROW_WORDS;
-    if (cache[row + PC] !== pc && !this.fillRow(row, frame, pc)) return false;
+    const row = rowOf(pc);
     const file = cache[row + FILE] as number;
-    if (file === NOT_A_FILE) return false;
+    if (cache[row + PC] !== pc || file === NOT_A_FILE) return false;
     position.file = file;
     position.line = cache[row + LINE] as number;
     return true;
   }
 
-  private fillRow(row: number, frame: number, pc: number): boolean {
-    const prototype = this.prototypeOf(frame);
-    if (prototype === 0 || !this.prototypes.holds(prototype, pc)) return false;
-    const file = this.fileOf(prototype);
-    this.cache[row + PC] = pc;
-    this.cache[row + FILE] = file;
-    this.cache[row + LINE] = file === NOT_A_FILE ? 0 : this.prototypes.lineAt(prototype, pc);
-    return true;
+  private hasStatus(frame: number, flag: number): boolean {
+    return ((this.layout.bytes[frame + FRAME.status] as number) & flag) !== 0;
   }
 
   /** 0 for a frame that is returning or making a tail call, and whose function has been overwritten already. */
   private prototypeOf(frame: number): number {
     const slot = this.word(frame + FRAME.function);
-    if (this.heap.layout.view.getUint8(slot + VALUE.tag) !== LUA_CLOSURE_TAG) return 0;
+    if (this.layout.view.getUint8(slot + VALUE.tag) !== LUA_CLOSURE_TAG) return 0;
     return this.word(this.word(slot + VALUE.pointer) + CLOSURE.prototype);
   }
 
@@ -164,10 +180,9 @@ export class LuaLocator implements Locator {
   }
 
   private nameFromCaller(thread: number, frame: number): string {
-    const { layout } = this.heap;
+    const { layout } = this;
     const caller = this.word(frame + FRAME.previous);
-    const statusOf = (of: number): number => layout.view.getUint8(of + FRAME.status);
-    if ((statusOf(frame) & FRAME_IS_TAIL_CALL) !== 0 || (statusOf(caller) & FRAME_IS_C) !== 0) return '';
+    if (this.hasStatus(frame, FRAME_IS_TAIL_CALL) || this.hasStatus(caller, FRAME_IS_C)) return '';
     const pc = this.word(caller + FRAME.savedPc);
     let name = this.names.get(pc);
     if (name === undefined) {
@@ -183,6 +198,6 @@ export class LuaLocator implements Locator {
   }
 
   private word(address: number): number {
-    return this.heap.layout.view.getInt32(address, true);
+    return this.layout.words[address >> 2] ?? 0;
   }
 }

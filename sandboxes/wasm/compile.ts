@@ -11,5 +11,7 @@ export async function compileOptimized(path: string): Promise<WebAssembly.Module
   setFlagsFromString('--no-wasm-lazy-compilation');
   // The meter marks its calls as unlikely, which keeps their spills out of the loops. Later versions need no flag.
   if (Number.parseFloat(process.versions.v8) < 13.6) setFlagsFromString('--experimental-wasm-branch-hinting');
+  // The interpreters spend up to half their time in the allocator, and this lets its common path be one function.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=2500');
   return WebAssembly.compile(await readFile(path));
 }

@@ -39,10 +39,13 @@ export class Debugger implements Observer {
   }
 
   configure(changes: Partial<LiveOptions>): void {
-    for (const [name, value] of Object.entries(changes)) {
-      if (value !== undefined) Object.assign(this.options, { [name]: value });
-    }
+    const { options } = this;
+    options.trace = changes.trace ?? options.trace;
+    options.validate = changes.validate ?? options.validate;
+    if (changes.traceOnAtMalloc !== undefined) options.traceOnAtMalloc = changes.traceOnAtMalloc;
+    if (changes.breakOnMalloc !== undefined) options.breakOnMalloc = changes.breakOnMalloc;
     if (changes.checkHeap !== undefined) {
+      options.checkHeap = changes.checkHeap;
       this.operations = 0;
       this.lastPassed = null;
     }

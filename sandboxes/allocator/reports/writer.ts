@@ -17,6 +17,17 @@ import {
 } from './format.ts';
 import { Largest, Tally } from './ranking.ts';
 
+/** False if a damaged header cut the walk short: a corrupt heap still gets what dump it can. */
+function completes(walk: () => void): boolean {
+  try {
+    walk();
+    return true;
+  } catch (thrown) {
+    if (thrown instanceof Stop) return false;
+    throw thrown;
+  }
+}
+
 export class ReportWriter {
   private readonly debug: Debugger;
   private readonly tables: Partial<Record<TableName, Words>> = {};
@@ -31,24 +42,18 @@ export class ReportWriter {
   addDump(maxBlocks: number): boolean {
     const { heap, stacks } = this.debug;
     const { layout, baselineSerial } = heap;
-    const baseline = { bytes: 0, packets: 0 };
+    const survey = { bytes: 0, packets: 0, firstDamaged: 0 };
     const bySite = new Tally();
     const byStack = stacks && new Tally();
     const largest = new Largest(maxBlocks);
-    let guardsHold = true;
-    const complete = this.walk((chunk) => {
-      const size = layout.size(chunk);
-      guardsHold &&= layout.guardsHold(chunk);
-      if (layout.serial(chunk) <= baselineSerial) {
-        baseline.bytes += size;
-        baseline.packets++;
-        return;
-      }
+    const visit = (chunk: number, size: number): void => {
       const kind = layout.kind(chunk);
       bySite.add(((layout.line(chunk) >>> 0) * MAX_FILES + layout.file(chunk)) * MAX_KINDS + kind, size);
       if (stacks) byStack?.add(stacks.ofChunk.get(chunk) * MAX_KINDS + kind, size);
       largest.offer(chunk, size);
-    });
+    };
+    const complete = completes(() => heap.survey(survey, baselineSerial, visit));
+    const baseline = { bytes: survey.bytes, packets: survey.packets };
 
     const sites = this.table('sites');
     bySite.forEach((key, bytes, packets) => {
@@ -66,7 +71,7 @@ export class ReportWriter {
     const { currentBytes, currentPackets } = heap;
     const truncated = !complete || largest.offered > chunks.length;
     this.header.dump = { currentBytes, currentPackets, baseline, truncated, stacksTruncated: !!stacks?.truncated };
-    return complete && guardsHold && baseline.packets + largest.offered === currentPackets;
+    return complete && survey.firstDamaged === 0 && baseline.packets + largest.offered === currentPackets;
   }
 
   /** Every block that is still live: call it once the interpreter is closed. */
@@ -74,7 +79,7 @@ export class ReportWriter {
     const { heap } = this.debug;
     const { layout } = heap;
     const largest = new Largest(maxBlocks);
-    const complete = this.walk((chunk) => largest.offer(chunk, layout.size(chunk)));
+    const complete = completes(() => heap.forEachLive((chunk) => largest.offer(chunk, layout.size(chunk))));
     const chunks = largest.result();
     const leaks = this.table('leaks');
     const preview = new Uint32Array(LEAK_PREVIEW_BYTES / 4);
@@ -141,17 +146,6 @@ export class ReportWriter {
     const table = new Words();
     this.tables[name] = table;
     return table;
-  }
-
-  /** False if a damaged header cut the walk short: a corrupt heap still gets what dump it can. */
-  private walk(visit: (chunk: number) => void): boolean {
-    try {
-      this.debug.heap.forEachLive(visit);
-      return true;
-    } catch (thrown) {
-      if (thrown instanceof Stop) return false;
-      throw thrown;
-    }
   }
 
   private pushBlock(table: Words, chunk: number): void {
