@@ -9,7 +9,8 @@ import { type Figure, fastestMs, geometricMean } from '../suite.ts';
 
 const ROUNDS = 5;
 const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 60_000 };
-const FRESH_STATES = 500;
+/** Each takes about as long over its count, so that both are warm and see the same noise. */
+const FRESH_STATES = { ours: 10_000, wasmoon: 500 };
 /** Its cost is unwinding, not the interpreter's loop, so it has a target of its own. */
 const COROUTINES = 'coroutines.lua';
 
@@ -53,15 +54,17 @@ async function timeWorkload(name: string): Promise<Record<'ours' | 'lua' | 'wasm
 }
 
 async function freshState(): Promise<Figure> {
-  const { ours, wasmoon } = await fastestMs(ROUNDS, {
+  const totalMs = await fastestMs(ROUNDS, {
     ours() {
-      for (let count = 0; count < FRESH_STATES; count++) inGuardzone('return 1+1');
+      for (let count = 0; count < FRESH_STATES.ours; count++) inGuardzone('return 1+1');
     },
     async wasmoon() {
-      for (let count = 0; count < FRESH_STATES; count++) await inWasmoon('return 1+1');
+      for (let count = 0; count < FRESH_STATES.wasmoon; count++) await inWasmoon('return 1+1');
     },
   });
-  const detail = `${[ours, wasmoon].map((ms) => ((1000 * ms) / FRESH_STATES).toFixed(1)).join(' ÷ ')} µs`;
+  const ours = (1000 * totalMs.ours) / FRESH_STATES.ours;
+  const wasmoon = (1000 * totalMs.wasmoon) / FRESH_STATES.wasmoon;
+  const detail = `${ours.toFixed(1)} ÷ ${wasmoon.toFixed(0)} µs`;
   return { name: 'a fresh state, a result and a dump ÷ wasmoon', ratio: ours / wasmoon, detail, atMost: 1 / 20 };
 }
 

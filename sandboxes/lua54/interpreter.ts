@@ -18,6 +18,7 @@ import { writeCText } from './c-text.ts';
 import { Compiler } from './compiler.ts';
 import { HostFunctions } from './host-functions.ts';
 import { LuaLocator } from './locator.ts';
+import { numberImports } from './numbers.ts';
 import { WasmStack } from './stack.ts';
 import { GLOBAL, OBJECT, THREAD } from './structs.ts';
 import { System } from './system.ts';
@@ -54,6 +55,7 @@ export class LuaInterpreter implements Interpreter, Instance {
   constructor({ module, prelude }: LuaAssets) {
     const host = {
       ...allocationImports(this.heap, this.locator, () => this.run.job),
+      ...numberImports(this.heap.layout),
       ...this.system.imports,
       call: this.hostFunctions.call,
       readSource: this.compiler.readSource,

@@ -8,6 +8,7 @@ import { allocateFromHost } from './allocation.ts';
 import { DISPATCH_LOOPS, keepLinesExact, meterJumpsAndCalls, removeTraps, switchOnOpcode } from './dispatch.ts';
 import { editLibraries } from './library.ts';
 import { link } from './link.ts';
+import { convertNumbersQuickly, inlineHotCalls } from './speed.ts';
 import { GLUE_SHA256, SYMBOLS } from './symbols.ts';
 import { findRaisingCalls, unwindByFlag } from './unwinding.ts';
 
@@ -33,6 +34,7 @@ export function assemble(glue: Uint8Array, runtime: string): Uint8Array {
 
   allocateFromHost(listing);
   editLibraries(listing);
+  convertNumbersQuickly(listing);
   keepLinesExact(execute);
   removeTraps(execute, mayRaise);
   switchOnOpcode(execute);
@@ -40,6 +42,7 @@ export function assemble(glue: Uint8Array, runtime: string): Uint8Array {
   shortenCopies(listing);
   meterJumpsAndCalls(execute);
   meter(listing, (func, index) => func === execute && DISPATCH_LOOPS.has(func.body[index] ?? ''));
+  inlineHotCalls(listing);
   link(listing, runtime);
   return listing.toBinary(PASSES);
 }

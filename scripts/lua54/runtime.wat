@@ -15,6 +15,8 @@
 (import "host" "gmtime" (func $host_gmtime (param i64 i32)))
 (import "host" "mktime" (func $host_mktime (param i32) (result i64)))
 (import "host" "strftime" (func $host_strftime (param i32 i32 i32 i32) (result i32)))
+(import "host" "formatFloat" (func $host_format_float (param i32 i32 i32 i32) (result i32)))
+(import "host" "parseFloat" (func $host_parse_float (param i32 i32) (result f64)))
 
 ;; The C library finds no files (EACCES), no seekable stream (ESPIPE), no environment (ENOSYS) and no heap of its own.
 (func $openat (param i32 i32 i32 i32) (result i32)
@@ -45,6 +47,48 @@
   (local.set $value
     (select (i64.const 0x7fffffff) (local.get $value) (i64.gt_s (local.get $value) (i64.const 0x7fffffff))))
   (select (i64.const -0x7fffffff) (local.get $value) (i64.lt_s (local.get $value) (i64.const -0x7fffffff)))
+)
+
+;; snprintf of one value. Lua always leaves room for any integer.
+(func $format_number (param $text i32) (param $room i32) (param $format i32) (param $argument i32) (result i32)
+  (local $length i32)
+  (local $at i32)
+  (local $value i64)
+  (local $rest i64)
+  ;; Unless the format is "%lld".
+  (if (i32.or (i32.ne (i32.load (local.get $format)) (i32.const 0x646c6c25)) (i32.load8_u offset=4 (local.get $format)))
+    (then
+      (local.set $length
+        (call $host_format_float (local.get $text) (local.get $room) (local.get $format) (local.get $argument)))
+      (if (i32.ge_s (local.get $length) (i32.const 0)) (then (return (local.get $length))))
+      (return (call $snprintf (local.get $text) (local.get $room) (local.get $format) (local.get $argument)))))
+  (local.set $value (i64.load (local.get $argument)))
+  (if (i64.lt_s (local.get $value) (i64.const 0))
+    (then
+      (i32.store8 (local.get $text) (i32.const 0x2d))
+      (local.set $length (i32.const 1))
+      (local.set $value (i64.sub (i64.const 0) (local.get $value)))))
+  (local.set $rest (i64.const 1))
+  (loop $count
+    (local.set $length (i32.add (local.get $length) (i32.const 1)))
+    ;; 10^19 is above every magnitude, and is the last power that 64 bits hold.
+    (br_if $count (i64.le_u (local.tee $rest (i64.mul (local.get $rest) (i64.const 10))) (local.get $value))))
+  (i32.store8 (local.tee $at (i32.add (local.get $text) (local.get $length))) (i32.const 0))
+  (loop $digits
+    (local.set $rest (i64.div_u (local.get $value) (i64.const 10)))
+    (i64.store8
+      (local.tee $at (i32.sub (local.get $at) (i32.const 1)))
+      (i64.add (i64.const 0x30) (i64.sub (local.get $value) (i64.mul (local.get $rest) (i64.const 10)))))
+    (br_if $digits (i64.ne (local.tee $value (local.get $rest)) (i64.const 0))))
+  (local.get $length)
+)
+
+(func $parse_number (param $text i32) (param $end i32) (result f64)
+  (local $value f64)
+  (local.set $value (call $host_parse_float (local.get $text) (local.get $end)))
+  (if (result f64) (f64.eq (local.get $value) (local.get $value))
+    (then (local.get $value))
+    (else (call $strtod (local.get $text) (local.get $end))))
 )
 
 ;; Takes the arguments of an indirect call to a lua_Alloc. For a new block, $oldSize is its kind.

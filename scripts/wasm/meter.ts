@@ -1,4 +1,4 @@
-// Meters a module: every loop header costs a step, as does every 64 bytes of a bulk copy or fill, and when the fuel is
+// Meters a module: every turn of a loop costs a step, as does every 64 bytes of a bulk copy or fill, and when the fuel is
 // gone the module calls the host. Hooks could not do this: they do not fire in pattern matching or bignum arithmetic.
 // It also tells the host how deep the C stack goes, so that a restore clears just that and an overflow is caught.
 import {
@@ -46,14 +46,30 @@ const WATCH_STACK = [
   'end',
 ];
 
+/** Most searches end in their first round, so it is the jump back that costs a step, where that is a plain branch. */
+function meterLoops(func: Func, isExempt: (func: Func, index: number) => boolean): string[] {
+  const switchTargets = new Set(func.body.flatMap((line) => (line.startsWith('br_table ') ? line.split(' ') : [])));
+  // Binaryen gives each label of a function a name of its own.
+  const metered = new Set<string>();
+  return func.body.flatMap((line, index) => {
+    const [instruction, label = ''] = line.split(' ', 2);
+    if (instruction === 'loop' && !isExempt(func, index)) {
+      if (switchTargets.has(label)) return [line, ...STEP];
+      metered.add(label);
+    }
+    if (instruction === 'br' && metered.has(label)) return [...STEP, line];
+    if (instruction === 'br_if' && metered.has(label)) return ['if', ...STEP, `br ${label}`, 'end'];
+    return line;
+  });
+}
+
 /** `isExempt` names loops that the caller meters in some cheaper way, or knows to be short. */
 export function meter(listing: Listing, isExempt: (func: Func, index: number) => boolean = () => false): void {
   // Clang and Emscripten both make the stack pointer the first mutable global.
   const stackPointer = listing.field(/^\(global (\S+) \(mut i32\)/);
   for (const func of listing.functions) {
     func.locals.push(`(local ${SCRATCH} i32)`);
-    func.body = func.body.flatMap((line, index, body) => {
-      if (line === 'loop' || line.startsWith('loop ')) return isExempt(func, index) ? line : [line, ...STEP];
+    func.body = meterLoops(func, isExempt).flatMap((line, index, body) => {
       if (line === `global.set ${stackPointer}`) return [...WATCH_STACK, line];
       // Only the host may grow the memory, since only it knows the job's bound.
       if (line.startsWith('memory.grow')) return ['drop', 'i32.const -1'];

@@ -22,7 +22,8 @@ test('the module imports nothing that reaches a file, a process or the network',
   const imports = WebAssembly.Module.imports((await lua54.load()).module).map(
     ({ module, name }) => `${module}.${name}`,
   );
-  const host = 'allocate call free gmtime mktime now outOfMemory paceCollector read readSource resize strftime write';
+  const host =
+    'allocate call formatFloat free gmtime mktime now outOfMemory paceCollector parseFloat read readSource resize strftime write';
   expect(imports.sort()).toEqual([...host.split(' ').map((name) => `host.${name}`), 'meter.deeper', 'meter.tick']);
 });
 
