@@ -12,6 +12,8 @@ const JOB_FOLDER = '/job';
 const MODULE_INDEX = '/tcl/lib/modules/pkgIndex.tcl';
 /** What a look-up costs the host, in metering steps. */
 const LOOK_UP_STEPS = 100;
+/** `GZ_OUTSIDE` in glue.h. */
+const OUTSIDE = -2;
 
 export function libraryTree(files: ReadonlyMap<string, Uint8Array>): FileTree {
   const tree = new FileTree();
@@ -60,10 +62,13 @@ export class Files {
     if (this.jobFiles.size > 0) this.jobFiles.clear();
   }
 
-  /** The number of the file or folder at an absolute path, or -1. */
+  /** The number of the file or folder at an absolute path; or -1, or `OUTSIDE` if even its top folder is missing. */
   find(path: string): number {
     this.job?.charge(LOOK_UP_STEPS + path.length);
-    return this.tree().find(posix.resolve('/', path));
+    const tree = this.tree();
+    const normal = posix.resolve('/', path);
+    const number = tree.find(normal);
+    return number >= 0 || tree.find(normal.split('/', 2).join('/')) >= 0 ? number : OUTSIDE;
   }
 
   at(number: number): Entry | undefined {

@@ -25,6 +25,8 @@ const TOO_LARGE = /max (size|length) |length (overflow|limit)|unable to (re)?all
 const TOO_LARGE_BYTES = 2 ** 31;
 /** What one call costs the host, in metering steps. */
 const CALL_STEPS = 20;
+/** A value that cannot grow by this much ends the job itself. Creeping on would leave the blame to some other line. */
+const LAST_BYTES = 2048;
 const NOTHING = new Uint8Array(0);
 
 export class Host {
@@ -61,11 +63,13 @@ export class Host {
 
   imports(): WebAssembly.ModuleImports {
     const { heap, files } = this;
-    const allocate = (size: number, kind: number): number => heap.allocate(size >>> 0, kind) || this.refused();
+    const allocate = (size: number, kind: number): number => heap.allocate(size >>> 0, kind) || this.refused(size);
     return {
       allocate,
       resize: (address: number, size: number, kind: number): number =>
-        address === 0 ? allocate(size, kind) : heap.resize(address, size >>> 0) || this.refused(),
+        address === 0
+          ? allocate(size, kind)
+          : heap.resize(address, size >>> 0) || this.refused(size - heap.sizeOf(address)),
       free(address: number): void {
         if (address !== 0) heap.free(address);
       },
@@ -124,8 +128,9 @@ export class Host {
     return part.length;
   }
 
-  private refused(): 0 {
-    if (this.locations.wantsSpareRoom()) return 0;
+  /** Tcl asks for twice what a growing value needs, and makes do with less if it must. */
+  private refused(growthBytes: number): 0 {
+    if (this.locations.wantsSpareRoom() && growthBytes >>> 0 > LAST_BYTES) return 0;
     throw this.job.outOfMemory();
   }
 

@@ -1,4 +1,5 @@
 // The options of the `memory` command. glue/memory.c has checked their arguments.
+import { MAX_TAG_LENGTH, MAX_TAGS } from '../allocator/debug/labels.ts';
 import { formatInfo } from '../allocator/reports/text.ts';
 import type { Job } from '../runtime/job.ts';
 import { KINDS } from './kinds.ts';
@@ -12,13 +13,21 @@ type Option = (job: Job, args: MemoryArguments) => unknown;
 
 const active: Option = ({ memory }) => memory.active();
 
+/** tcltest sets a tag for every test, unasked, so a tag too long or too many must not be an error. */
+const tag: Option = (job, { text }) => {
+  if (text.length > MAX_TAG_LENGTH) job.warn(`a tag was cut to ${MAX_TAG_LENGTH} characters`);
+  if (job.debug.setTag(text)) return;
+  job.warn(`a job has at most ${MAX_TAGS} different tags: the blocks of later ones have none`);
+  job.debug.setTag('');
+};
+
 const OPTIONS = new Map<string, Option>(
   Object.entries<Option>({
     active,
     display: active,
     info: ({ memory }) => formatInfo(memory.info()),
     check: ({ memory }) => memory.check(),
-    tag: ({ memory }, { text }) => memory.tag(text),
+    tag,
     init: ({ memory }, { numbers }) => memory.init(numbers[0] !== 0),
     trace: ({ memory }, { numbers }) => memory.trace(numbers[0] !== 0),
     validate: ({ memory }, { numbers }) => memory.validate(numbers[0] !== 0),

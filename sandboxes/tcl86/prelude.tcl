@@ -13,5 +13,8 @@ unset dir
 # There are no programs for `unknown` to try.
 set auto_noexec 1
 
+# With no /etc/localtime, `clock format` would call local time "+0000".
+set tcl::clock::CachedSystemTimeZone :UTC
+
 # Opens the standard channels.
 chan names

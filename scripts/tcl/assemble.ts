@@ -2,10 +2,10 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { packLibrary } from '../../sandboxes/tcl86/library.ts';
-import { meterBinary } from '../wasm/meter.ts';
 import type { Cache } from './cache.ts';
 import { compile } from './compile.ts';
 import { applyEdits, EDITS } from './edits.ts';
+import { instrument } from './instrument.ts';
 import type { Progress } from './progress.ts';
 import { unpack } from './source.ts';
 import { LIBRARY_FOLDER } from './units.ts';
@@ -30,7 +30,7 @@ async function buildModule(tarball: Buffer, compilerVersion: string, cache: Cach
   }
   const linked = await compile(sources, compilerVersion, cache, progress);
   progress.say('metering');
-  return meterBinary(linked);
+  return instrument(linked);
 }
 
 async function buildLibrary(tarball: Buffer): Promise<Buffer> {

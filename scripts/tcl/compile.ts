@@ -5,8 +5,8 @@ import { type Cache, keyOf } from './cache.ts';
 import type { Progress } from './progress.ts';
 import { EMPTY_HEADERS, listUnits, type Unit } from './units.ts';
 
-/** Enough for Tcl's 1,000 nested evaluations when each of them recurses in C. */
-const STACK_BYTES = 2 ** 20;
+/** What Linux gives tclsh. Only the part that a job reaches is ever touched. */
+const STACK_BYTES = 8 * 2 ** 20;
 const BYTES_PER_COMPILER = 2 ** 30;
 
 const LINK_FLAGS = [
@@ -15,6 +15,7 @@ const LINK_FLAGS = [
     '-Wl,--fatal-warnings',
     '-Wl,--error-limit=0',
     '-Wl,--strip-debug',
+    '-Wl,--keep-section=name',
     '-Wl,--export=__heap_base',
   ],
   // With the stack first, overflowing it traps, and cannot overwrite the data.

@@ -151,6 +151,19 @@ const LINES: Edit[] = [
       GzFillLocations(codePtr->gzLocations, envPtr, gzOrigin);`,
   },
   {
+    // Tcl compiles a script that calls no command a second time, and by then has forgotten that it is a file.
+    name: 'remember that a script is a file',
+    file: 'generic/tclCompile.c',
+    find: 'Proc *procPtr = iPtr->compiledProcPtr;',
+    replace: '$& int gzIsFile = iPtr->evalFlags & TCL_EVAL_FILE;',
+  },
+  {
+    name: 'and say so again',
+    file: 'generic/tclCompile.c',
+    find: 'iPtr->compiledProcPtr = procPtr;',
+    replace: '$& iPtr->evalFlags |= gzIsFile;',
+  },
+  {
     name: 'remember where bytecode was entered from',
     file: 'generic/tclExecute.c',
     find: 'CmdFrame cmdFrame;',
@@ -283,6 +296,54 @@ const CALLS: Edit[] = [
   },
 ];
 
+const SPEED: Edit[] = [
+  {
+    // A loop with several entries costs WebAssembly a second jump table on every instruction. So the engine is entered
+    // at the top of its loop, and leaves from the check that is made there once in 64 instructions, and on the first.
+    name: 'enter the bytecode loop at one place',
+    file: 'generic/tclExecute.c',
+    find: /if \(!pc\) \{(?=\s+\/\* bytecode is starting from scratch)/g,
+    replace: 'instructionCount = -64; goto cleanup0; gzEnter: instructionCount = 0; $&',
+  },
+  {
+    // Tcl tests for four common instructions before its switch, and loops back over them. Each of those loops costs
+    // V8 a check of its stack and a shuffle of its variables, on every instruction.
+    name: 'choose every instruction in one switch',
+    file: 'generic/tclExecute.c',
+    find: /if \(inst == INST_LOAD_SCALAR1\) \{[^}]+\} else if \(inst == INST_PUSH1\)([\s\S]+?)else if \(inst == INST_START_CMD\)([\s\S]+?)else if \(inst == INST_NOP\)[\s\S]+?switch \(inst\) \{/g,
+    replace: 'switch (inst) { case INST_NOP: pc++; goto cleanup0; case INST_PUSH1: $1 case INST_START_CMD: $2',
+  },
+  {
+    name: 'and loop back to one place',
+    file: 'generic/tclExecute.c',
+    find: 'goto peepholeStart;',
+    replace: 'goto cleanup0;',
+    count: 2,
+  },
+  {
+    name: 'meter the bytecode loop',
+    file: 'generic/tclExecute.c',
+    find: 'if ((instructionCount++ & ASYNC_CHECK_COUNT_MASK) == 0) {',
+    replace: `if (__builtin_expect((instructionCount++ & ASYNC_CHECK_COUNT_MASK) == 0, 0)) {
+      if (GzOpaque(instructionCount) < 0) goto gzEnter;
+      if (instructionCount > 1) { GzSpend(64); instructionCount = 1; }`,
+  },
+  {
+    // Every object that is freed is looked up in the table of those with continuation lines, which few have.
+    name: 'note which objects may have continuation lines',
+    file: 'generic/tclObj.c',
+    find: 'Tcl_CreateHashEntry(tsdPtr->lineCLPtr, objPtr, &newEntry);',
+    replace: '$& GZ_MAY_CONTINUE(objPtr) = 1;',
+  },
+  {
+    name: 'look up only those',
+    file: 'generic/tclObj.c',
+    find: /\{(?=\s+ThreadSpecificData \*tsdPtr = TCL_TSD_INIT\(&dataKey\);\s+Tcl_HashEntry \*hPtr;\s+if \(tsdPtr->lineCLPtr\))/g,
+    replace: 'if (GZ_MAY_CONTINUE(objPtr)) {',
+    count: 2,
+  },
+];
+
 const SANDBOX: Edit[] = [
   {
     name: 'give child interpreters the memory command',
@@ -317,7 +378,7 @@ const SANDBOX: Edit[] = [
   },
 ];
 
-export const EDITS: readonly Edit[] = [...INTEGERS, ...MEMORY, ...LINES, ...CALLS, ...SANDBOX];
+export const EDITS: readonly Edit[] = [...INTEGERS, ...MEMORY, ...LINES, ...CALLS, ...SPEED, ...SANDBOX];
 
 /** Changes `files` in place. Throws, naming the edit, if one does not match as often as it should. */
 export function applyEdits(files: Map<string, Buffer>, edits: readonly Edit[]): void {

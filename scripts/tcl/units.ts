@@ -33,6 +33,8 @@ const FLAGS = [
   ...FEATURES.map((feature) => `-D${feature}`),
   ...['.', 'generic', 'unix', 'libtommath', 'compat/zlib', 'empty'].map((folder) => `-I${folder}`),
   ...['-include', 'glue/prefix.h', '-fno-strict-aliasing', '-fwrapv'],
+  // Strength reduction trades arithmetic for variables, and V8 has few registers to keep them in.
+  ...['-mllvm', '-disable-lsr'],
 ];
 
 /** Tcl's files by the kind of block they allocate. */

@@ -5,6 +5,8 @@
 #include "tclFileSystem.h"
 
 static char workingFolder[MAXPATHLEN] = GZ_JOB_FOLDER;
+/* The last path looked for was in neither the job's folder nor Tcl's, so it was meant for the host. */
+static int soughtOutside;
 
 static int FailWith(int error) {
     errno = error;
@@ -12,7 +14,7 @@ static int FailWith(int error) {
 }
 
 const char *GzExplainErrno(const char *message) {
-    if (errno == ENOENT) return "no such file or directory (the sandbox has only the job's modules and Tcl's library)";
+    if (errno == ENOENT && soughtOutside) return "no such file or directory (the sandbox has only the job's modules and Tcl's library)";
     if (errno == EROFS) return "read-only file system (the sandbox writes no files)";
     return message;
 }
@@ -31,6 +33,7 @@ int GzFindFile(const char *path) {
     int length = MakeAbsolute(path, absolute);
     if (length < 0) return -1;
     int file = HostFileFind(absolute, length);
+    soughtOutside = file == GZ_OUTSIDE;
     return file < 0 ? FailWith(ENOENT) : file;
 }
 

@@ -25,7 +25,11 @@ GZ_IMPORT(write_output) void HostWriteOutput(int stream, const char *bytes, int 
 GZ_IMPORT(now_us) double HostNowMicroseconds(void);
 GZ_IMPORT(sleep_ms) void HostSleepMilliseconds(double duration);
 
-/* A file is a number, or -1. A folder's size is -1. `HostFileEntry` offers text, or answers -1 past the last entry. */
+/*
+ * A file is a number; or -1 if it is missing, or GZ_OUTSIDE if even its top folder is. A folder's size is -1.
+ * `HostFileEntry` offers text, or answers -1 past the last entry.
+ */
+#define GZ_OUTSIDE (-2)
 GZ_IMPORT(file_find) int HostFileFind(const char *path, int length);
 GZ_IMPORT(file_size) int HostFileSize(int file);
 GZ_IMPORT(file_read) int HostFileRead(int file, int offset, char *into, int length);

@@ -91,10 +91,23 @@ void GzNoteParseError(struct Tcl_Interp *interp, int line, const char *from, con
 
 /* The rest of the sandbox. */
 
+/* The build replaces each call with the metering itself: see scripts/tcl/instrument.ts. */
+GZ_IMPORT(spend) void GzSpend(int steps);
+
 extern const struct Tcl_ChannelType gzStandardChannel;
 int GzNextSeed(void);
 int GzExit(struct Tcl_Interp *interp, int code);
 const char *GzExplainErrno(const char *message);
+
+/* A filter by address: 0 says that the object has never had an entry in Tcl's table of continuation lines. */
+extern char gzMayContinue[2048];
+#define GZ_MAY_CONTINUE(object) gzMayContinue[(uintptr_t) (object) / 8 % sizeof gzMayContinue]
+
+/* The value itself, but the compiler cannot know that, and so leaves the branch that it decides where it is. */
+static inline int GzOpaque(int value) {
+    __asm__ volatile("" : "+r"(value));
+    return value;
+}
 
 /* memcmp, with the type of Tcl's own comparisons. */
 static inline int GzCompareBytes(const void *a, const void *b, unsigned long count) {

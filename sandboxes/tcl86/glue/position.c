@@ -6,6 +6,7 @@
 
 GzState gz = {.position = {.base = 1}};
 Tcl_Obj *gzScriptPath;
+char gzMayContinue[];
 
 /* Where things are, for position.ts, which reads them without calling in. */
 GZ_EXPORT(layout) const uint32_t *Layout(void) {
@@ -51,14 +52,16 @@ static uint32_t RunningCommand(const CmdFrame *frame, const char **text, int *le
 }
 
 /*
- * Tcl loses track of a body that is handed to `time`, or to a procedure that runs it with `uplevel`. It is found again
- * by its text in the commands that are running. A body of one line is not: Tcl shares equal literals, so it would
- * keep the line of its first use.
+ * Tcl loses track of a body that is handed to `time` or `coroutine`, or to a procedure that runs it with `uplevel`. It
+ * is found again by its text in the commands that are running. A body of one line is not: Tcl shares equal literals,
+ * so it would keep the line of its first use.
  */
 static int FindBodyInCallers(CompileEnv *env) {
     enum { MAX_CALLERS = 12, MAX_OTHER_BYTES = 4096 };
-    if (gzScriptPath == NULL || env->procPtr != NULL || !memchr(env->source, '\n', env->numSrcBytes)) return -1;
+    if (gzScriptPath == NULL || !memchr(env->source, '\n', env->numSrcBytes)) return -1;
     const CmdFrame *frame = env->iPtr->cmdFramePtr;
+    const CoroutineData *coroutine = env->iPtr->execEnvPtr->corPtr;
+    if (frame == NULL && coroutine != NULL) frame = coroutine->caller.cmdFramePtr;
     for (int count = 0; frame != NULL && count < MAX_CALLERS; count++, frame = frame->nextPtr) {
         const char *command;
         int length;
