@@ -1,0 +1,60 @@
+// Runs one file of the suite as a main script, in the sandbox or in the system's tclsh.
+import { execFile } from 'node:child_process';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Run } from '../sandbox.ts';
+import { HELPERS } from './files.ts';
+import { readVerdicts, VERBOSE, type Verdict } from './verdicts.ts';
+
+type Suite = ReadonlyMap<string, string>;
+
+const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 120_000, outputBytes: 16 * 2 ** 20 };
+const MAX_ATTEMPTS = 30;
+
+function sourceOf(suite: Suite, name: string): string {
+  const source = suite.get(name);
+  if (source === undefined) throw new Error(`Tcl's suite has no ${name}`);
+  return source;
+}
+
+/** Blanks the command that starts on a line, and keeps the numbers of the others. */
+function withoutCommand(run: Run, source: string, line: number): string {
+  const lines = source.split('\n');
+  const countLines = 'foreach line $input {incr count; if {[info complete [append text $line\\n]]} break}; set count';
+  const count = Number(JSON.parse(run(countLines, { inputJson: JSON.stringify(lines.slice(line - 1)) }).resultJson));
+  return lines.fill('', line - 1, line - 1 + count).join('\n');
+}
+
+/**
+ * Whatever ends the job would hide every test after it, so the file is run again without it: a test is skipped, which
+ * counts as a failure, and a command between tests, such as one that writes a file, is left out.
+ */
+export function inSandbox(run: Run, suite: Suite, name: string): Map<string, Verdict> {
+  const modules = Object.fromEntries(HELPERS.map((helper) => [helper, sourceOf(suite, helper)]));
+  let source = sourceOf(suite, name);
+  const fatal: string[] = [];
+  for (let attempt = 1; ; attempt++) {
+    const args = [...VERBOSE, '-skip', fatal.join(' ')];
+    const { stdout, error } = run(source, { name, modules, args, limits: LIMITS });
+    if (error === null || attempt === MAX_ATTEMPTS) return readVerdicts(stdout);
+    const test = /^---- (\S+) start\n$(?![\s\S])/m.exec(stdout)?.[1];
+    if (test !== undefined) fatal.push(test);
+    else if (error.file === name && error.line > 0) source = withoutCommand(run, source, error.line);
+    else return readVerdicts(stdout);
+  }
+}
+
+/** In a folder of its own, with the sandbox's encoding and time zone. */
+export async function inTclsh(suite: Suite, name: string): Promise<Map<string, Verdict>> {
+  const folder = await mkdtemp(join(tmpdir(), 'guardzone-conformance-'));
+  try {
+    for (const file of [name, ...HELPERS]) await writeFile(join(folder, file), sourceOf(suite, file));
+    const env = { PATH: process.env.PATH, HOME: folder, LANG: 'C.UTF-8', TZ: 'UTC' };
+    const options = { cwd: folder, env, timeout: LIMITS.timeMs, maxBuffer: LIMITS.outputBytes };
+    return readVerdicts((await promisify(execFile)('tclsh', [name, ...VERBOSE], options)).stdout);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
