@@ -1,7 +1,7 @@
 // Brings a checkout up to date: packages, JavaScript, then the build steps. Each part does nothing when it is fresh.
 // This is the one file that runs before anything is installed, so it is JavaScript and imports only Node.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -29,7 +29,9 @@ function run(what, command, args) {
   process.exit(status ?? 1);
 }
 
-if (!packagesAreInstalled()) {
+// `npm ci` would empty a linked folder, which other checkouts may share.
+const isLinked = lstatSync(join(root, 'node_modules'), { throwIfNoEntry: false })?.isSymbolicLink();
+if (!isLinked && !packagesAreInstalled()) {
   console.error('setup: installing packages');
   run('install the packages', 'npm', ['ci', '--include=dev']);
 }
