@@ -19,12 +19,13 @@ function sourceOf(suite: Suite, name: string): string {
   return source;
 }
 
-/** Blanks the command that starts on a line, and keeps the numbers of the others. */
+/** Blanks the unindented command that a line is part of, and keeps the numbers of the other lines. */
 function withoutCommand(run: Run, source: string, line: number): string {
   const lines = source.split('\n');
+  const first = lines.slice(0, line).findLastIndex((text) => /^[a-z:]/i.test(text));
   const countLines = 'foreach line $input {incr count; if {[info complete [append text $line\\n]]} break}; set count';
-  const count = Number(JSON.parse(run(countLines, { inputJson: JSON.stringify(lines.slice(line - 1)) }).resultJson));
-  return lines.fill('', line - 1, line - 1 + count).join('\n');
+  const count = Number(JSON.parse(run(countLines, { inputJson: JSON.stringify(lines.slice(first)) }).resultJson));
+  return lines.fill('', first, first + count).join('\n');
 }
 
 /**
