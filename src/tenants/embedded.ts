@@ -19,7 +19,8 @@ export class EmbeddedTenants implements Tenants {
   readonly #store: Store;
   readonly #tenants: Map<string, Tenant>;
   readonly #keys: Map<string, KeyRecord>;
-  #lastChange: Promise<unknown> = Promise.resolve();
+  /** By tenant, while it has a change under way. */
+  readonly #lastChanges = new Map<string, Promise<unknown>>();
 
   private constructor(store: Store, tenants: Tenant[], keys: KeyRecord[]) {
     this.#store = store;
@@ -46,7 +47,7 @@ export class EmbeddedTenants implements Tenants {
   }
 
   put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }> {
-    return this.#inTurn(async () => {
+    return this.#inTurn(id, async () => {
       const old = this.find(id);
       if (old === null && this.#tenants.size >= MAX_TENANTS) {
         throw new Problem('conflict', `The service has ${MAX_TENANTS} tenants, which is the most it can have.`);
@@ -65,7 +66,7 @@ export class EmbeddedTenants implements Tenants {
 
   /** Keys go first and the tenant's own row last, so a crash half way leaves a tenant that can be removed again. */
   remove(id: string): Promise<boolean> {
-    return this.#inTurn(async () => {
+    return this.#inTurn(id, async () => {
       const tenant = this.find(id);
       if (tenant === null) return false;
       await this.#removeKeys(this.#keysOf(id).map((key) => key.id));
@@ -81,19 +82,21 @@ export class EmbeddedTenants implements Tenants {
     });
   }
 
-  configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null> {
-    return this.#inTurn(async () => {
+  async configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null> {
+    const tenant = await this.#inTurn(id, async () => {
       const old = this.find(id);
       if (old === null) return null;
-      const tenant = { ...old, debug: { ...old.debug, ...options } };
-      await this.#save(tenant);
-      await this.observer?.debugChanged(id, options);
-      return tenant;
+      const changed = { ...old, debug: { ...old.debug, ...options } };
+      await this.#save(changed);
+      return changed;
     });
+    // Its turn is over, so a job that is slow to answer holds up no other change.
+    if (tenant !== null) await this.observer?.debugChanged(id, options);
+    return tenant;
   }
 
   addKey(key: KeyRecord): Promise<boolean> {
-    return this.#inTurn(async () => {
+    return this.#inTurn(key.tenant, async () => {
       if (this.find(key.tenant) === null) return false;
       if (this.#keysOf(key.tenant).length >= MAX_KEYS_PER_TENANT) {
         throw new Problem('conflict', `A tenant can have at most ${MAX_KEYS_PER_TENANT} keys. Revoke one first.`);
@@ -133,10 +136,13 @@ export class EmbeddedTenants implements Tenants {
     this.#tenants.set(tenant.id, tenant);
   }
 
-  /** Changes run one after another, because each reads memory, waits for the store, and then writes memory. */
-  #inTurn<Value>(change: () => Promise<Value>): Promise<Value> {
-    const result = this.#lastChange.then(change);
-    this.#lastChange = result.catch(() => {});
+  /** A tenant's changes run in turn, because each reads memory, waits for the store, and then writes memory. */
+  #inTurn<Value>(id: string, change: () => Promise<Value>): Promise<Value> {
+    const result = (this.#lastChanges.get(id) ?? Promise.resolve()).then(change);
+    const over: Promise<unknown> = Promise.allSettled([result]).then(() => {
+      if (this.#lastChanges.get(id) === over) this.#lastChanges.delete(id);
+    });
+    this.#lastChanges.set(id, over);
     return result;
   }
 }
