@@ -18,6 +18,8 @@ import { type Lease, Scheduler } from './scheduler.ts';
 import type { Worker } from './worker.ts';
 
 const MIN_SERVICE_QUEUE_BYTES = 32 * MIB;
+/** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
+const MAX_STORING_BYTES = 64 * MIB;
 const DRAIN_POLL_MS = 10;
 
 export class Dispatcher {
@@ -32,6 +34,7 @@ export class Dispatcher {
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
   #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
   #dispatchIsDue = false;
+  #storingBytes = 0;
 
   constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
     this.#node = node;
@@ -66,7 +69,7 @@ export class Dispatcher {
   /** Starts as many jobs as workers and budgets allow. */
   dispatch(): void {
     const { pool } = this.#node;
-    while (this.#phase === 'open' && this.#store.problem === null) {
+    while (this.#phase === 'open' && this.#store.problem === null && this.#storingBytes < MAX_STORING_BYTES) {
       const worker = pool.take();
       if (worker === undefined) return;
       const lease = this.scheduler.next(performance.now());
@@ -252,12 +255,20 @@ export class Dispatcher {
   #storeFinal(job: ActiveJob, row: JobRow): void {
     const save = (stored: JobRow): Promise<void> => saveJobs(this.#store, job.submission, [stored]);
     const saved = hasLargeReports(row) ? saveReportParts(this.#store, row).then(save) : save(row);
+    const bytes = (row.outputJson?.length ?? 0) + (row.reports?.length ?? 0);
+    this.#storingBytes += bytes;
+    const makeRoom = (): void => {
+      if (this.#storingBytes >= MAX_STORING_BYTES) this.dispatchSoon();
+      this.#storingBytes -= bytes;
+    };
     saved.then(
       () => {
+        makeRoom();
         this.active.delete(row.id);
         job.answer(row);
       },
       (problem: unknown) => {
+        makeRoom();
         if (job.submission.stored === 'yes') this.#unstored.add(job);
         else this.active.delete(row.id);
         this.#node.log.error(
