@@ -996,7 +996,7 @@ components:
           description: The exact bytes, if they are not UTF-8.
           type: string
         outputOmitted:
-          description: "In a list or batch: read the job itself for its output."
+          description: "The output was left out for its size: read the job by its id."
           type: boolean
           const: true
         name:

@@ -8,8 +8,9 @@ import { isoTime } from '../time.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
 import { isJson, MAX_BODY_BYTES } from './body.ts';
 import { BodyReader } from './body-reader.ts';
+import { closeWithConnection } from './pipelining.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
-import type { Call, Route, Services } from './route.ts';
+import type { Answer, Call, Route, Services } from './route.ts';
 import { ROUTES } from './routes/index.ts';
 import { COUNTED_FROM_BYTES, Transfers } from './transfers.ts';
 import { validate } from './validate.ts';
@@ -63,6 +64,23 @@ function declaredBytes({ headers }: FastifyRequest): number {
   return Math.min(Number(headers['content-length'] ?? 0), MAX_BODY_BYTES);
 }
 
+/** Counts a large answer against its tenant until it has been read. Gives the answer that is to be sent. */
+function account(
+  transfers: Transfers,
+  answer: Answer,
+  { caller, method }: FastifyRequest,
+  reply: FastifyReply,
+): Answer {
+  const heldBytes = typeof answer.body === 'string' ? answer.body.length : (answer.heldBytes ?? 0);
+  if (heldBytes < COUNTED_FROM_BYTES) return answer;
+  reply.raw.socket?.setTimeout(STALLED_DOWNLOAD_MS);
+  // Only a read can be refused at this point: any other request has already had its effect.
+  const isRead = method === 'GET' || method === 'HEAD';
+  if (!isRead && !transfers.hasRoom(caller.tenant, heldBytes)) return { ...answer, ...answer.withoutOutput?.() };
+  transfers.hold(caller.tenant, heldBytes, reply.raw);
+  return answer;
+}
+
 function addRoute(
   app: FastifyInstance,
   services: Services,
@@ -76,13 +94,7 @@ function addRoute(
     const query = validate(route.query ?? noQuery, request.query, 'query');
     const params = request.params as Call['params'];
     const answer = await route.handle({ backend, node, bodies, caller, params, query, request, reply });
-    const { status = 200, type, headers, body = null } = answer;
-    const heldBytes = typeof body === 'string' ? body.length : (answer.heldBytes ?? 0);
-    if (heldBytes >= COUNTED_FROM_BYTES) {
-      // Only a read can be refused at this point: any other request has already had its effect.
-      if (route.method === 'GET') transfers.hold(caller.tenant, heldBytes, reply.raw);
-      reply.raw.socket?.setTimeout(STALLED_DOWNLOAD_MS);
-    }
+    const { status = 200, type, headers, body = null } = account(transfers, answer, request, reply);
     reply.code(status).header('x-content-type-options', 'nosniff');
     if (type !== undefined) reply.type(type);
     if (headers !== undefined) reply.headers(headers);
@@ -103,13 +115,16 @@ function noRoute(app: FastifyInstance, { method, url }: FastifyRequest, reply: F
 export function addApi(app: FastifyInstance, services: Services, options: AccessOptions): void {
   const gate = new Gate(services.backend.tenants, options);
   const transfers = new Transfers();
-  const bodies = new BodyReader((error) => app.log.error({ err: error }, 'the thread that reads large bodies failed'));
+  const bodies = new BodyReader(transfers, (error) =>
+    app.log.error({ err: error }, 'the thread that reads large bodies failed'),
+  );
   app.addHook('onClose', () => bodies.close());
 
   app.decorateRequest('caller');
   // It runs before the body is read, so a caller without a key costs nothing.
   app.addHook('onRequest', async (request, reply) => {
     request.caller = NOBODY;
+    closeWithConnection(reply.raw);
     if (request.is404) throw noRoute(app, request, reply);
     request.caller = await gate.admit(request, request.routeOptions.config.access ?? 'admin');
     transfers.hold(request.caller.tenant, declaredBytes(request), request.raw);

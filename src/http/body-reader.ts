@@ -8,6 +8,7 @@ import { KIB } from '../size.ts';
 import { type Body, type BodyKind, parseBody } from './bodies.ts';
 import { bytesOf } from './body.ts';
 import type { Parsed } from './body-thread.ts';
+import type { Transfers } from './transfers.ts';
 
 const OFF_THREAD_FROM_BYTES = 64 * KIB;
 const THREAD_IDLE_MS = 30_000;
@@ -24,8 +25,10 @@ export class BodyReader {
     env: {},
     execArgv: [],
   });
+  readonly #transfers: Transfers;
 
-  constructor(onError: (error: Error) => void) {
+  constructor(transfers: Transfers, onError: (error: Error) => void) {
+    this.#transfers = transfers;
     this.#thread.on('error', onError);
   }
 
@@ -33,7 +36,8 @@ export class BodyReader {
     const bytes = bytesOf(request);
     if (bytes.length < OFF_THREAD_FROM_BYTES) return parseBody(kind, bytes);
     const transferList = bytes.length === bytes.buffer.byteLength ? [bytes.buffer as ArrayBuffer] : [];
-    const parsed: Parsed = await this.#thread.run({ kind, bytes }, { transferList });
+    const release = this.#transfers.take(request.caller.tenant, bytes.length);
+    const parsed: Parsed = await this.#thread.run({ kind, bytes }, { transferList }).finally(release);
     if ('code' in parsed) throw new Problem(parsed.code, parsed.detail);
     return parsed.body as Body<Kind>;
   }

@@ -8,10 +8,13 @@ const STREAM_FROM_CHARS = 512 * 1024;
 
 const charsOf = ({ outputJson, detailsJson }: Job): number => (outputJson?.length ?? 0) + detailsJson.length;
 
+const omitOutput = (job: Job): Job => ({ ...job, outputJson: null });
+
 export function answerWithJob(job: Job): Answer {
   const heldBytes = charsOf(job);
   if (heldBytes < STREAM_FROM_CHARS) return { type: JSON_TYPE, body: jobJson(job) };
-  return { type: JSON_TYPE, heldBytes, body: streamText(jobJsonParts(job)) };
+  const withoutOutput = (): Answer => answerWithJob(omitOutput(job));
+  return { type: JSON_TYPE, heldBytes, body: streamText(jobJsonParts(job)), withoutOutput };
 }
 
 /** `next` is left out if it is undefined. */
@@ -26,5 +29,6 @@ export function answerWithJobs(jobs: Job[], next?: string | null): Answer {
   }
   const heldBytes = jobs.reduce((sum, job) => sum + charsOf(job), 0);
   if (heldBytes < STREAM_FROM_CHARS) return { type: JSON_TYPE, body: [...pieces()].join('') };
-  return { type: JSON_TYPE, heldBytes, body: streamText(pieces()) };
+  const withoutOutput = (): Answer => answerWithJobs(jobs.map(omitOutput), next);
+  return { type: JSON_TYPE, heldBytes, body: streamText(pieces()), withoutOutput };
 }

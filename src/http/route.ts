@@ -32,6 +32,8 @@ export interface Answer {
   body?: string | Readable;
   /** What a streamed body keeps in memory until it has been read. */
   heldBytes?: number;
+  /** A small body to send instead, if the tenant has too much under way. */
+  withoutOutput?(): Answer;
 }
 
 export interface ResponseDescription {

@@ -10,16 +10,24 @@ export const COUNTED_FROM_BYTES = 64 * KIB;
 export class Transfers {
   readonly #heldBytes = new Map<string, number>();
 
-  /** Counts `bytes` against the tenant until `stream` closes, or throws. */
-  hold(tenant: string, bytes: number, stream: EventEmitter & { destroyed: boolean }): void {
-    if (bytes < COUNTED_FROM_BYTES || stream.destroyed) return;
+  hasRoom(tenant: string, bytes: number): boolean {
     const heldBytes = this.#heldBytes.get(tenant) ?? 0;
-    if (heldBytes > 0 && heldBytes + bytes > MAX_TRANSFER_BYTES) {
+    return heldBytes === 0 || heldBytes + bytes <= MAX_TRANSFER_BYTES;
+  }
+
+  /** Counts `bytes` against the tenant until the function that it gives is called, or throws. */
+  take(tenant: string, bytes: number): () => void {
+    if (!this.hasRoom(tenant, bytes)) {
       const bound = formatSize(MAX_TRANSFER_BYTES);
       throw new Problem('too_many_transfers', `The tenant's uploads and downloads under way would pass ${bound}.`);
     }
     this.#add(tenant, bytes);
-    stream.once('close', () => this.#add(tenant, -bytes));
+    return () => this.#add(tenant, -bytes);
+  }
+
+  /** The same, until `stream` closes. */
+  hold(tenant: string, bytes: number, stream: EventEmitter & { destroyed: boolean }): void {
+    if (bytes >= COUNTED_FROM_BYTES && !stream.destroyed) stream.once('close', this.take(tenant, bytes));
   }
 
   #add(tenant: string, bytes: number): void {

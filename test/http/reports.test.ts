@@ -1,8 +1,9 @@
 // Reports on their way out: pprof, the timeline, leaks, and dumps too large to send in one piece.
 import { gunzipSync } from 'node:zlib';
 import { Profile } from 'pprof-format';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { streamText } from '../../src/http/stream.ts';
+import { Transfers } from '../../src/http/transfers.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { type Dump, type Job, startService, type TestService, type Timeline } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';
@@ -88,6 +89,15 @@ test('large output is streamed, in a job and in a batch, and no character is cut
   expect(headers.get('transfer-encoding')).toBe('chunked');
   const { jobs } = await service.ok<{ jobs: Job[] }>('POST', '/v1/batches', { ...request, runs: [{}, {}] });
   expect([body, ...jobs].map(({ stdout }) => stdout === 'x😀'.repeat(200_000))).toEqual([true, true, true]);
+});
+
+test('a tenant with too much unread is refused reads, and gets its new jobs without their output', async () => {
+  const request = lua('io.write(string.rep("x", 600000))');
+  const { id } = await service.run(request);
+  const hasRoom = vi.spyOn(Transfers.prototype, 'hasRoom').mockReturnValue(false);
+  onTestFinished(() => hasRoom.mockRestore());
+  expect(verdict(await service.send('GET', `/v1/jobs/${id}`))).toBe('429 too_many_transfers');
+  expect(await service.run(request)).toMatchObject({ status: 'ok', stdout: '', outputOmitted: true });
 });
 
 test('a stream gives the event loop a turn between chunks, however fast it is read', async () => {

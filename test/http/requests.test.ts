@@ -1,11 +1,12 @@
 // What a request may look like, and how each kind of bad one is refused.
 import { EventEmitter } from 'node:events';
+import { connect } from 'node:net';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { MAX_BODY_BYTES } from '../../src/http/body.ts';
 import { MAX_TRANSFER_BYTES, Transfers } from '../../src/http/transfers.ts';
 import { lua } from '../helpers/scripts.ts';
-import { type Job, type Problem, startService, type TestService } from '../helpers/service.ts';
+import { type Job, type Load, type Problem, startService, type TestService, until } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';
 import { exchange, head } from './raw.ts';
 
@@ -128,6 +129,15 @@ test('what is not HTTP, and a compressed body, get problems too', async () => {
   expect(JSON.parse((await exchange(service.url, 'hello\r\n\r\n')).body)).toMatchObject({ code: 'invalid_request' });
   const compressed = await service.send('POST', '/v1/jobs', '{}', { 'content-encoding': 'gzip' });
   expect(verdict(compressed)).toBe('415 unsupported_media_type');
+});
+
+test('hanging up cancels the jobs of pipelined requests too', async () => {
+  const request = `${head('POST /v1/jobs?language=lua&timeMs=60000', { 'content-length': 17 })}while true do end`;
+  const socket = connect(Number(new URL(service.url).port), '127.0.0.1');
+  socket.write(request.repeat(3));
+  await until(async () => (await service.get<Load>('/v1/memory')).queuedJobs === 2);
+  socket.destroy();
+  await until(async () => (await service.get<{ jobs: Job[] }>('/v1/jobs?status=cancelled')).jobs.length === 3);
 });
 
 test('any value in any field gives a job or a 400', async () => {

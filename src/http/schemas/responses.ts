@@ -37,7 +37,7 @@ export const job = z
     stderr: z.string(),
     stdoutBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
     stderrBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
-    outputOmitted: z.literal(true).optional().describe('In a list or batch: read the job itself for its output.'),
+    outputOmitted: z.literal(true).optional().describe('The output was left out for its size: read the job by its id.'),
     name: z.string(),
     exitCode: z.number().nullable(),
     warnings: z.array(z.string()),
