@@ -1,0 +1,11 @@
+import { describe, expect, test } from 'vitest';
+import { findProgram } from '../helpers/programs.ts';
+import { serviceForTest } from '../helpers/service.ts';
+import { checkCommands } from './commands.ts';
+
+describe.skipIf(['bash', 'curl', 'jq'].some((name) => findProgram(name) === null))('the documented commands', () => {
+  test.each([['docs/debugging.md', 7]])('%s gives what it shows', async (page, examples) => {
+    const { url } = await serviceForTest({ languages: ['lua', 'tcl'] });
+    expect(await checkCommands(page, url)).toBe(examples);
+  });
+});
