@@ -50,6 +50,8 @@ export class LuaFiles {
 
   /** Where a message says that it comes from. One that was raised again has several positions, the origin last. */
   positionIn(message: string): SourceLine | null {
+    // This can take milliseconds, and a failing reader for `load` brings a script here as often as it likes.
+    this.job.poll();
     const names = [this.job.script.name, ...this.modules.keys()].map((file) => ({
       file,
       prefix: `${shownName(file)}:`,

@@ -56,6 +56,10 @@ class ValueBuilder implements JsonVisitor {
   }
 
   endObject(): void {}
+
+  progress(): void {
+    this.job.poll();
+  }
 }
 
 /** Pushes one value. Throws `JsonSyntaxError`. `text` must not lie in the interpreter's memory. */

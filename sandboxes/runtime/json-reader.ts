@@ -17,11 +17,14 @@ export interface JsonVisitor {
   /** After each key and its value. */
   endMember(): void;
   endObject(): void;
+  /** At least once for each megabyte, inside one long value too. */
+  progress?(): void;
 }
 
 export class JsonSyntaxError extends Error {}
 
 const code = (character: string): number => character.charCodeAt(0);
+const PROGRESS_MASK = 2 ** 20 - 1;
 const QUOTE = code('"');
 const BACKSLASH = code('\\');
 const ESCAPES = new Map([...'"\\/bfnrt'].map((letter, index) => [code(letter), code('"\\/\b\f\n\r\t'.charAt(index))]));
@@ -52,12 +55,16 @@ class JsonReader {
   }
 
   private peek(): number {
+    if ((this.at & PROGRESS_MASK) === PROGRESS_MASK) this.visitor.progress?.();
     return this.bytes[this.at] ?? -1;
   }
 
   private skipSpace(): number {
     let byte = this.peek();
-    while (byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09) byte = this.bytes[++this.at] ?? -1;
+    while (byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09) {
+      this.at++;
+      byte = this.peek();
+    }
     return byte;
   }
 
