@@ -1,10 +1,9 @@
 // What a worker does: boot each language once, then run one job at a time.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { ControlBlock } from './control.ts';
+import { collectGarbage } from './garbage.ts';
 import { type PackedResults, type PackedTask, packResults, unpackTask } from './packing.ts';
 import type { Boot, Result, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT } from './supervisor.ts';
@@ -78,9 +77,6 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
       return packResults(results);
     },
-    collectGarbage() {
-      setFlagsFromString('--expose-gc');
-      runInNewContext('gc')();
-    },
+    collectGarbage,
   };
 }

@@ -2,6 +2,7 @@
 // nothing of queues, budgets or storage, so every backend uses it alike.
 import { packagePath } from '../../sandboxes/paths.ts';
 import { LANGUAGES } from '../../sandboxes/registry.ts';
+import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { Result } from '../../workers/protocol.ts';
 import type { Log } from '../log.ts';
 import { Metrics } from '../metrics/metrics.ts';
@@ -30,6 +31,7 @@ export class Node {
   readonly ledger = new Ledger();
   readonly metrics = new Metrics();
   readonly #watch: NodeJS.Timeout;
+  readonly #collector = collectWhenQuiet();
 
   private constructor(options: NodeOptions, languages: Languages, log: Log) {
     const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
@@ -106,6 +108,7 @@ export class Node {
 
   async close(): Promise<void> {
     clearInterval(this.#watch);
+    clearInterval(this.#collector);
     await this.pool.close();
   }
 }

@@ -1,5 +1,6 @@
 // The thread that owns the database, so that no commit, checkpoint or large read holds up the event loop.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { collectWhenQuiet } from '../../workers/garbage.ts';
 import { messageOf } from '../problem.ts';
 import { openDirectory } from './open.ts';
 import type { Answer, Call, Order } from './protocol.ts';
@@ -14,6 +15,7 @@ function serve(port: MessagePort, dataDir: string): void {
   const { db, close } = openDirectory(dataDir);
   const reads = new Reads(db);
   const writes = new Writes(db);
+  collectWhenQuiet();
 
   function write(calls: Call<keyof Writes>[]): unknown[] {
     // A checkpoint lets the log be reused, which on a full disk may be all the room that is needed.
