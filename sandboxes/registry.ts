@@ -1,5 +1,6 @@
+import { lua53 } from './lua53/index.ts';
 import { lua54 } from './lua54/index.ts';
 import { tcl86 } from './tcl86/index.ts';
 import type { Language } from './types.ts';
 
-export const LANGUAGES: readonly Language[] = [lua54, tcl86];
+export const LANGUAGES: readonly Language[] = [lua54, tcl86, lua53];

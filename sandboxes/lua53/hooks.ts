@@ -1,0 +1,177 @@
+// What the edits in `copy/` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
+import type { Job } from '../runtime/job.ts';
+import { linkFengari } from './copy/link.ts';
+import type { FengariSource } from './copy/source.ts';
+import type { Cell, Fengari, HostClosure, LuaClosure, Prototype, Thread, Userdata } from './fengari.ts';
+import type { FengariLocator } from './locator.ts';
+import { LuaBuffer } from './memory/buffer.ts';
+import type { Ledger } from './memory/ledger.ts';
+import { BYTES, KIND } from './memory/model.ts';
+import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
+import type { Table } from './memory/table.ts';
+import { addFrames, sizeStack } from './memory/threads.ts';
+import type { Meter } from './meter.ts';
+import { floatToText, parseInteger, sprintf } from './numerals.ts';
+import { Random } from './random.ts';
+import { createStandIns } from './stand-ins.ts';
+import { TAG, type Tracked } from './values.ts';
+
+const STEPS_PER_NUMERAL = 8;
+
+/** A size as an instruction holds it: five bits of exponent, three of mantissa. */
+const fromFloatingByte = (byte: number): number => (byte < 8 ? byte : ((byte & 7) + 8) << ((byte >> 3) - 1));
+
+export class Hooks {
+  readonly lua: Fengari;
+  readonly ledger: Ledger;
+  readonly strings: Strings;
+  readonly meter: Meter;
+  readonly standIns: Record<string, object>;
+  readonly random = new Random();
+  readonly LuaBuffer = LuaBuffer;
+  readonly job: () => Job;
+  private readonly locator: FengariLocator;
+
+  constructor(source: FengariSource, ledger: Ledger, locator: FengariLocator, job: () => Job) {
+    this.ledger = ledger;
+    this.strings = ledger.strings;
+    this.meter = ledger.meter;
+    this.locator = locator;
+    this.job = job;
+    this.standIns = createStandIns(ledger, this);
+    this.lua = linkFengari(source, this);
+  }
+
+  newLuaClosure(closure: LuaClosure): void {
+    const bytes = BYTES.closure + closure.nupvalues * BYTES.upvalueReference;
+    this.ledger.adopt(closure, TAG.luaClosure, bytes, KIND.function);
+  }
+
+  newHostClosure(closure: HostClosure): void {
+    const bytes = BYTES.hostClosure + closure.nupvalues * BYTES.hostUpvalue;
+    this.ledger.adopt(closure, TAG.hostClosure, bytes, KIND.function);
+  }
+
+  newUserdata(userdata: Userdata): void {
+    this.ledger.adopt(userdata, TAG.userdata, BYTES.userdata, KIND.userdata);
+  }
+
+  capture(cell: Cell): Cell {
+    if (cell.upvalue !== null) return cell;
+    const upvalue: Tracked = { tag: 0, block: 0, mark: 0 };
+    this.ledger.adopt(upvalue, TAG.upvalue, BYTES.upvalue, KIND.upvalue);
+    cell.upvalue = upvalue;
+    return cell;
+  }
+
+  presize(table: Table, arrayHint: number, hashHint: number): void {
+    table.reserve(fromFloatingByte(arrayHint), fromFloatingByte(hashHint));
+  }
+
+  newThread(thread: Thread): void {
+    this.ledger.adopt(thread, TAG.thread, BYTES.thread, KIND.thread);
+  }
+
+  sizeStack(thread: Thread, slots: number): void {
+    sizeStack(this.ledger, thread, slots);
+  }
+
+  addFrames(thread: Thread): void {
+    addFrames(this.ledger, thread);
+  }
+
+  newPrototype(prototype: Prototype): void {
+    this.ledger.adopt(prototype, TAG.prototype, BYTES.prototype, KIND.prototype);
+  }
+
+  addCode(prototype: Prototype): void {
+    prototype.codeBytes += BYTES.codeItem;
+    const { codeBytes } = prototype;
+    if (codeBytes > prototype.codeRoom) this.sizeCode(prototype, codeBytes + (codeBytes >>> 2) + 8 * BYTES.codeItem);
+  }
+
+  trimCode(prototype: Prototype): void {
+    this.sizeCode(prototype, prototype.codeBytes);
+  }
+
+  sizeTokenBuffer(L: Thread, size: number): void {
+    (L.ci?.buffer ?? new LuaBuffer().open(L, this.ledger)).charge(size);
+  }
+
+  closeBuffer(L: Thread): void {
+    L.ci?.buffer?.close();
+  }
+
+  push(L: Thread, string: LuaString): void {
+    (L.stack as Cell[])[L.top++] = new this.lua.TValue(TAG.string, string);
+  }
+
+  pushBytes(L: Thread, bytes: Uint8Array, start: number, end: number): void {
+    this.push(L, this.strings.ofBytes(bytes, start, end));
+  }
+
+  readonly pushResult = (buffer: LuaBuffer): void => {
+    this.pushBytes(buffer.L, buffer.bytes, 0, buffer.n);
+    buffer.close();
+  };
+
+  /** `%s` and `%c`, whose width and precision count bytes. */
+  addPadded(buffer: LuaBuffer, format: number[], bytes: Uint8Array): void {
+    const [, flags = '', width, precision] = /([-+ #0]*)(\d*)(?:\.(\d*))?.$/.exec(String.fromCharCode(...format)) ?? [];
+    const length = Math.min(bytes.length, Number(precision ?? Infinity));
+    if (flags.includes('-')) buffer.add(bytes, 0, length);
+    for (let columns = Number(width); columns > length; columns--) buffer.addByte(0x20);
+    if (!flags.includes('-')) buffer.add(bytes, 0, length);
+  }
+
+  numberToString({ type, value }: Cell): LuaString {
+    if (type === TAG.integer) return this.strings.ofText(String(value));
+    this.meter.spend(STEPS_PER_NUMERAL);
+    return this.strings.ofText(floatToText(value as number));
+  }
+
+  readonly sprintf = (format: string, value: number): string => {
+    this.meter.spend(STEPS_PER_NUMERAL);
+    return sprintf(format, value);
+  };
+
+  readonly parseInteger = (bytes: Uint8Array, base: number): number | null => {
+    this.meter.spend(bytes.length >>> 2);
+    return parseInteger(bytes, base);
+  };
+
+  toText(bytes: Uint8Array): string {
+    this.meter.spend(bytes.length >>> 2);
+    return toLatin1(bytes);
+  }
+
+  indexOf(bytes: Uint8Array, byte: number, from = 0): number {
+    const found = bytes.indexOf(byte, from);
+    this.meter.spendBytes(Math.max(0, (found < 0 ? bytes.length : found) - from));
+    return found;
+  }
+
+  readonly areEqual = (left: Uint8Array, right: Uint8Array): boolean => {
+    if (left.length !== right.length) return false;
+    let at = 0;
+    while (at < left.length && left[at] === right[at]) at++;
+    this.meter.spendBytes(at);
+    return at === left.length;
+  };
+
+  readonly compare = (left: LuaString, right: LuaString): number => this.strings.compare(left, right);
+
+  print(bytes: Uint8Array): void {
+    this.job().output.write('stdout', bytes);
+  }
+
+  /** The first function of a thread has returned, from the instruction before `pc`. */
+  returned(L: Thread, prototype: Prototype, pc: number): void {
+    if (L === this.ledger.mainThread) this.locator.noteReturn(prototype, pc);
+  }
+
+  private sizeCode(prototype: Prototype, bytes: number): void {
+    prototype.codeBlock = this.ledger.resize(prototype.codeBlock, bytes, KIND.code);
+    prototype.codeRoom = bytes;
+  }
+}

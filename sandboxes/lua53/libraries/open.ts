@@ -1,0 +1,79 @@
+// All that a script finds in its globals.
+import type { LuaFiles } from '../../lua/files.ts';
+import { JSON_LIBRARY } from '../../lua/json-library.ts';
+import { memoryLibrary } from '../../lua/memory-library.ts';
+import type { HostFunction } from '../../lua/stack.ts';
+import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
+import type { Hooks } from '../hooks.ts';
+import { KIND } from '../memory/model.ts';
+import { adapt } from '../stack.ts';
+import { CollectorControls } from './collector.ts';
+import { IoLibrary } from './io.ts';
+import { osFunctions } from './os.ts';
+import { OUR_LIBRARIES, openPackage } from './package.ts';
+import { stringFunctions } from './strings.ts';
+
+export class Libraries {
+  private readonly hooks: Hooks;
+  private readonly files: () => LuaFiles;
+  private readonly io: IoLibrary;
+  private readonly collector: CollectorControls;
+
+  constructor(hooks: Hooks, files: () => LuaFiles) {
+    this.hooks = hooks;
+    this.files = files;
+    this.io = new IoLibrary(hooks);
+    this.collector = new CollectorControls(hooks);
+  }
+
+  /** Forgets what a job changed outside Lua's tables. */
+  reset(): void {
+    this.io.reset();
+    this.collector.reset();
+  }
+
+  open(L: Thread): void {
+    const { hooks } = this;
+    const { lua } = hooks;
+    const empty: LibraryFunction = () => {
+      lua.lua_newtable(L);
+      return 1;
+    };
+    const standard = (name: string, open: LibraryFunction, ours: Record<string, LibraryFunction> = {}): void => {
+      lua.luaL_requiref(L, name, open, true);
+      lua.luaL_setfuncs(L, ours, 0);
+      lua.lua_settop(L, 0);
+    };
+    standard('_G', lua.luaopen_base, { collectgarbage: this.collector.collectgarbage });
+    standard('package', () => openPackage(hooks, L, this.files));
+    standard('coroutine', lua.luaopen_coroutine);
+    standard('table', lua.luaopen_table);
+    standard('io', this.io.open);
+    standard('os', empty, osFunctions(hooks));
+    standard('string', lua.luaopen_string, stringFunctions(hooks));
+    standard('math', lua.luaopen_math);
+    standard('utf8', lua.luaopen_utf8);
+    standard('debug', empty, { getinfo: lua.db_getinfo, traceback: lua.db_traceback });
+
+    this.openShared(
+      L,
+      'memory',
+      memoryLibrary(KIND.raw, () => hooks.ledger.collect()),
+    );
+    this.openShared(L, 'json', JSON_LIBRARY);
+    lua.lua_pushlightuserdata(L, null);
+    lua.lua_setfield(L, -2, 'null');
+    lua.lua_settop(L, 0);
+  }
+
+  /** Leaves the library on top. */
+  private openShared(L: Thread, name: string, functions: Readonly<Record<string, HostFunction>>): void {
+    const { lua } = this.hooks;
+    lua.luaL_getsubtable(L, REGISTRY, OUR_LIBRARIES);
+    lua.luaL_getsubtable(L, -1, name);
+    const adapted = Object.entries(functions).map(([key, body]) => [key, adapt(this.hooks, body)]);
+    lua.luaL_setfuncs(L, Object.fromEntries(adapted), 0);
+    lua.lua_pushvalue(L, -1);
+    lua.lua_setglobal(L, name);
+  }
+}

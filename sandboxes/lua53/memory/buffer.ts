@@ -1,0 +1,73 @@
+import type { CallFrame, Thread } from '../fengari.ts';
+import { TAG, type Tracked } from '../values.ts';
+import type { Ledger } from './ledger.ts';
+import { KIND } from './model.ts';
+import { copyBytes } from './strings.ts';
+
+const NO_BYTES = new Uint8Array(0);
+/** V8 makes an array this small on its own heap, which is quick. It is free, as a buffer on the C stack is. */
+const FREE_BYTES = 64;
+
+/** Stands in for `luaL_Buffer`. It belongs to the frame that opened it, so one that an error left behind is garbage. */
+export class LuaBuffer implements Tracked {
+  tag = 0;
+  block = 0;
+  mark = 0;
+  L!: Thread;
+  bytes = NO_BYTES;
+  /** The length so far, under the name that fengari knows. */
+  n = 0;
+  private ledger!: Ledger;
+
+  open(L: Thread, ledger: Ledger): this {
+    this.L = L;
+    this.ledger = ledger;
+    (L.ci as CallFrame).buffer = this;
+    return this;
+  }
+
+  /** Makes room for `count` more, and answers the bytes. */
+  reserve(count: number): Uint8Array {
+    const { bytes, ledger } = this;
+    const needed = this.n + count;
+    if (needed <= bytes.length) return bytes;
+    // Near the limit, doubling would fail a string that fits.
+    const roomBytes = ledger.heap.limitBytes - ledger.heap.currentBytes;
+    const size = Math.max(
+      FREE_BYTES,
+      needed,
+      bytes.length + Math.min(bytes.length, Math.max(roomBytes, bytes.length) >>> 3),
+    );
+    this.charge(size);
+    ledger.meter.spendBytes(size);
+    this.bytes = new Uint8Array(size);
+    this.bytes.set(bytes);
+    return this.bytes;
+  }
+
+  /** Pays for `size` bytes that are kept here or elsewhere. */
+  charge(size: number): void {
+    if (size <= FREE_BYTES) return;
+    if (this.block === 0) this.ledger.adopt(this, TAG.buffer, size, KIND.buffer);
+    else this.block = this.ledger.resize(this.block, size, KIND.buffer);
+  }
+
+  add(source: Uint8Array, start: number, end: number): void {
+    copyBytes(source, start, end, this.reserve(end - start), this.n);
+    this.n += end - start;
+    this.ledger.meter.spendBytes(end - start);
+  }
+
+  addByte(byte: number): void {
+    this.reserve(1)[this.n++] = byte;
+  }
+
+  /** It is not used again. */
+  close(): void {
+    (this.L.ci as CallFrame).buffer = null;
+    this.bytes = NO_BYTES;
+    if (this.block === 0) return;
+    this.block = this.ledger.resize(this.block, 0, KIND.buffer);
+    this.ledger.disown(this);
+  }
+}

@@ -1,0 +1,43 @@
+// What each object is charged as. It lives on V8's heap, so these sizes are a model: near those of a 64-bit Lua 5.3,
+// and larger where V8 would otherwise take more than eight times as much. `bench/suites/lua53.ts` measures that.
+
+export const BYTES = {
+  /** Both are beside the string's own bytes. */
+  shortString: 32,
+  longString: 72,
+  table: 64,
+  arraySlot: 16,
+  hashSlot: 40,
+  closure: 40,
+  upvalueReference: 8,
+  hostClosure: 48,
+  hostUpvalue: 24,
+  upvalue: 32,
+  userdata: 64,
+  thread: 208,
+  stackSlot: 16,
+  frame: 72,
+  prototype: 256,
+  /** An instruction with its line, a constant, a name or a label. */
+  codeItem: 32,
+} as const;
+
+/** The kinds of block, named as in Lua 5.4. */
+export const KINDS = [
+  'code',
+  'stack',
+  'buffer',
+  'raw',
+  'string',
+  'table',
+  'function',
+  'userdata',
+  'thread',
+  'upvalue',
+  'prototype',
+] as const;
+
+export const KIND = Object.fromEntries(KINDS.map((kind, index) => [kind, index])) as Record<
+  (typeof KINDS)[number],
+  number
+>;

@@ -1,0 +1,12 @@
+import type { Dialect } from '../dialect.ts';
+import { dialect as lua54 } from './lua54.ts';
+
+export const dialect: Dialect = {
+  ...lua54,
+  id: 'lua5.3',
+  exceptions: {
+    'a finalizer is timed': '__gc never runs',
+    'a count past 32 bits does not wrap': 'integers have 32 bits, and 1 << 32 is 0',
+    '64-bit integers come back exactly': 'integers have 32 bits',
+  },
+};
