@@ -1,32 +1,12 @@
 // Small jobs a second over HTTP, with the store and the log on, beside a bare echo and a plain wasmoon service.
 import { availableParallelism } from 'node:os';
-import autocannon from 'autocannon';
 import { launch, type Server } from '../servers/launch.ts';
+import { ANSWER, BODY, CONNECTIONS, median, perSecond } from '../servers/load.ts';
 import type { Figure } from '../suite.ts';
 
-const CONNECTIONS = 16;
 const WARM_UP_SECONDS = 3;
 const ROUND_SECONDS = 2;
 const ROUNDS = 5;
-const BODY = JSON.stringify({ language: 'lua', source: 'return input.n * 2', input: { n: 21 } });
-const ANSWER = '"status":"ok","result":42';
-
-/** Every answer must hold `expected`: a fast refusal is not a fast job. */
-async function perSecond({ url }: Server, expected: string, seconds: number): Promise<number> {
-  const { requests, duration, errors, mismatches } = await autocannon({
-    url: `${url}/v1/jobs`,
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: BODY,
-    connections: CONNECTIONS,
-    duration: seconds,
-    verifyBody: (body) => String(body).includes(expected),
-  });
-  if (errors + mismatches > 0) throw new Error(`${url} failed ${errors} requests and answered ${mismatches} wrongly.`);
-  return requests.total / duration;
-}
-
-const median = (values: number[]): number => values.toSorted((one, other) => one - other)[values.length >> 1] ?? 0;
 
 export async function measure(): Promise<Figure[]> {
   const options = { workers: Math.min(Math.max(availableParallelism(), 2), CONNECTIONS) };
