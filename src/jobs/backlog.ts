@@ -1,10 +1,11 @@
 // Bounds what waits in the queue, in jobs and in bytes, for each tenant and for the service.
 import { Problem } from '../problem.ts';
-import { formatSize } from '../size.ts';
+import { formatSize, MIB } from '../size.ts';
 import type { Tenant } from '../tenants/types.ts';
 
 /** About what the service keeps for a queued job besides its request. */
-const JOB_OVERHEAD_BYTES = 2048;
+export const JOB_OVERHEAD_BYTES = 2048;
+const MIN_SERVICE_QUEUE_BYTES = 32 * MIB;
 
 /** The room that the jobs of one submission take. They share a request, so its bytes are held until the last leaves. */
 export interface Room {
@@ -16,6 +17,35 @@ export interface Room {
 interface Tally {
   jobs: number;
   bytes: number;
+}
+
+/** What all queues together may hold, in a service with that memory budget. */
+export function serviceQueueBytes(memoryBudgetBytes: number): number {
+  return Math.max(memoryBudgetBytes / 4, MIN_SERVICE_QUEUE_BYTES);
+}
+
+/** Why there is no room for that many more jobs, or null. `held` has the tenant's tally, and that of all queues. */
+export function queueObstacle(
+  tenant: Tenant,
+  held: Tally & { allBytes: number; serviceBytes: number },
+  jobs: number,
+  requestBytes: number,
+): string | null {
+  const bytes = requestBytes + jobs * JOB_OVERHEAD_BYTES;
+  if (held.jobs + jobs > tenant.maxQueued) {
+    const advice = jobs > Math.max(tenant.maxQueued, 1) ? ' Send smaller batches.' : '';
+    const bound = `its maxQueued of ${tenant.maxQueued}`;
+    return `The tenant has ${held.jobs} queued; ${jobs} more would pass ${bound}.${advice}`;
+  }
+  if (held.bytes + bytes > tenant.maxQueuedBytes) {
+    const bound = `its maxQueuedBytes of ${formatSize(tenant.maxQueuedBytes)}`;
+    return `The tenant has ${held.bytes} bytes queued; ${bytes} more would pass ${bound}.`;
+  }
+  // A tenant with nothing queued always gets in, so that a few others cannot lock it out.
+  if (held.jobs > 0 && held.allBytes + bytes > held.serviceBytes) {
+    return `The service's queue is full: it holds ${formatSize(held.serviceBytes)}.`;
+  }
+  return null;
 }
 
 export class Backlog {
@@ -39,21 +69,8 @@ export class Backlog {
 
   #obstacle(tenant: Tenant, jobs: number, requestBytes: number): string | null {
     const held = this.#byTenant.get(tenant.id) ?? { jobs: 0, bytes: 0 };
-    const bytes = requestBytes + jobs * JOB_OVERHEAD_BYTES;
-    if (held.jobs + jobs > tenant.maxQueued) {
-      const advice = jobs > Math.max(tenant.maxQueued, 1) ? ' Send smaller batches.' : '';
-      const bound = `its maxQueued of ${tenant.maxQueued}`;
-      return `The tenant has ${held.jobs} queued; ${jobs} more would pass ${bound}.${advice}`;
-    }
-    if (held.bytes + bytes > tenant.maxQueuedBytes) {
-      const bound = `its maxQueuedBytes of ${formatSize(tenant.maxQueuedBytes)}`;
-      return `The tenant has ${held.bytes} bytes queued; ${bytes} more would pass ${bound}.`;
-    }
-    // A tenant with nothing queued always gets in, so that a few others cannot lock it out.
-    if (held.jobs > 0 && this.#all.bytes + bytes > this.#serviceBytes) {
-      return `The service's queue is full: it holds ${formatSize(this.#serviceBytes)}.`;
-    }
-    return null;
+    const queues = { jobs: held.jobs, bytes: held.bytes, allBytes: this.#all.bytes, serviceBytes: this.#serviceBytes };
+    return queueObstacle(tenant, queues, jobs, requestBytes);
   }
 
   enter(room: Room): void {

@@ -10,14 +10,13 @@ import { hasLargeReports, saveReportParts } from '../store/reports.ts';
 import type { JobRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
 import { type ActiveJob, saveJobs } from './active.ts';
-import { Backlog } from './backlog.ts';
+import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
 import type { Node } from './node.ts';
 import { resultWithoutScript } from './record.ts';
 import { type Lease, Scheduler } from './scheduler.ts';
 import type { Worker } from './worker.ts';
 
-const MIN_SERVICE_QUEUE_BYTES = 32 * MIB;
 /** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
 const MAX_STORING_BYTES = 64 * MIB;
 const DRAIN_POLL_MS = 10;
@@ -41,7 +40,7 @@ export class Dispatcher {
     this.#store = store;
     this.scheduler = new Scheduler(node.memoryBudgetBytes, budgetOf);
     this.#bundler = new Bundler(this.scheduler);
-    this.backlog = new Backlog(Math.max(node.memoryBudgetBytes / 4, MIN_SERVICE_QUEUE_BYTES));
+    this.backlog = new Backlog(serviceQueueBytes(node.memoryBudgetBytes));
     node.pool.onIdle = () => this.dispatch();
     store.onHealthChange = () => this.#storeChanged();
   }
