@@ -18,7 +18,8 @@ export interface EndedJob {
 export interface Snapshot {
   /** `load` is the backend's; `totals` covers only what ran in this process. */
   tenants: { id: string; load: Load; totals: Totals }[];
-  service: Load;
+  /** Null, with no tenants, while the backend cannot be read. */
+  service: Load | null;
   workers: number;
   workerRestarts: number;
   ready: boolean;
@@ -39,9 +40,12 @@ const TENANT_LEVELS: Level<Snapshot['tenants'][number]>[] = [
   ['tenant_memory_budget_bytes', 'The most that the tenant may reserve.', ({ load }) => load.budgetBytes],
 ];
 
+const LOAD_LEVELS: Level<Load>[] = [
+  ['memory_reserved_bytes', 'The sum of the limits of all running jobs.', (load) => load.reservedBytes],
+  ['memory_budget_bytes', 'The most that the service may reserve.', (load) => load.budgetBytes],
+];
+
 const SERVICE_LEVELS: Level<Snapshot>[] = [
-  ['memory_reserved_bytes', 'The sum of the limits of all running jobs.', ({ service }) => service.reservedBytes],
-  ['memory_budget_bytes', 'The most that the service may reserve.', ({ service }) => service.budgetBytes],
   ['workers', 'Worker threads that the process keeps.', ({ workers }) => workers],
   ['worker_restarts_total', 'Workers replaced because they died or hung.', ({ workerRestarts }) => workerRestarts],
   ['ready', '1 if new jobs are accepted, as /readyz says.', ({ ready }) => Number(ready)],
@@ -77,6 +81,7 @@ export class Metrics {
     buckets: exponentialBuckets(64 * 1024, 4, 8),
   });
   readonly #tenantLevels = TENANT_LEVELS.map((level) => this.#level(level, 'tenant'));
+  readonly #loadLevels = LOAD_LEVELS.map((level) => this.#level(level));
   readonly #serviceLevels = SERVICE_LEVELS.map((level) => this.#level(level));
 
   get contentType(): string {
@@ -110,6 +115,10 @@ export class Metrics {
       metric.reset();
       metric.inc(read(snapshot));
     }
+    for (const { metric, read } of this.#loadLevels) {
+      metric.remove();
+      if (snapshot.service !== null) metric.inc(read(snapshot.service));
+    }
     for (const { metric, read } of this.#tenantLevels) {
       metric.reset();
       for (const tenant of snapshot.tenants) metric.inc({ tenant: tenant.id }, read(tenant));
@@ -122,7 +131,7 @@ export class Metrics {
   #level<Source>(
     [name, help, read]: Level<Source>,
     ...labelNames: string[]
-  ): { metric: Pick<Counter, 'inc' | 'reset'>; read: (source: Source) => number } {
+  ): { metric: Pick<Counter, 'inc' | 'reset' | 'remove'>; read: (source: Source) => number } {
     const description = this.#describe(name, help, ...labelNames);
     return { metric: name.endsWith('_total') ? new Counter(description) : new Gauge(description), read };
   }

@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { packagePath } from '../../../sandboxes/paths.ts';
 import type { Snapshot } from '../../metrics/metrics.ts';
+import { Problem } from '../../problem.ts';
 import { json, route, type Services } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 
@@ -21,20 +22,23 @@ function isReady({ backend }: Services): boolean {
   }
 }
 
-async function takeSnapshot(services: Services): Promise<Snapshot> {
-  const { backend, node } = services;
+async function readLoads({ backend, node }: Services): Promise<Pick<Snapshot, 'tenants' | 'service'>> {
   const tenants = (await backend.tenants.list()).map(async (tenant) => ({
     id: tenant.id,
     load: await backend.jobs.load(tenant),
     totals: node.ledger.totals(tenant.id),
   }));
-  return {
-    tenants: await Promise.all(tenants),
-    service: await backend.jobs.load(null),
-    workers: node.pool.size,
-    workerRestarts: node.pool.restarts,
-    ready: isReady(services),
-  };
+  return { tenants: await Promise.all(tenants), service: await backend.jobs.load(null) };
+}
+
+async function takeSnapshot(services: Services): Promise<Snapshot> {
+  const { pool } = services.node;
+  // A scrape matters most while the backend is away.
+  const loads = await readLoads(services).catch((error: unknown) => {
+    if (error instanceof Problem) return { tenants: [], service: null };
+    throw error;
+  });
+  return { ...loads, workers: pool.size, workerRestarts: pool.restarts, ready: isReady(services) };
 }
 
 export const serviceRoutes = [
