@@ -1987,6 +1987,7 @@ components:
             - language_unavailable
             - store_unavailable
             - workers_unavailable
+            - node_unavailable
             - shutting_down
         detail:
           type: string

@@ -29,6 +29,7 @@ export const PROBLEMS = {
   language_unavailable: 503,
   store_unavailable: 503,
   workers_unavailable: 503,
+  node_unavailable: 503,
   shutting_down: 503,
 } as const;
 
