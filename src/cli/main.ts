@@ -1,36 +1,47 @@
 #!/usr/bin/env node
-// The `guardzone` command.
+// The `guardzone` command. Each subcommand is loaded only when it is asked for, so the small ones start quickly.
 import { messageOf, quote } from '../problem.ts';
 import { VERSION } from '../version.ts';
-import { describeFlags, readFlags, UsageError } from './flags.ts';
-import { SERVE_FLAGS } from './serve-flags.ts';
+import { CommandError, suggest, UsageError } from './errors.ts';
+import { COMMAND_HELP, HELP } from './help.ts';
 
-const HELP = `Usage: guardzone serve [FLAG…]
+/** Resolves with the exit code. */
+type Command = (args: string[]) => Promise<number>;
 
-Runs untrusted Lua and Tcl over HTTP. Each flag is also a variable: --data-dir is GUARDZONE_DATA_DIR.
+const COMMANDS: Record<keyof typeof COMMAND_HELP, () => Promise<Command>> = {
+  serve: async () => (await import('./serve/command.ts')).serveCommand,
+  run: async () => (await import('./run/command.ts')).runCommand,
+  status: async () => (await import('./control.ts')).statusCommand,
+  stop: async () => (await import('./control.ts')).stopCommand,
+};
 
-${describeFlags(SERVE_FLAGS)}`;
+const isCommand = (word: string | undefined): word is keyof typeof COMMANDS => Object.hasOwn(COMMANDS, word ?? '');
+const isHelp = (word: string | undefined): boolean => word === '--help' || word === '-h';
 
-async function main(args: string[]): Promise<void> {
-  const [command, ...rest] = args;
-  if (command === undefined || args.includes('--help') || args.includes('-h')) {
-    process.stdout.write(HELP);
-  } else if (command === '--version') {
-    console.log(VERSION);
-  } else if (command === 'serve') {
-    const options = readFlags(SERVE_FLAGS, rest, process.env);
-    const { serve } = await import('./serve.ts');
-    await serve(options);
-    // A log reader that has stopped reading must not keep the process alive.
-    setTimeout(() => process.exit(), 1000).unref();
-  } else {
-    throw new UsageError(`There is no command ${quote(command)}.`);
-  }
+function print(text: string): number {
+  process.stdout.write(text);
+  return 0;
 }
 
+async function main([command, ...args]: string[]): Promise<number> {
+  if (command === undefined || command === 'help' || isHelp(command)) {
+    return print(isCommand(args[0]) ? COMMAND_HELP[args[0]] : HELP);
+  }
+  if (['--version', '-V', '-v', 'version'].includes(command)) return print(`${VERSION}\n`);
+  if (!isCommand(command)) {
+    throw new UsageError(`There is no command ${quote(command)}.${suggest(command, Object.keys(COMMANDS))}`);
+  }
+  const ours = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+  if (isHelp(args[0]) || ours.includes('--help')) return print(COMMAND_HELP[command]);
+  return (await COMMANDS[command]())(args);
+}
+
+process.title = 'guardzone';
+const args = process.argv.slice(2);
 try {
-  await main(process.argv.slice(2));
+  process.exitCode = await main(args);
 } catch (error) {
-  console.error(`guardzone: ${messageOf(error)}${error instanceof UsageError ? '\nSee "guardzone --help".' : ''}`);
-  process.exitCode = error instanceof UsageError ? 2 : 1;
+  const help = `guardzone ${isCommand(args[0]) ? `${args[0]} ` : ''}--help`;
+  console.error(`guardzone: ${messageOf(error)}${error instanceof UsageError ? `\nSee "${help}".` : ''}`);
+  process.exitCode = error instanceof CommandError ? error.exitCode : 1;
 }

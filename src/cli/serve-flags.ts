@@ -3,7 +3,7 @@ import { LOG_LEVELS } from '../log.ts';
 import type { ServiceOptions } from '../options.ts';
 import { type Flags, type Kind, list, oneOf, onOff, sizeFrom, text, wholeNumber } from './flags.ts';
 
-const key: Kind<string> = {
+export const key: Kind<string> = {
   expected: 'printable ASCII with no spaces, and not empty',
   // A key that was read from a file often ends in a line break.
   parse: (given) => (/^[!-~]+$/.test(given.trim()) ? given.trim() : null),

@@ -22,7 +22,7 @@ function inputOf({ input }: RunBody, inputs: string[]): string | null {
 }
 
 export function toJobRequest(
-  { node }: Services,
+  { node }: Pick<Services, 'node'>,
   tenant: Tenant,
   { fields: body, source, inputs }: ScriptBody,
 ): JobRequest {

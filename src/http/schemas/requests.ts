@@ -14,7 +14,7 @@ import { fileName, flagText, size, wholeNumberText } from './fields.ts';
 export const MAX_RUNS = 1000;
 const MAX_ARGS = 10_000;
 const MAX_MODULES = 1000;
-const MAX_TIME_MS = 60 * 60 * 1000;
+export const MAX_TIME_MS = 60 * 60 * 1000;
 const MAX_QUEUED = 100_000;
 const MAX_RETENTION_MS = 3650 * DAY_MS;
 

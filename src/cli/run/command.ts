@@ -1,0 +1,89 @@
+// `guardzone run`. Standard output is the script's alone, byte for byte; all that we add goes to standard error.
+import { isLoopback } from '../../http/access.ts';
+import type { ScriptRequest } from '../../library/types.ts';
+import { Problem } from '../../problem.ts';
+import { CommandError, codeOf, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
+import { readCommandLine, readFlags } from '../flags.ts';
+import { SERVE_FLAGS } from '../serve-flags.ts';
+import { EXIT_UNAVAILABLE, exitCodeOf } from './exit-codes.ts';
+import type { Finished } from './finished.ts';
+import { RUN_FLAGS, type RunFlags } from './flags.ts';
+import { runHere } from './local.ts';
+import { runThere } from './remote.ts';
+import * as report from './report.ts';
+import { readRequest } from './request.ts';
+
+/** The admin key is the operator's for the service on this machine, and is sent to no other. */
+function keyFor(url: URL): string | undefined {
+  const { key } = readFlags<{ key: string }>({ key: RUN_FLAGS.key }, [], process.env);
+  if (key !== undefined || !isLoopback(url.hostname.replace(/^\[|\]$/g, ''))) return key;
+  return readFlags<{ adminKey: string }>({ adminKey: SERVE_FLAGS.adminKey }, [], process.env).adminKey;
+}
+
+/** The first Ctrl-C cancels the job, which shows the line that it was on. */
+async function run(request: ScriptRequest, url: URL | undefined): Promise<Finished> {
+  const interrupt = new AbortController();
+  const abort = (): void => interrupt.abort();
+  process.once('SIGINT', abort);
+  try {
+    if (url === undefined) return await runHere(request, interrupt.signal);
+    return await runThere({ url, key: keyFor(url) }, request, interrupt.signal);
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    throw new CommandError(error.message, error.status < 500 ? EXIT_USAGE : EXIT_UNAVAILABLE);
+  } finally {
+    process.off('SIGINT', abort);
+  }
+}
+
+/** A reader such as `head` may stop early. Any other failure has lost output, and is an error. */
+function write(stream: NodeJS.WriteStream, data: string | Buffer): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (data.length === 0 || stream.destroyed) return resolve();
+    stream.write(data, (error) => {
+      if (!error || codeOf(error) === 'EPIPE') resolve();
+      else reject(new Error(`Cannot write the output: ${reasonOf(error)}.`));
+    });
+  });
+}
+
+const exactly = (text: string, base64?: string): string | Buffer =>
+  base64 === undefined ? text : Buffer.from(base64, 'base64');
+
+async function printJson(finished: Finished, flags: Partial<RunFlags>): Promise<void> {
+  let json = finished.jobJson.slice(0, -1);
+  for (const name of ['dump', 'trace', 'leaks'] as const) {
+    if (flags[name]) json += `,"${name}":${JSON.stringify(await finished[name]())}`;
+  }
+  await write(process.stdout, `${json}}\n`);
+}
+
+async function printText(finished: Finished, flags: Partial<RunFlags>): Promise<void> {
+  const { job } = finished;
+  const say = (text: string | Buffer): Promise<void> => write(process.stderr, text);
+  await say(report.describeWarnings(job));
+  await write(process.stdout, exactly(job.stdout, job.stdoutBase64));
+  await say(exactly(job.stderr, job.stderrBase64));
+  const isSilent = job.stdout === '' && job.stderr === '';
+  if (isSilent && job.result !== null && job.result !== '') await say(report.describeResult(finished.resultJson));
+  // Asked for always, since a script can turn tracing on by itself.
+  const trace = await finished.trace();
+  if (trace !== null) await say(report.describeTrace(trace));
+  await say(report.describeEnd(job));
+  const dump = flags.dump || report.STOPPED.includes(job.status) ? await finished.dump() : null;
+  if (dump !== null) await say(report.describeSites(dump, flags.dump ?? false));
+  if (dump !== null && flags.dump) await say(report.describeBlocks(job, dump));
+  const leaks = job.debug.leaks ? await finished.leaks() : null;
+  if (leaks !== null) await say(report.describeLeaks(leaks));
+}
+
+export async function runCommand(args: string[]): Promise<number> {
+  // No variable stands for a flag here: one that was meant for `serve` must not change what a script may do.
+  const { options: flags, words } = readCommandLine(RUN_FLAGS, args, {});
+  const [file, ...scriptArgs] = words;
+  if (file === undefined) throw new UsageError('Name the script to run: guardzone run FILE.');
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  const finished = await run(await readRequest(file, scriptArgs, flags), flags.url);
+  await (flags.json ? printJson : printText)(finished, flags);
+  return exitCodeOf(finished.job);
+}

@@ -1,0 +1,69 @@
+// The flags of `guardzone run`.
+import { type Flags, type Kind, onOff, sizeFrom, text, wholeNumber } from '../flags.ts';
+import { key } from '../serve-flags.ts';
+
+export interface RunFlags {
+  language: string;
+  memoryBytes: number;
+  timeMs: number;
+  steps: number;
+  outputBytes: number;
+  input: string;
+  stdin: boolean;
+  modules: string[];
+  seed: number;
+  dump: boolean;
+  trace: boolean;
+  leaks: boolean;
+  debug: object;
+  json: boolean;
+  url: URL;
+  key: string;
+}
+
+const count = wholeNumber(1, Number.MAX_SAFE_INTEGER);
+
+const jsonObject: Kind<object> = {
+  expected: 'a JSON object such as {"rawMemory":true}',
+  parse(given) {
+    try {
+      return given.trimStart().startsWith('{') ? JSON.parse(given) : null;
+    } catch {
+      return null;
+    }
+  },
+};
+
+const url: Kind<URL> = {
+  expected: 'a URL such as http://127.0.0.1:8080',
+  parse(given) {
+    const whole = given.includes('://') ? given : `http://${given}`;
+    return /^https?:/i.test(whole) && URL.canParse(whole) ? new URL(whole) : null;
+  },
+};
+
+export const RUN_FLAGS: Flags<RunFlags> = {
+  language: { name: 'language', placeholder: 'NAME', ...text, help: 'lua5.4, lua5.3 or tcl8.6 (by the extension)' },
+  memoryBytes: { name: 'memory', placeholder: 'SIZE', ...sizeFrom('1 byte'), help: 'Memory limit (16MiB)' },
+  timeMs: { name: 'time-ms', placeholder: 'N', ...count, help: 'Time limit (5000)' },
+  steps: { name: 'steps', placeholder: 'N', ...count, help: 'Limit on metering steps (none)' },
+  outputBytes: { name: 'max-output', placeholder: 'SIZE', ...sizeFrom('0 bytes'), help: 'Output limit (1MiB)' },
+  input: { name: 'input', placeholder: 'JSON|@FILE', ...text, help: 'The value of the script\'s "input"' },
+  stdin: { name: 'stdin', ...onOff, help: 'Pass standard input on (if the script mentions it)' },
+  modules: {
+    name: 'module',
+    placeholder: '[NAME=]FILE',
+    expected: 'a file, or NAME=FILE',
+    parse: (given) => (given === '' ? null : [given]),
+    repeats: true,
+    help: 'A file for require or source; may be repeated',
+  },
+  seed: { name: 'seed', placeholder: 'N', ...wholeNumber(0, Number.MAX_SAFE_INTEGER), help: 'Random seed (random)' },
+  dump: { name: 'dump', ...onOff, help: 'Print the memory that was in use at the end' },
+  trace: { name: 'trace', ...onOff, help: 'Print every allocation and free' },
+  leaks: { name: 'leaks', ...onOff, help: 'Print what was never freed' },
+  debug: { name: 'debug', placeholder: 'JSON', ...jsonObject, help: 'More debug options: {"rawMemory":true}' },
+  json: { name: 'json', ...onOff, help: 'Print the whole job as JSON, and nothing else' },
+  url: { name: 'url', placeholder: 'URL', ...url, help: 'Run it on this service (here, with none)' },
+  key: { name: 'key', secret: true, ...key, help: 'The key for that service' },
+};

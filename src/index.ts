@@ -1,0 +1,16 @@
+// The package's public API. Nothing else can be imported from it.
+export type {
+  Block,
+  DebugOptions,
+  LeakedBlock,
+  MemoryFigures,
+  Sample,
+  Site,
+  TraceEvent,
+} from '../sandboxes/allocator/types.ts';
+export type { FinalStatus, Limits, ScriptError } from '../sandboxes/types.ts';
+export { createRunner, runScript } from './library/runner.ts';
+export { createServer, type Server, type ServerOptions } from './library/server.ts';
+export type * from './library/types.ts';
+export { Problem, type ProblemCode } from './problem.ts';
+export { VERSION } from './version.ts';

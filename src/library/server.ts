@@ -1,0 +1,42 @@
+// The service, for a program that wants to host it.
+import type { Writable } from 'node:stream';
+import type { FastifyInstance } from 'fastify';
+import { SERVE_FLAGS } from '../cli/serve-flags.ts';
+import { checkOptions } from './options.ts';
+
+/** The flags of `guardzone serve`, with the same defaults. No variable is read. */
+export interface ServerOptions {
+  host?: string;
+  /** 0 picks a free one. */
+  port?: number;
+  dataDir?: string;
+  workers?: number;
+  languages?: readonly string[];
+  memoryBudgetBytes?: number;
+  graceMs?: number;
+  adminKey?: string;
+  metricsKey?: string;
+  allowAnonymous?: boolean;
+  allowedHosts?: readonly string[];
+  logLevel?: 'debug' | 'info' | 'warn' | 'error' | 'silent';
+  /** Where the JSON log goes: standard output. */
+  logStream?: Writable;
+}
+
+export interface Server {
+  /** Routes can be added until it listens. With keys on, they take the admin key. */
+  readonly app: FastifyInstance;
+  /** Resolves with the URL. */
+  listen(): Promise<string>;
+  /** Stops intake, gives running jobs `graceMs` to end, keeps the others, and frees everything. */
+  close(): Promise<void>;
+}
+
+/** Starts the workers and opens the store. It installs no signal handler, and does not listen until it is told to. */
+export async function createServer(options: ServerOptions = {}): Promise<Server> {
+  checkOptions(options, [...Object.keys(SERVE_FLAGS), 'logStream']);
+  // Loaded here, so that a program that only runs scripts does without fastify.
+  const { createService } = await import('../service.ts');
+  const { app, listen, close } = await createService(options);
+  return { app, listen, close };
+}
