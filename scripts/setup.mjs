@@ -1,11 +1,16 @@
 // Brings a checkout up to date: packages, JavaScript, then the build steps. Each part does nothing when it is fresh.
 // This is the one file that runs before anything is installed, so it is JavaScript and imports only Node.
+//
+// With --prepare it is npm's hook of that name, which runs after an install in the checkout, before `npm pack`, and in
+// the clone that npm makes for a git URL.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+/** Set for the `npm ci` below, whose `prepare` hook would otherwise start all this again. */
+const INSTALLING = 'GUARDZONE_SETUP_IS_INSTALLING';
 
 /** @type {(path: string) => Record<string, {version?: string, optional?: boolean}>} */
 const lockedPackages = (path) => JSON.parse(readFileSync(join(root, path), 'utf8')).packages;
@@ -20,21 +25,38 @@ function packagesAreInstalled() {
   );
 }
 
-/** @type {(what: string, command: string, args: string[]) => void} */
-function run(what, command, args) {
+/** @type {(what: string, command: string, args: string[], variables?: NodeJS.ProcessEnv) => void} */
+function run(what, command, args, variables = {}) {
   const shell = command === 'npm' && process.platform === 'win32';
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell });
+  const env = { ...process.env, ...variables };
+  const { status, error } = spawnSync(command, args, { cwd: root, env, stdio: ['ignore', 2, 2], shell });
   if (status === 0) return;
   console.error(`setup: could not ${what}${error ? `: ${error.message}` : ''}`);
   process.exit(status ?? 1);
+}
+
+const isHook = process.argv.includes('--prepare');
+const isPacking = isHook && ['pack', 'publish'].includes(process.env.npm_command ?? '');
+if (isHook && process.env[INSTALLING] === root) process.exit();
+// An install with --omit=dev has left out the tools on purpose, and must not be undone.
+if (
+  isHook &&
+  !isPacking &&
+  existsSync(join(root, 'node_modules')) &&
+  !existsSync(join(root, 'node_modules/typescript'))
+) {
+  console.error('setup: nothing was built, since the development packages are not installed');
+  process.exit();
 }
 
 // `npm ci` would empty a linked folder, which other checkouts may share.
 const isLinked = lstatSync(join(root, 'node_modules'), { throwIfNoEntry: false })?.isSymbolicLink();
 if (!isLinked && !packagesAreInstalled()) {
   console.error('setup: installing packages');
-  run('install the packages', 'npm', ['ci', '--include=dev']);
+  // npm hands its own flags down as variables, and those of `npm install --global` or `npm pack --dry-run` must not apply.
+  const flags = ['--include=dev', '--no-global', '--no-dry-run', '--prefix=.'];
+  run('install the packages', 'npm', ['ci', ...flags], { [INSTALLING]: root, JOBS: process.env.JOBS ?? 'max' });
 }
 if (!existsSync(join(root, 'dist'))) console.error('setup: compiling TypeScript');
 run('compile TypeScript', process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
-run('build', process.execPath, ['dist/scripts/build.js']);
+run('build', process.execPath, ['dist/scripts/build.js', ...(isPacking ? ['--complete'] : [])]);
