@@ -22,17 +22,19 @@ export function libraryTree(files: ReadonlyMap<string, Uint8Array>): FileTree {
   return tree;
 }
 
-/** Lets `package require` find a module by its `package provide`, with no index of the user's. */
+const PROVIDES = /^[ \t]*package[ \t]+provide[ \t]+([\w:.-]{1,200})[ \t]+(\d[\d.ab]{0,40})\s*?(?:;|$)/gm;
+/** A Tcl module is known by its file's name, where folders stand for namespaces. */
+const TCL_MODULE = /^\/job\/([\w:/]{1,200})-(\d[\d.ab]{0,40})\.tm$/;
+
+/** Lets `package require` find a module by its `package provide` or its name, with no index of the user's. */
 function indexOf(modules: readonly [path: string, source: string][]): Buffer {
   const lines = modules.flatMap(([path, source]) => {
     const word = path.replace(/[^\w/.-]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-    const provided = source.matchAll(
-      /^[ \t]*package[ \t]+provide[ \t]+([\w:.-]{1,200})[ \t]+(\d[\d.ab]{0,40})\s*?(?:;|$)/gm,
-    );
-    return Array.from(
-      provided,
-      ([, name, version]) => `catch {package ifneeded ${name} ${version} {source ${word}}}\n`,
-    );
+    const entry = (offer: string, first = ''): string => `catch {package ifneeded ${offer} {${first}source ${word}}}\n`;
+    const [, name, version] = TCL_MODULE.exec(path) ?? [];
+    if (name === undefined) return Array.from(source.matchAll(PROVIDES), (found) => entry(found.slice(1).join(' ')));
+    const offer = `${name.replaceAll('/', '::')} ${version}`;
+    return entry(offer, `package provide ${offer}; `);
   });
   return Buffer.from(lines.join(''));
 }

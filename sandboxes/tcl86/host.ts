@@ -1,5 +1,6 @@
 // The module's imports: all that Tcl can reach. The glue declares them, in hooks.h and glue.h. Every address and length
 // that comes through here is untrusted.
+import { MAX_TAG_LENGTH } from '../allocator/debug/labels.ts';
 import type { Heap } from '../allocator/heap.ts';
 import { Stop } from '../allocator/stop.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
@@ -25,6 +26,9 @@ const TOO_LARGE = /max (size|length) |length (overflow|limit)|unable to (re)?all
 const TOO_LARGE_BYTES = 2 ** 31;
 /** What one call costs the host, in metering steps. */
 const CALL_STEPS = 20;
+const MEMORY_CONTROL_STEPS = 200;
+/** Enough to tell that a tag is too long: Tcl takes up to three bytes for each UTF-16 unit. */
+const MAX_TAG_BYTES = 3 * (MAX_TAG_LENGTH + 1);
 /** A value that cannot grow by this much ends the job itself. Creeping on would leave the blame to some other line. */
 const LAST_BYTES = 2048;
 const NOTHING = new Uint8Array(0);
@@ -152,10 +156,11 @@ export class Host {
   }
 
   private memoryControl(name: number, nameLength: number, text: number, textLength: number, at: number): number {
-    this.job.charge(CALL_STEPS);
+    const wantedLength = Math.min(textLength, MAX_TAG_BYTES);
+    this.job.charge(MEMORY_CONTROL_STEPS + 4 * wantedLength);
     const numbers = [...new Float64Array(this.bytes(at, 24).slice().buffer)] as MemoryArguments['numbers'];
     try {
-      const args = { text: this.text(text, textLength), numbers };
+      const args = { text: this.text(text, wantedLength), numbers };
       return this.offer(Buffer.from(runMemoryCommand(this.job, this.text(name, nameLength), args)));
     } catch (thrown) {
       if (!(thrown instanceof MemoryUsageError)) throw thrown;

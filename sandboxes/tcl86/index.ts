@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { assetPath } from '../paths.ts';
 import { createSandbox } from '../runtime/sandbox.ts';
 import type { Language } from '../types.ts';
@@ -6,9 +7,15 @@ import { compileOptimized } from '../wasm/compile.ts';
 import { TCL_ASSETS } from './assets.ts';
 import { type TclAssets, TclInterpreter } from './interpreter.ts';
 
-async function whyUnavailable(): Promise<never> {
-  const reason = await readFile(assetPath(TCL_ASSETS.unavailable), 'utf8').catch(() => null);
-  throw new Error(reason ?? 'Tcl has not been built. Run "npm run build", and restart the service.');
+/** If the build could not make them, this rejects with the build's own advice. */
+export async function loadAssets(folder: string): Promise<TclAssets> {
+  const packed = await readFile(join(folder, TCL_ASSETS.library)).catch(async () => {
+    const advice = await readFile(join(folder, TCL_ASSETS.unavailable), 'utf8').catch(() => null);
+    throw new Error(advice ?? 'Tcl has not been built. Run "npm run build", and restart the service.');
+  });
+  const library = new Uint8Array(new SharedArrayBuffer(packed.length));
+  library.set(packed);
+  return { module: await compileOptimized(join(folder, TCL_ASSETS.module)), library };
 }
 
 export const tcl86: Language<TclAssets> = {
@@ -21,11 +28,6 @@ export const tcl86: Language<TclAssets> = {
     'exec, socket, load and chan pipe fail with an error.',
     'The environment is empty and local time is UTC.',
   ],
-  async load(): Promise<TclAssets> {
-    const packed = await readFile(assetPath(TCL_ASSETS.library)).catch(whyUnavailable);
-    const library = new Uint8Array(new SharedArrayBuffer(packed.length));
-    library.set(packed);
-    return { module: await compileOptimized(assetPath(TCL_ASSETS.module)), library };
-  },
+  load: () => loadAssets(assetPath()),
   boot: (assets) => createSandbox(new TclInterpreter(assets)),
 };

@@ -19,8 +19,9 @@ const MAX_NAME_BYTES = 200;
 export class Locations implements Locator {
   private readonly heap: Heap;
   private layout = {} as Layout;
-  private baseAddress = 0;
-  private pcAddress = 0;
+  /** In words, and outside `layout`, since every allocation reads them. */
+  private baseIndex = 0;
+  private pcIndex = 0;
   /** Of each file that has run, the script first. A file has fewer lines than bytes, so it is given that many. */
   private origins: number[] = [0];
   private fileNumbers: number[] = [0];
@@ -36,8 +37,8 @@ export class Locations implements Locator {
 
   readLayout(address: number): void {
     this.layout = Object.fromEntries(LAYOUT.map((name, index) => [name, this.word(address + 4 * index)])) as Layout;
-    this.baseAddress = this.layout.base;
-    this.pcAddress = this.layout.pc;
+    this.baseIndex = this.layout.base >> 2;
+    this.pcIndex = this.layout.pc >> 2;
   }
 
   begin(scriptBytes: number): void {
@@ -62,9 +63,9 @@ export class Locations implements Locator {
   }
 
   locate(): Position {
-    const { view } = this.heap.layout;
-    const base = view.getInt32(this.baseAddress, true);
-    return this.resolve(base & 1 ? base >> 1 : this.word((base + (view.getInt32(this.pcAddress, true) << 2)) | 0));
+    const { words } = this.heap.layout;
+    const base = words[this.baseIndex] as number;
+    return this.resolve(base & 1 ? base >> 1 : (words[((base >> 2) + (words[this.pcIndex] as number)) | 0] ?? 0));
   }
 
   /** The answer is one object, reused. */

@@ -42,7 +42,7 @@ function dispatchLoops({ body }: Func): Set<number> {
 }
 
 export function instrument(linked: Uint8Array): Uint8Array {
-  // Function names are kept: this finds its way by them, and so does a profiler.
+  // The edits below find their way by the names of functions.
   binaryen.setDebugInfo(true);
   try {
     const listing = new Listing(linked);
