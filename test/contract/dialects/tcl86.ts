@@ -21,7 +21,8 @@ export const dialect: Dialect = {
   bytes: (count) => `[string repeat x ${count}]`,
   exit: (code) => `exit ${code}`,
   fail: (message) => `error {${message}}`,
-  spin: 'while 1 {}',
+  // Outside a procedure the loop is not compiled, and allocates on every round.
+  spin: 'apply {{} {while 1 {}}}',
   random: '[expr {rand()}]',
   loadHelper: 'source helper',
 

@@ -1,0 +1,121 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { readdir, readFile, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { assetPath } from '../../sandboxes/paths.ts';
+import { TCL_ASSETS } from '../../sandboxes/tcl86/assets.ts';
+import { loadAssets } from '../../sandboxes/tcl86/index.ts';
+import { Cache, cacheFolder } from '../../scripts/tcl/cache.ts';
+import { asSourceList } from '../../scripts/tcl/debian.ts';
+import { applyEdits } from '../../scripts/tcl/edits.ts';
+import { install } from '../../scripts/tcl/install.ts';
+import { Progress } from '../../scripts/tcl/progress.ts';
+import { download, type Origin, obtainTarball, origins } from '../../scripts/tcl/source.ts';
+import { temporaryFolder } from '../helpers/service.ts';
+
+const TARBALL = Buffer.from('stands for the source');
+const SHA256 = createHash('sha256').update(TARBALL).digest('hex');
+const QUIET = new Progress({ write() {} });
+
+const requests: string[] = [];
+const server = createServer(({ url = '' }, response) => {
+  requests.push(url);
+  if (url === '/moved') response.writeHead(302, { location: '/good' }).end();
+  else if (url === '/missing') response.writeHead(404).end();
+  else response.end(url === '/good' ? TARBALL : 'something else');
+});
+await once(server.listen(0, '127.0.0.1'), 'listening');
+afterAll(() => void server.close());
+
+const urlOf = (name: string): string => `http://127.0.0.1:${(server.address() as AddressInfo).port}/${name}`;
+const origin = (name: string): Origin => ({ name, sha256: [SHA256], fetch: () => download(urlOf(name)) });
+
+function folder(): string {
+  const { path, remove } = temporaryFolder();
+  onTestFinished(remove);
+  return path;
+}
+
+describe('the source', () => {
+  test('comes from the first origin whose hash is right, and after that from the cache', async () => {
+    const cache = new Cache(folder());
+    const from = ['missing', 'altered', 'moved', 'unasked'].map(origin);
+    requests.length = 0;
+    expect(await obtainTarball(cache, from, () => {})).toEqual(TARBALL);
+    expect(await obtainTarball(cache, from, () => {})).toEqual(TARBALL);
+    expect(requests).toEqual(['/missing', '/altered', '/moved', '/good']);
+  });
+
+  test('is fetched again if the cached copy is damaged', async () => {
+    const path = folder();
+    await obtainTarball(new Cache(path), [origin('good')], () => {});
+    for (const name of await readdir(path)) await writeFile(join(path, name), 'damaged');
+    expect(await obtainTarball(new Cache(path), [origin('good')], () => {})).toEqual(TARBALL);
+  });
+
+  test('has a bound on its download', async () => {
+    await expect(download(urlOf('good'), 10)).rejects.toThrow('larger than 10 bytes');
+  });
+
+  test('is looked for first in GUARDZONE_TCL_SOURCE, which is checked too', async () => {
+    const path = join(folder(), 'tcl.tar.gz');
+    await writeFile(path, TARBALL);
+    const first = origins({ GUARDZONE_TCL_SOURCE: path }).slice(0, 1);
+    const obtained = obtainTarball(new Cache(folder()), first, () => {});
+    await expect(obtained).rejects.toThrow(`GUARDZONE_TCL_SOURCE: its SHA-256 is ${SHA256}`);
+  });
+
+  test.each([
+    [
+      'deb [arch=amd64] file:/mirror stable main\ndeb-src file:/old x',
+      'deb-src [arch=amd64] file:/mirror stable main\n',
+    ],
+    ['Types: deb\nURIs: file:/mirror', 'Types: deb-src\nURIs: file:/mirror'],
+  ])("is asked of apt through the system's own list: %j", (list, derived) => {
+    expect(asSourceList(list)).toBe(derived);
+  });
+});
+
+describe('the assets', () => {
+  test('give way to advice when there is no source, which is why Tcl does not load', async () => {
+    const assets = folder();
+    await install(assets, new Cache(folder()), [origin('missing')], QUIET);
+    await expect(loadAssets(assets)).rejects.toThrow(/missing: the server answered 404.*set GUARDZONE_TCL_SOURCE/);
+  });
+
+  test('that were never built say so', async () => {
+    await expect(loadAssets(folder())).rejects.toThrow('Run "npm run build"');
+  });
+
+  test("come from the cache with no source at hand, with Tcl's licence, and clear old advice", async () => {
+    const assets = folder();
+    await writeFile(join(assets, TCL_ASSETS.unavailable), 'old advice');
+    await install(assets, new Cache(cacheFolder()), [], QUIET);
+    const [installed, built] = await Promise.all(
+      [join(assets, TCL_ASSETS.module), assetPath(TCL_ASSETS.module)].map((path) => readFile(path)),
+    );
+    expect(installed?.equals(built as Buffer)).toBe(true);
+    expect(await readFile(join(assets, TCL_ASSETS.licence), 'utf8')).toContain(
+      'Regents of the University of\nCalifornia',
+    );
+    expect(await readdir(assets)).not.toContain(TCL_ASSETS.unavailable);
+  });
+
+  test('import nothing but the host and the meter', async () => {
+    const module = await WebAssembly.compile(await readFile(assetPath(TCL_ASSETS.module)));
+    expect(new Set(WebAssembly.Module.imports(module).map((entry) => entry.module))).toEqual(
+      new Set(['host', 'meter']),
+    );
+  });
+});
+
+test('an edit that does not match as often as it says fails by name', () => {
+  const files = new Map([['a.c', Buffer.from('x x')]]);
+  const edit = { name: 'double', file: 'a.c', find: 'x', replace: '$&$&' };
+  expect(() => applyEdits(files, [edit])).toThrow('The edit "double" should match 1 times in a.c, not 2.');
+  applyEdits(files, [{ ...edit, count: 2 }]);
+  expect(files.get('a.c')?.toString()).toBe('xx xx');
+});
