@@ -13,6 +13,10 @@ export interface ServiceOptions extends NodeOptions, AccessOptions {
   /** 0 picks a free one. */
   port: number;
   dataDir: string;
+  /** The URL of the Redis that makes this a node of a cluster. `dataDir` is then not used. */
+  redis: string | null;
+  /** In a cluster, how long after a node's last sign of life its jobs are taken from it. */
+  leaseMs: number;
   /** How long running jobs get to end when the service stops. */
   graceMs: number;
   logLevel: LogLevel;
@@ -46,6 +50,8 @@ export function completeOptions(given: Partial<ServiceOptions>): ServiceOptions 
     host: given.host ?? '127.0.0.1',
     port: given.port ?? 8080,
     dataDir: given.dataDir ?? defaultDataDir(),
+    redis: given.redis ?? null,
+    leaseMs: given.leaseMs ?? 10_000,
     workers: given.workers ?? Math.min(Math.max(availableParallelism(), 2), MAX_DEFAULT_WORKERS),
     languages: given.languages ?? null,
     memoryBudgetBytes: given.memoryBudgetBytes ?? defaultMemoryBudgetBytes(),

@@ -31,6 +31,14 @@ function checkExposure({ host, adminKey, allowAnonymous }: ServiceOptions): void
   throw new Error(`On ${host} anyone could run scripts and administer the service, since it has no keys. ${advice}`);
 }
 
+async function openBackend(node: Node, options: ServiceOptions): Promise<Backend> {
+  if (options.openBackend !== undefined) return options.openBackend(node);
+  if (options.redis === null) return openEmbedded(node, options.dataDir);
+  // Only a cluster pays for loading BullMQ and the Redis client.
+  const { openCluster } = await import('./cluster/cluster.ts');
+  return openCluster(node, options.redis, options.leaseMs);
+}
+
 async function closeApp(app: FastifyInstance): Promise<void> {
   const closeIdle = setInterval(() => app.server.closeIdleConnections(), CLOSE_IDLE_EVERY_MS);
   const closeAll = setTimeout(() => app.server.closeAllConnections(), LINGER_MS);
@@ -48,7 +56,7 @@ export async function createService(given: Partial<ServiceOptions> = {}): Promis
   const node = await Node.start(options, app.log);
   let backend: Backend;
   try {
-    backend = await (options.openBackend?.(node) ?? openEmbedded(node, options.dataDir));
+    backend = await openBackend(node, options);
   } catch (error) {
     await node.close();
     throw error;

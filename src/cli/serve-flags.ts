@@ -18,6 +18,13 @@ export const SERVE_FLAGS: Flags<ServiceOptions> = {
   },
   host: { name: 'host', placeholder: 'ADDRESS', ...text, help: 'Address to listen on (127.0.0.1)' },
   dataDir: { name: 'data-dir', placeholder: 'DIR', ...text, help: 'Where jobs are kept (~/.local/state/guardzone)' },
+  redis: { name: 'redis', placeholder: 'URL', ...text, help: 'Join the cluster on this Redis, and keep no data here' },
+  leaseMs: {
+    name: 'lease-ms',
+    placeholder: 'N',
+    ...wholeNumber(1000, 600_000),
+    help: 'How long a silent node of a cluster keeps its jobs (10000)',
+  },
   workers: { name: 'workers', placeholder: 'N', ...wholeNumber(1, 256), help: 'Jobs at once (one a core, 2 to 16)' },
   languages: { name: 'languages', placeholder: 'A,B', ...list, help: 'Languages to serve (all)' },
   memoryBudgetBytes: {

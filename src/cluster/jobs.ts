@@ -1,0 +1,203 @@
+// The cluster's `Jobs`. Every answer comes from Redis, or from the node that Redis says is running the job.
+import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
+import type { ReportPart, Validation } from '../../workers/protocol.ts';
+import { JobIds } from '../jobs/ids.ts';
+import { hasEnded, QUEUED } from '../jobs/record.ts';
+import type { Job, JobFilter, JobPage, JobRequest, Jobs, Load, Variation } from '../jobs/types.ts';
+import { JOB_STATUSES, MAX_LISTED_OUTPUT_BYTES } from '../jobs/types.ts';
+import { Problem } from '../problem.ts';
+import { MIB } from '../size.ts';
+import type { Tenant } from '../tenants/types.ts';
+import type { Context } from './context.ts';
+import { takeIn } from './intake.ts';
+import { LiveControl, type Whereabouts } from './live.ts';
+import { checkFormat, debugFields, JobRecord, readRequest } from './records.ts';
+import type { Runner } from './runner.ts';
+
+/** A page ends early once it holds this much, because Redis does nothing else while it gathers one. */
+const MAX_PAGE_BYTES = 4 * MIB;
+const JOBS_AT_A_TIME = 200;
+/** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
+const TOGGLE_PATIENCE_MS = 250;
+
+export class ClusterJobs implements Jobs {
+  readonly #context: Context;
+  readonly #runner: Runner;
+  readonly #live: LiveControl;
+  readonly #ids = new JobIds();
+
+  constructor(context: Context, runner: Runner) {
+    this.#context = context;
+    this.#runner = runner;
+    this.#live = new LiveControl(context, runner);
+  }
+
+  /** Throws unless new jobs are taken. */
+  checkOpen(): void {
+    const { node, link } = this.#context;
+    if (!this.#runner.open) throw new Problem('shutting_down', 'The service is shutting down.');
+    if (node.pool.broken) throw new Problem('workers_unavailable', 'No worker thread can be started.');
+    if (link.problem !== null) throw link.problem;
+  }
+
+  async submit(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<Job[]> {
+    this.checkOpen();
+    const runs = variations.map((variation) => ({ id: this.#ids.next(), variation }));
+    return takeIn(this.#context, { tenant, request, runs, watched: false });
+  }
+
+  async run(tenant: Tenant, request: JobRequest): Promise<{ id: string; ended: Promise<Job | null> }> {
+    const { waiters } = this.#context;
+    this.checkOpen();
+    const id = this.#ids.next();
+    // The job may end, or Redis fail, before the submission has been answered.
+    const ended = waiters.expect(id);
+    ended.catch(() => {});
+    try {
+      await takeIn(this.#context, { tenant, request, runs: [{ id, variation: {} }], watched: true });
+    } catch (problem) {
+      waiters.refuse(id, problem);
+      throw problem;
+    }
+    return { id, ended };
+  }
+
+  async get(id: string, part: 'whole' | 'without output'): Promise<Job | null> {
+    const record = await this.#read(id, part);
+    if (record === null) return null;
+    return (await this.#live.describe(record)) ?? (await this.#read(id, part))?.describe() ?? null;
+  }
+
+  wait(id: string, signal?: AbortSignal): Promise<Job | null> {
+    return this.#context.waiters.wait(id, signal);
+  }
+
+  async list({ tenant, status, cursor, limit }: JobFilter): Promise<JobPage> {
+    const [more, page] = await this.#context.link.run('list', {
+      tenant: tenant ?? undefined,
+      cursor: cursor ?? undefined,
+      statuses: status === null ? JOB_STATUSES : [status],
+      limit,
+      outputBytes: MAX_LISTED_OUTPUT_BYTES,
+      maxBytes: MAX_PAGE_BYTES,
+    });
+    const jobs = page.flatMap(([id, fields]) => JobRecord.read(id, fields)?.describe() ?? []);
+    return { jobs, next: more ? (page.at(-1)?.[0] ?? null) : null };
+  }
+
+  async request(id: string): Promise<JobRequest | null> {
+    const answer = await this.#context.link.runBinary('request', { id });
+    if (answer === null) return null;
+    const [format, ...request] = answer;
+    checkFormat(String(format));
+    return readRequest(request);
+  }
+
+  async cancel(id: string): Promise<boolean> {
+    const { link, results, waiters } = this.#context;
+    const record = JobRecord.read(id, await link.run('cancel', { id }));
+    if (record === null || record.ended) return false;
+    await results.endUnstarted(record);
+    const job = await waiters.wait(id);
+    // A node that is stopping waits for nothing. The job is marked all the same.
+    if (job !== null && !hasEnded(job.status)) throw new Problem('shutting_down', 'The service is shutting down.');
+    return job?.status === 'cancelled';
+  }
+
+  async remove(id: string): Promise<void> {
+    await this.cancel(id);
+    await this.#context.link.run('remove', { id });
+  }
+
+  async configure(id: string, options: Partial<LiveOptions>): Promise<boolean> {
+    const { link } = this.#context;
+    const args = { ids: [id], fields: debugFields(options) };
+    const outcome = await this.#live.reach(
+      { op: 'configure', id, options },
+      async (): Promise<Whereabouts<boolean>> => {
+        const [place = 'ended'] = await link.run('configure', args);
+        return place === 'set' || place === 'ended' ? { value: place === 'set' } : { node: place };
+      },
+    );
+    if ('value' in outcome) return outcome.value;
+    // The change is in force; storing it carries it over to another attempt.
+    await link.run('configure', { ...args, evenRunning: true });
+    return true;
+  }
+
+  async validate(id: string): Promise<Validation | null> {
+    const outcome = await this.#live.reach({ op: 'validate', id }, async () => {
+      const node = (await this.#read(id, 'without output'))?.node ?? null;
+      return node === null ? { value: null } : { node };
+    });
+    return 'value' in outcome ? null : outcome.reply;
+  }
+
+  async reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
+    const outcome = await this.#live.reach(
+      { op: 'report', id, part },
+      async (): Promise<Whereabouts<Uint8Array | null>> => {
+        const [status, node, whole, parted] = await this.#context.link.runBinary('reports', { id });
+        if (node !== null) return { node: String(node) };
+        if (String(status) === 'queued') return { value: QUEUED.reports };
+        if (whole !== null) return { value: new Uint8Array(whole) };
+        const partedBytes = Number(parted?.toString() ?? 0);
+        return { value: partedBytes === 0 ? null : await this.#live.parts.read(id, partedBytes) };
+      },
+    );
+    return 'value' in outcome ? outcome.value : this.#live.openReport(outcome.reply);
+  }
+
+  async load(tenant: Tenant | null): Promise<Load> {
+    const figures = await this.#context.link.run('load', { tenant: tenant?.id });
+    const [totalMallocs, currentPackets, currentBytes, maximumPackets, maximumBytes, ...rest] = figures;
+    const [reservedBytes, runningJobs, queuedJobs, nodesBudgetBytes] = rest;
+    return {
+      totalMallocs,
+      totalFrees: totalMallocs - currentPackets,
+      currentPackets,
+      currentBytes,
+      maximumPackets,
+      maximumBytes,
+      budgetBytes: tenant?.budgetBytes ?? nodesBudgetBytes,
+      reservedBytes,
+      runningJobs,
+      queuedJobs,
+    };
+  }
+
+  /** Gives the options to each of a tenant's jobs that has not ended. */
+  async configureAll(tenant: string, options: Partial<LiveOptions>): Promise<void> {
+    const { link, mail } = this.#context;
+    for await (const ids of this.#unfinished(tenant)) {
+      const places = await link.run('configure', { ids, fields: debugFields(options), evenRunning: true });
+      const asks = ids.map((id, index) => {
+        const place = places[index] ?? 'ended';
+        if (place === 'set' || place === 'ended') return null;
+        return mail.ask(place, { op: 'configure', id, options }, TOGGLE_PATIENCE_MS);
+      });
+      await Promise.all(asks);
+    }
+  }
+
+  async cancelAll(tenant: string): Promise<void> {
+    for await (const ids of this.#unfinished(tenant)) await Promise.all(ids.map((id) => this.cancel(id)));
+  }
+
+  /** The queued come first, so that one which starts meanwhile is met among the running. */
+  async *#unfinished(tenant: string): AsyncGenerator<string[]> {
+    for (const status of ['queued', 'running']) {
+      for (let before: string | undefined; ; ) {
+        const ids = await this.#context.link.run('unfinished', { tenant, status, before, limit: JOBS_AT_A_TIME });
+        if (ids.length > 0) yield ids;
+        if (ids.length < JOBS_AT_A_TIME) break;
+        before = ids.at(-1);
+      }
+    }
+  }
+
+  async #read(id: string, part: 'whole' | 'without output'): Promise<JobRecord | null> {
+    const outputBytes = part === 'whole' ? Number.MAX_SAFE_INTEGER : -1;
+    return JobRecord.read(id, await this.#context.link.run('read', { id, outputBytes }));
+  }
+}

@@ -1,0 +1,108 @@
+// Live control across nodes: asking the node that runs a job, and answering for the jobs that run here.
+import { setTimeout as delay } from 'node:timers/promises';
+import { describeJob } from '../jobs/record.ts';
+import type { Job } from '../jobs/types.ts';
+import { Problem } from '../problem.ts';
+import { KIB } from '../size.ts';
+import type { Attempt } from './attempt.ts';
+import type { Context } from './context.ts';
+import { asBuffer } from './link.ts';
+import type { Question, Replies, Reply } from './mail.ts';
+import { dropParts, PartReader, writeParts } from './parts.ts';
+import type { JobRecord } from './records.ts';
+import type { Runner } from './runner.ts';
+
+/** After this, a job is shown with the figures that its node last wrote down. */
+const DESCRIBE_PATIENCE_MS = 500;
+const MAX_SENT_REPORT_BYTES = 64 * KIB;
+const ASK_AGAIN_AFTER_MS = 20;
+
+/** Where a job is running, or what there is to say of it if it is not. */
+export type Whereabouts<Value> = { node: string } | { value: Value };
+
+export class LiveControl {
+  readonly parts: PartReader;
+  readonly #context: Context;
+  readonly #runner: Runner;
+  #reports = 0;
+
+  constructor(context: Context, runner: Runner) {
+    this.parts = new PartReader(context.link);
+    this.#context = context;
+    this.#runner = runner;
+    context.mail.answer = (question) => this.#answer(question);
+  }
+
+  /** Null if the job is no longer where its record says. */
+  async describe(record: JobRecord): Promise<Job | null> {
+    if (record.node === null) return record.describe();
+    const { id } = record.stored;
+    const reply = await this.#context.mail.ask(record.node, { op: 'describe', id }, DESCRIBE_PATIENCE_MS);
+    return reply === 'silence' ? record.describe() : reply;
+  }
+
+  /** Asks the job's node, and follows the job if it ends or moves meanwhile. Throws if that node does not answer. */
+  async reach<Asked extends Question, Value>(
+    question: Asked,
+    locate: () => Promise<Whereabouts<Value>>,
+  ): Promise<{ reply: Replies[Asked['op']] } | { value: Value }> {
+    const { link, mail } = this.#context;
+    const deadlineMs = performance.now() + link.periods.leaseMs;
+    for (let silentNode: string | null = null, tries = 0; ; tries++) {
+      const found = await locate();
+      if ('value' in found) return found;
+      if (found.node === silentNode || (tries > 0 && performance.now() > deadlineMs)) {
+        const detail = `The node that runs the job ${question.id} does not answer. If it is dead, the job will run again.`;
+        throw new Problem('node_unavailable', detail);
+      }
+      const reply = await mail.ask(found.node, question, link.periods.leaseMs);
+      if (reply === 'silence') silentNode = found.node;
+      else if (reply !== null) return { reply };
+      else if (tries > 0) await delay(ASK_AGAIN_AFTER_MS);
+    }
+  }
+
+  async openReport(reply: Replies['report']): Promise<Uint8Array | null> {
+    if ('base64' in reply) return new Uint8Array(Buffer.from(reply.base64, 'base64'));
+    const bytes = await this.parts.read(reply.parts, reply.bytes);
+    await dropParts(this.#context.link, reply.parts);
+    return bytes;
+  }
+
+  /** A null waits until the record has changed, so that the asker finds the job's next state there. */
+  async #answer(question: Question): Promise<Reply> {
+    const attempt = await this.#runner.find(question.id);
+    const reply = attempt?.isLive ? await this.#carryOut(question, attempt) : null;
+    if (reply === null) await attempt?.settled;
+    return reply;
+  }
+
+  async #carryOut(question: Question, attempt: Attempt): Promise<Reply> {
+    const { run } = attempt;
+    if (run === null) return null;
+    switch (question.op) {
+      case 'describe': {
+        const job = describeJob(run.facts, run.standing());
+        // So that its tenant's figures are never behind what a caller has seen of the job.
+        await this.#runner.reportProgress([attempt]);
+        return job;
+      }
+      case 'configure':
+        return (await run.configure(question.options)) || null;
+      case 'validate':
+        return run.validate();
+      case 'report': {
+        const bytes = await run.report(question.part);
+        return bytes === null ? null : this.#wrapReport(bytes);
+      }
+    }
+  }
+
+  async #wrapReport(bytes: Uint8Array): Promise<Replies['report']> {
+    if (bytes.length <= MAX_SENT_REPORT_BYTES) return { base64: asBuffer(bytes).toString('base64') };
+    const { link } = this.#context;
+    const parts = `${link.nodeId}:live:${++this.#reports}`;
+    await writeParts(link, parts, bytes);
+    return { parts, bytes: bytes.length };
+  }
+}

@@ -1,0 +1,120 @@
+// Messages between nodes, as JSON over Redis's pub/sub. Any may be lost: each only hastens what the records and the
+// periodic checks would bring about, or is a question whose asker gives up.
+import { EventEmitter } from 'node:events';
+import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
+import type { ReportPart, Validation } from '../../workers/protocol.ts';
+import type { Job } from '../jobs/types.ts';
+import { messageOf } from '../problem.ts';
+import type { Link } from './link.ts';
+
+/** About a job, for the node that runs it. */
+export type Question = { id: string } & (
+  | { op: 'describe' }
+  | { op: 'configure'; options: Partial<LiveOptions> }
+  | { op: 'validate' }
+  | { op: 'report'; part: ReportPart }
+);
+
+export interface Replies {
+  describe: Job;
+  configure: true;
+  validate: Validation;
+  /** Large ones are left in Redis as parts: it cuts off a subscriber that is sent too much at once. */
+  report: { base64: string } | { parts: string; bytes: number };
+}
+
+/** Null: the job is not running there, or not any more. */
+export type Reply = Replies[keyof Replies] | null;
+
+/** The scripts send these too. */
+interface Notices {
+  /** There may be a job that can start. */
+  wake: [{ from?: string }];
+  cancel: [{ id: string }];
+  /** The job comes along if it is small. */
+  ended: [{ id: string; job?: Job }];
+  forget: [{ tenant: string }];
+}
+
+type Message =
+  | { type: keyof Notices }
+  | { type: 'question'; from: string; serial: number; question: Question }
+  | { type: 'reply'; serial: number; reply: Reply };
+
+export class Mail extends EventEmitter<Notices> {
+  answer: (question: Question) => Promise<Reply> = async () => null;
+  readonly #link: Link;
+  readonly #askers = new Map<number, (reply: Reply | 'silence') => void>();
+  #serial = 0;
+  #wakeIsDue = false;
+
+  constructor(link: Link) {
+    super();
+    this.#link = link;
+    link.on('message', (bytes) => {
+      try {
+        this.#receive(JSON.parse(String(bytes)));
+      } catch {
+        link.log.warn({ bytes: bytes.length }, 'a message from Redis was not understood');
+      }
+    });
+    link.on('failed', () => {
+      for (const settle of this.#askers.values()) settle('silence');
+    });
+  }
+
+  wakeAll(): void {
+    this.emit('wake', {});
+    this.wakeOthers();
+  }
+
+  /** Once for all the calls of this turn. */
+  wakeOthers(): void {
+    if (this.#wakeIsDue) return;
+    this.#wakeIsDue = true;
+    setImmediate(() => {
+      this.#wakeIsDue = false;
+      this.#link.publish('all', JSON.stringify({ type: 'wake', from: this.#link.nodeId })).catch(() => {});
+    });
+  }
+
+  ask<Asked extends Question>(
+    node: string,
+    question: Asked,
+    patienceMs: number,
+  ): Promise<Replies[Asked['op']] | null | 'silence'> {
+    const serial = ++this.#serial;
+    return new Promise((resolve) => {
+      const settle = (reply: Reply | 'silence'): void => {
+        clearTimeout(timer);
+        this.#askers.delete(serial);
+        resolve(reply as Replies[Asked['op']]);
+      };
+      const timer = setTimeout(settle, patienceMs, 'silence');
+      this.#askers.set(serial, settle);
+      this.#send(node, { type: 'question', from: this.#link.nodeId, serial, question }).then(
+        (listeners) => listeners === 0 && settle('silence'),
+        () => settle('silence'),
+      );
+    });
+  }
+
+  async #send(node: string, message: Message): Promise<number> {
+    if (node !== this.#link.nodeId) return this.#link.publish(node, JSON.stringify(message));
+    this.#receive(message);
+    return 1;
+  }
+
+  #receive(message: Message): void {
+    if (message.type === 'reply') {
+      this.#askers.get(message.serial)?.(message.reply);
+    } else if (message.type === 'question') {
+      const { from, serial, question } = message;
+      this.answer(question)
+        .then((reply) => this.#send(from, { type: 'reply', serial, reply }))
+        .catch((error) => this.#link.log.warn({ job: question.id, reason: messageOf(error) }, 'a reply was not sent'));
+    } else if (!('from' in message && message.from === this.#link.nodeId)) {
+      (this as EventEmitter).emit(message.type, message);
+    }
+  }
+}

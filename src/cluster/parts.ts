@@ -1,0 +1,54 @@
+// Reports can run to 100 MiB. Large ones go to and from Redis a part at a time, so that neither Redis nor the commands
+// behind them on the connection wait for the whole.
+import { KIB } from '../size.ts';
+import { asBuffer, type Link } from './link.ts';
+
+export const PART_BYTES = 512 * KIB;
+/** Parts that no job comes to own go by themselves. */
+const UNOWNED_MS = 60_000;
+
+/** `scripts/lib/keys.lua` has it too. */
+const keyOf = (name: string): string => `guardzone:parts:${name}`;
+
+export async function writeParts(link: Link, name: string, bytes: Uint8Array): Promise<void> {
+  const key = keyOf(name);
+  await dropParts(link, name);
+  for (let start = 0; start < bytes.length; start += PART_BYTES) {
+    const part = asBuffer(bytes.subarray(start, start + PART_BYTES));
+    await link.use((redis) => Promise.all([redis.rpush(key, part), redis.pexpire(key, UNOWNED_MS)]));
+  }
+}
+
+export async function dropParts(link: Link, name: string): Promise<void> {
+  await link.use((redis) => redis.unlink(keyOf(name)));
+}
+
+export class PartReader {
+  readonly #link: Link;
+  #lastRead: Promise<unknown> = Promise.resolve();
+
+  constructor(link: Link) {
+    this.#link = link;
+  }
+
+  /** Null if they are gone. One at a time, because a download counts against its tenant only once it has been read. */
+  read(name: string, bytes: number): Promise<Uint8Array | null> {
+    const whole = this.#lastRead.then(() => this.#join(name, bytes));
+    this.#lastRead = whole.then(
+      () => {},
+      () => {},
+    );
+    return whole;
+  }
+
+  async #join(name: string, bytes: number): Promise<Uint8Array | null> {
+    const whole = new Uint8Array(bytes);
+    for (let index = 0, start = 0; start < bytes; index++) {
+      const part = await this.#link.use((redis) => redis.lindexBuffer(keyOf(name), index));
+      if (part === null) return null;
+      whole.set(part, start);
+      start += part.length;
+    }
+    return whole;
+  }
+}

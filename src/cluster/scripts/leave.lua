@@ -1,0 +1,3 @@
+#!lua flags=allow-oom
+-- Takes a node that has stopped off the register.
+call('HDEL', NODES, args.node)

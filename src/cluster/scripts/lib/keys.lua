@@ -1,0 +1,75 @@
+-- What Redis holds, and what every script starts from. The build puts this folder's files before each script.
+--
+-- ARGV[1] is the prefix of the channels, ARGV[2] the arguments as JSON, and any others are bytes. A script that writes
+-- is refused whole by a Redis that is full or read-only, unless its first line says `allow-oom`.
+local call = redis.call
+local args = cjson.decode(ARGV[2])
+
+-- Stands for all tenants, in accounts and indexes. No tenant has this id.
+local ALL = '*'
+
+-- A hash: `format`.
+local META = 'guardzone:meta'
+-- A hash: node id to JSON of its workers, budget, languages and expiry.
+local NODES = 'guardzone:nodes'
+-- The tenants' ids, in order.
+local TENANTS = 'guardzone:tenants'
+-- A hash: key id to a `KeyRecord`.
+local API_KEYS = 'guardzone:keys'
+-- The tenants that have a job queued, by their clocks as last read.
+local WAITING = 'guardzone:waiting'
+-- The tenants that store a job, by when retention must next look at them.
+local DUE = 'guardzone:due'
+
+-- A hash: format, settings, createdAt, closed, and `debug.NAME` for each live option.
+local function tenantKey(tenant) return 'guardzone:tenant:' .. tenant end
+-- A set of key ids.
+local function tenantKeysKey(tenant) return 'guardzone:keys:' .. tenant end
+-- A hash of running sums; see accounts.lua.
+local function accountKey(scope) return 'guardzone:account:' .. scope end
+-- Job ids in order, which is the order of their creation.
+local function indexKey(scope, status) return 'guardzone:index:' .. scope .. ':' .. status end
+-- Job ids by when they ended.
+local function endedKey(tenant) return 'guardzone:ended:' .. tenant end
+-- A hash; see jobs.lua.
+local function jobKey(id) return 'guardzone:job:' .. id end
+-- A hash that the jobs of one submission share: source, sourceType, rest, bytes, weightBytes, jobs, queued, and under
+-- each job's id its variation.
+local function requestKey(id) return 'guardzone:request:' .. id end
+-- A list: reports that are too large for one command, in parts.
+local function partsKey(name) return 'guardzone:parts:' .. name end
+
+-- Each tenant's BullMQ queue. Scripts only ever read these: BullMQ alone changes them.
+local function queueKey(tenant, name) return 'guardzone:queue:' .. tenant .. ':' .. name end
+local function lockHolder(tenant, id) return call('GET', queueKey(tenant, id .. ':lock')) end
+
+-- All times are Redis's, so the nodes' clocks need not agree.
+local time = call('TIME')
+local nowMs = time[1] * 1000 + time[2] / 1000
+
+local function publish(node, message)
+  call('PUBLISH', ARGV[1] .. node, cjson.encode(message))
+end
+
+local function ids(scope, status, count)
+  return call('ZRANGE', indexKey(scope, status), 0, count and count - 1 or -1)
+end
+
+local function count(scope, status)
+  return call('ZCARD', indexKey(scope, status))
+end
+
+-- Nil if there is no such tenant. The second value tells whether it is being removed.
+local function settingsOf(tenant)
+  local fields = call('HMGET', tenantKey(tenant), 'settings', 'closed')
+  return fields[1] and cjson.decode(fields[1]) or nil, fields[2] ~= false
+end
+
+local function liveNodes()
+  local nodes = {}
+  for _, json in ipairs(call('HVALS', NODES)) do
+    local node = cjson.decode(json)
+    if node.expiresMs > nowMs then nodes[#nodes + 1] = node end
+  end
+  return nodes
+end

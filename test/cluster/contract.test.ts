@@ -1,0 +1,36 @@
+// The behaviour that every backend must have, on Redis.
+import { describe } from 'vitest';
+import { RedisServer } from '../../bench/servers/redis.ts';
+import { startService } from '../helpers/service.ts';
+import type { StartService } from '../helpers/suite.ts';
+import { budgetsSuite } from '../jobs/budgets.suite.ts';
+import { jobsSuite } from '../jobs/jobs.suite.ts';
+import { liveControlSuite } from '../jobs/live-control.suite.ts';
+import { tenantsSuite } from '../tenants/tenants.suite.ts';
+import { noRedis, withholdWorkers } from './fixture.ts';
+
+const oneNode: StartService = async (options) => {
+  const redis = await RedisServer.start();
+  const node = await startService({ ...options, redis: redis.url });
+  const { close } = node;
+  return Object.assign(node, { close: () => close().finally(() => redis.remove()) });
+};
+
+/** Callers talk to a node that runs nothing, so every job, command and result crosses between nodes. */
+const twoNodes: StartService = async (options) => {
+  const runner = await oneNode(options);
+  const front = await startService({ ...options, workers: 1, redis: runner.service.options.redis });
+  await withholdWorkers(front);
+  const { close } = front;
+  return Object.assign(front, { close: () => close().finally(runner.close) });
+};
+
+describe.skipIf(noRedis).each([
+  ['on one node', oneNode],
+  ['through a node that does not run the job', twoNodes],
+])('%s', (_, start) => {
+  jobsSuite(start);
+  budgetsSuite(start);
+  liveControlSuite(start);
+  tenantsSuite(start);
+});
