@@ -54,10 +54,10 @@ export function openDirectory(dataDir: string): OpenDirectory {
     opened.unshift(db);
     checkVersion(db);
     db.pragma('journal_mode = WAL');
-    // A commit is in the system's hands, and so outlives the process. It reaches the disk at the next checkpoint.
+    // A commit is in the system's hands, and so outlives the process. The `Flusher` takes it to the disk.
     db.pragma('synchronous = NORMAL');
     db.pragma('temp_store = MEMORY');
-    db.pragma('wal_autocheckpoint = 2000');
+    db.pragma('wal_autocheckpoint = 4000');
     // Nearly all work is at the ends of the tables, and a small cache stays in the processor's.
     db.pragma('cache_size = -2000');
     db.pragma(`journal_size_limit = ${32 * MIB}`);
