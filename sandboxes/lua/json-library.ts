@@ -1,8 +1,21 @@
 // The functions of the `json` table. `json.null` is the interpreter's to add.
+import type { Job } from '../runtime/job.ts';
 import { JsonSyntaxError } from '../runtime/json-reader.ts';
 import { pushJson } from './from-json.ts';
 import { expectType, type HostFunction, LuaError, TYPE } from './stack.ts';
 import { MAX_JSON_DEPTH, toJson } from './to-json.ts';
+
+const SLICE_BYTES = 2 ** 18;
+
+/** In slices, between which the job can be stopped. */
+function copyOf(bytes: Uint8Array, job: Job): Buffer {
+  const copy = Buffer.allocUnsafe(bytes.length);
+  for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+    if (start > 0) job.poll();
+    copy.set(bytes.subarray(start, start + SLICE_BYTES), start);
+  }
+  return copy;
+}
 
 export const JSON_LIBRARY: Readonly<Record<string, HostFunction>> = {
   encode(stack, job) {
@@ -18,7 +31,7 @@ export const JSON_LIBRARY: Readonly<Record<string, HostFunction>> = {
   decode(stack, job) {
     expectType(stack, 'decode', 1, TYPE.string);
     try {
-      pushJson(stack, job, Buffer.from(stack.toBytes(1)), MAX_JSON_DEPTH);
+      pushJson(stack, job, copyOf(stack.toBytes(1), job), MAX_JSON_DEPTH);
     } catch (thrown) {
       throw thrown instanceof JsonSyntaxError ? new LuaError(`invalid JSON: ${thrown.message}`) : thrown;
     }

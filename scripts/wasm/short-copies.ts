@@ -1,4 +1,5 @@
-// V8 leaves WebAssembly for every `memory.copy`, which costs more than moving a short string does.
+// V8 leaves WebAssembly for every `memory.copy`, which costs more than moving a short string does. And a long
+// copy to fresh pages can outlast a deadline, so it goes in slices, between which the meter can stop the job.
 import { code } from './edit.ts';
 import type { Listing } from './listing.ts';
 
@@ -9,8 +10,19 @@ function twoWords(bytes: number, load: string, store: string): string {
     local.get $to; local.get $from; ${load}; ${last('$to')}; ${last('$from')}; ${load}; ${store}; ${store}; return; end`;
 }
 
+const SLICE_BYTES = 2 ** 18;
+const advance = (local: string, by: number): string =>
+  `local.get ${local}; i32.const ${by}; i32.add; local.set ${local}`;
+
+/** Forwards, unless the target starts inside the source. It leaves the last slice. */
+const SLICES = `loop $slices;
+  local.get $n; i32.const ${SLICE_BYTES}; i32.gt_u; local.get $to; local.get $from; i32.sub; local.get $n; i32.ge_u; i32.and; if;
+    local.get $to; local.get $from; i32.const ${SLICE_BYTES}; memory.copy;
+    ${advance('$to', SLICE_BYTES)}; ${advance('$from', SLICE_BYTES)}; ${advance('$n', -SLICE_BYTES)}; br $slices;
+  end; end`;
+
 const COPY = code(`
-  local.get $n; i32.const 32; i32.gt_u; if; local.get $to; local.get $from; local.get $n; memory.copy; return; end;
+  local.get $n; i32.const 32; i32.gt_u; if; ${SLICES}; local.get $to; local.get $from; local.get $n; memory.copy; return; end;
   ${twoWords(16, 'v128.load', 'v128.store')}; ${twoWords(8, 'i64.load', 'i64.store')};
   ${twoWords(4, 'i32.load', 'i32.store')}; ${twoWords(2, 'i32.load16_u', 'i32.store16')};
   ${twoWords(1, 'i32.load8_u', 'i32.store8')}`);

@@ -16,6 +16,9 @@ for length = 0, #alphabet do
   assert(#joined == length + 2 and joined:byte(-1) == 62)
   for i = 1, length do assert(joined:byte(i + 1) == alphabet:byte(i)) end
 end
+-- And one that it moves in slices.
+local long = alphabet:rep(20000)
+assert(("<" .. long .. ">"):sub(2, -2) == long and long:sub(-53) == "Z" .. alphabet)
 
 local leap = os.time { year = 2024, month = 2, day = 29, hour = 13, min = 5, sec = 9 }
 assert(leap == 1709211909 and os.difftime(leap, leap - 60) == 60)
