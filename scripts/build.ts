@@ -9,7 +9,7 @@ import { assetPath, packagePath } from '../sandboxes/paths.ts';
 async function removeOrphans(folder: string): Promise<void> {
   for (const file of await readdir(packagePath('dist', folder), { recursive: true })) {
     const source = file.replace(/\.(js|d\.ts)$/, '');
-    const hasSource = ['.ts', '.js'].some((extension) => existsSync(packagePath(folder, source + extension)));
+    const hasSource = ['.ts', '.tsx', '.js'].some((extension) => existsSync(packagePath(folder, source + extension)));
     if (source !== file && !hasSource) await rm(packagePath('dist', folder, file), { force: true });
   }
 }
