@@ -18,7 +18,13 @@ export const SERVE_FLAGS: Flags<ServiceOptions> = {
   },
   host: { name: 'host', placeholder: 'ADDRESS', ...text, help: 'Address to listen on (127.0.0.1)' },
   dataDir: { name: 'data-dir', placeholder: 'DIR', ...text, help: 'Where jobs are kept (~/.local/state/guardzone)' },
-  redis: { name: 'redis', placeholder: 'URL', ...text, help: 'Join the cluster on this Redis, and keep no data here' },
+  redis: {
+    name: 'redis',
+    placeholder: 'URL',
+    confidential: true,
+    ...text,
+    help: 'Join the cluster on this Redis, and keep no data here',
+  },
   leaseMs: {
     name: 'lease-ms',
     placeholder: 'N',

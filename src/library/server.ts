@@ -10,6 +10,9 @@ export interface ServerOptions {
   /** 0 picks a free one. */
   port?: number;
   dataDir?: string;
+  /** A `redis://` URL makes it a node of a cluster. */
+  redis?: string;
+  leaseMs?: number;
   workers?: number;
   languages?: readonly string[];
   memoryBudgetBytes?: number;

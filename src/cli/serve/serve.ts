@@ -26,7 +26,7 @@ export async function serve(given: ServeOptions, onReady: (url: string) => void 
   if (account !== null) {
     pidfile?.giveTo(account.uid, account.gid);
     options.dataDir ??= SYSTEM_DATA_DIR;
-    handOverDataDir(options.dataDir, account);
+    if (options.redis === undefined) handOverDataDir(options.dataDir, account);
     becomeUser(account);
   }
 
