@@ -10,7 +10,7 @@ import type { Fields, StoredRequest } from './scripts.ts';
 
 /**
  * The version of all that Redis holds: of the whole, in `guardzone:meta`, and of each job and tenant, so that a later
- * release can convert records as it meets them. `test/cluster/format-1.json` must always be read whole.
+ * release can convert records as it meets them. `test/cluster/format-1.jsonl` must always be read whole.
  */
 export const FORMAT = 1;
 

@@ -9,7 +9,7 @@ const AWAY = '503 store_unavailable';
 
 describe.skipIf(noRedis)('when Redis', () => {
   test('is killed and restarted, both nodes give 503, then recover with all that was acknowledged', async () => {
-    const redis = await redisForTest();
+    const redis = await redisForTest({ appendfsync: 'always' });
     const [one, other] = await Promise.all([spawnNode(redis.url), spawnNode(redis.url)]);
     await one.ok('PUT', '/v1/tenants/default', { budgetBytes: '16MiB' });
     const ended = await one.run(lua('return 1'));
@@ -43,7 +43,7 @@ describe.skipIf(noRedis)('when Redis', () => {
   });
 
   test('is away for less than a lease, a job that ends meanwhile keeps its result', async () => {
-    const redis = await redisForTest();
+    const redis = await redisForTest({ appendfsync: 'always' });
     const node = await nodeForTest(redis, { leaseMs: 600_000 });
     const { id } = await node.start(spin({ limits: { timeMs: 1500 } }));
     await redis.stop();
