@@ -11,6 +11,7 @@ import { Ledger } from './ledger.ts';
 import { WorkerPool } from './pool.ts';
 import { type JobFacts, queueMsOf } from './record.ts';
 import type { Run } from './run.ts';
+import { trimWhenGrown } from './trim.ts';
 import { WATCH_EVERY_MS, type Worker } from './worker.ts';
 
 export interface NodeOptions {
@@ -31,7 +32,7 @@ export class Node {
   readonly ledger = new Ledger();
   readonly metrics = new Metrics();
   readonly #watch: NodeJS.Timeout;
-  readonly #collector = collectWhenQuiet();
+  readonly #upkeep: NodeJS.Timeout[] = [];
 
   private constructor(options: NodeOptions, languages: Languages, log: Log) {
     const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
@@ -55,6 +56,8 @@ export class Node {
       await node.close();
       throw error;
     }
+    // Both measure growth from now, with the workers booted.
+    node.#upkeep.push(collectWhenQuiet(), trimWhenGrown(log));
     for (const { id, reason } of node.languages.all) {
       if (reason !== null) log.warn({ language: id, reason }, 'a language is not available');
     }
@@ -107,8 +110,7 @@ export class Node {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.#watch);
-    clearInterval(this.#collector);
+    for (const timer of [this.#watch, ...this.#upkeep]) clearInterval(timer);
     await this.pool.close();
   }
 }
