@@ -23,6 +23,8 @@ const SHORT_BELOW_SECONDS = 120;
 const MAX_SECONDS = 24 * 60 * 60;
 const PROBE_MS = 50;
 const MEMORY_SLACK = 1.15;
+/** What a service that is still warming up may add meanwhile: far less than one large job holds. */
+const WARM_UP_BYTES = 32 * MIB;
 const COME_BACK_MS = 60_000;
 /** Far less than a hung-up job's time limit, so one that was not cancelled is noticed. */
 const SETTLE_MS = 20_000;
@@ -105,7 +107,7 @@ class Soak {
     const [peakBytes, startMs] = [await resident(), performance.now()];
     const cameBack = await within(COME_BACK_MS, async () => {
       await Promise.all(this.#languages.map((id) => this.#attempt(() => user.runGood(id))));
-      return (await resident()) <= beforeBytes * MEMORY_SLACK;
+      return (await resident()) <= beforeBytes * MEMORY_SLACK + WARM_UP_BYTES;
     });
     const course = [beforeBytes, peakBytes, await resident()].map(mebibytes).join(', then ');
     report(
