@@ -2,6 +2,7 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import type { Backend } from './backend.ts';
+import { addConsole } from './console/serve.ts';
 import { openEmbedded } from './embedded.ts';
 import { isLoopback } from './http/access.ts';
 import { addApi, createApp } from './http/app.ts';
@@ -62,6 +63,7 @@ export async function createService(given: Partial<ServiceOptions> = {}): Promis
     throw error;
   }
   addApi(app, { backend, node }, options);
+  addConsole(app, options);
 
   async function listen(): Promise<string> {
     const { host, port } = options;

@@ -1,0 +1,37 @@
+// The API's shapes, from the schemas that the service itself is held to. Only types cross into the browser.
+import type { z } from 'zod';
+import type { DebugOptions } from '../../../../sandboxes/allocator/types.ts';
+import type * as responses from '../../../http/schemas/responses.ts';
+
+export type Job = z.infer<typeof responses.job>;
+export type JobPage = z.infer<typeof responses.jobPage>;
+export type Dump = z.infer<typeof responses.dump>;
+export type Site = Dump['sites'][number];
+export type Block = Dump['blocks'][number];
+export type Trace = z.infer<typeof responses.trace>;
+export type Leaks = z.infer<typeof responses.leaks>;
+export type Timeline = z.infer<typeof responses.timeline>;
+export type Validation = z.infer<typeof responses.validation>;
+export type Load = z.infer<typeof responses.load>;
+export type Tenant = z.infer<typeof responses.tenant>;
+export type Caller = z.infer<typeof responses.caller>;
+export type Language = z.infer<typeof responses.languages>['languages'][number];
+
+/** What `GET /v1/jobs/{id}/request` answers, with the source decoded and the input kept as text. */
+export interface JobRequest {
+  language: string;
+  name: string;
+  source: string;
+  inputJson: string | null;
+  stdin: string;
+  args: string[];
+  modules: Record<string, string>;
+  seed: number;
+  limits: Job['limits'];
+  debug: Partial<DebugOptions>;
+}
+
+export interface Place {
+  file: string;
+  line: number;
+}

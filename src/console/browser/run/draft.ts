@@ -1,0 +1,111 @@
+// What the Run view holds: every field as it was typed, and the request that they make.
+import { recall, remember } from '../api/storage.ts';
+import type { JobRequest } from '../api/types.ts';
+import { exactSize } from '../ui/format.ts';
+import { FLAGS, type Flag, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
+
+export interface Draft {
+  language: string;
+  source: string;
+  texts: Partial<Record<TextPath, string>>;
+  flags: Partial<Record<Flag, boolean>>;
+}
+
+/** The number is that of the format: a draft in another one is not read. */
+const STORED_NAME = 'draft.1';
+
+export function recallDraft(): Draft | null {
+  return JSON.parse(recall(STORED_NAME) ?? 'null');
+}
+
+export const keepDraft = (draft: Draft): void => remember(STORED_NAME, JSON.stringify(draft));
+export const forgetDraft = (): void => remember(STORED_NAME, null);
+
+export class FieldError extends Error {
+  readonly path: TextPath;
+
+  constructor(path: TextPath, problem: string) {
+    super(`${TEXT_OPTIONS[path].label} ${problem}`);
+    this.path = path;
+  }
+}
+
+/** The JSON text of a field's value. JSON and numbers are not parsed and written again, which could round them. */
+function jsonOf(path: TextPath, { kind }: TextOption, text: string): string {
+  if (kind === 'text' || kind === 'size') return JSON.stringify(text);
+  if (kind === 'whole') {
+    const digits = text.trim().replace(/[,_](?=\d{3}\b|\d{3}_)/g, '');
+    if (!/^-?\d+$/.test(digits)) throw new FieldError(path, 'must be a whole number.');
+    return String(BigInt(digits));
+  }
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    throw new FieldError(path, `is not valid: ${(error as Error).message}`);
+  }
+  return text;
+}
+
+/** An object whose leaves are JSON text. */
+interface Tree {
+  [name: string]: Tree | string;
+}
+
+function plant(tree: Tree, path: string, json: string): void {
+  const [name = '', ...rest] = path.split('.');
+  if (rest.length === 0) {
+    tree[name] = json;
+  } else {
+    tree[name] ??= {};
+    plant(tree[name] as Tree, rest.join('.'), json);
+  }
+}
+
+function treeJson(tree: Tree | string): string {
+  if (typeof tree === 'string') return tree;
+  const members = Object.entries(tree).map(([name, value]) => `"${name}":${treeJson(value)}`);
+  return `{${members.join()}}`;
+}
+
+/** The body for `POST /v1/jobs`. Throws a `FieldError` for what cannot be sent; the bounds are the service's to check. */
+export function requestJson({ language, source, texts, flags }: Draft): string {
+  const tree: Tree = { language: JSON.stringify(language), source: JSON.stringify(source) };
+  for (const [path, option] of Object.entries(TEXT_OPTIONS) as [TextPath, TextOption][]) {
+    const text = texts[path] ?? '';
+    if ((option.kind === 'text' ? text : text.trim()) !== '') plant(tree, path, jsonOf(path, option, text));
+  }
+  for (const flag of Object.keys(FLAGS) as Flag[]) {
+    if (flags[flag] !== undefined) plant(tree, `debug.${flag}`, String(flags[flag]));
+  }
+  return treeJson(tree);
+}
+
+/** A draft that asks for the same job. */
+export function draftOf(request: JobRequest): Draft {
+  const { language, source, name, inputJson, stdin, args, modules, seed, limits, debug } = request;
+  const texts: Record<TextPath, string | number | null | undefined> = {
+    'limits.memoryBytes': exactSize(limits.memoryBytes),
+    'limits.timeMs': limits.timeMs,
+    'limits.outputBytes': exactSize(limits.outputBytes),
+    'limits.steps': limits.steps,
+    input: inputJson,
+    stdin,
+    args: args.length === 0 ? null : JSON.stringify(args),
+    modules: Object.keys(modules).length === 0 ? null : JSON.stringify(modules),
+    // The default name is left to follow the language.
+    name: name === `main.${language.slice(0, 3)}` ? null : name,
+    seed,
+    'debug.breakOnMalloc': debug.breakOnMalloc,
+    'debug.traceOnAtMalloc': debug.traceOnAtMalloc,
+    'debug.guardBytes': debug.guardBytes,
+    'debug.dumpBlocks': debug.dumpBlocks,
+    'debug.checkHeap.start': debug.checkHeap?.start,
+    'debug.checkHeap.each': debug.checkHeap?.each,
+  };
+  return {
+    language,
+    source,
+    texts: Object.fromEntries(Object.entries(texts).map(([path, value]) => [path, String(value ?? '')])),
+    flags: Object.fromEntries(Object.entries(debug).filter(([name]) => name in FLAGS)),
+  };
+}

@@ -1,0 +1,109 @@
+// The small pieces that every view uses.
+import type { ComponentChildren, VNode } from 'preact';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import type { Job } from '../api/types.ts';
+import { formatBytes, plural } from './format.ts';
+import type { Loaded } from './hooks.ts';
+
+export const STATUS_TONES: Record<Job['status'], 'quiet' | 'live' | 'good' | 'warn' | 'bad'> = {
+  queued: 'quiet',
+  running: 'live',
+  ok: 'good',
+  error: 'bad',
+  syntax_error: 'bad',
+  memory_limit: 'warn',
+  time_limit: 'warn',
+  step_limit: 'warn',
+  output_limit: 'warn',
+  heap_corruption: 'bad',
+  breakpoint: 'live',
+  cancelled: 'quiet',
+  internal_error: 'bad',
+};
+
+export function StatusBadge({ status }: { status: Job['status'] }): VNode {
+  return <span class={`badge ${STATUS_TONES[status]}`}>{status}</span>;
+}
+
+/** Takes the focus when its view opens, as the top of a new page would. */
+export function ViewHeading({ children }: { children: ComponentChildren }): VNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useLayoutEffect(() => heading.current?.focus({ preventScroll: true }), []);
+  return (
+    <h1 ref={heading} tabIndex={-1}>
+      {children}
+    </h1>
+  );
+}
+
+export function Card(props: { title: string; tools?: ComponentChildren; children: ComponentChildren }): VNode {
+  const id = useId();
+  return (
+    <section class="card" aria-labelledby={id}>
+      <header>
+        <h2 id={id}>{props.title}</h2>
+        {props.tools}
+      </header>
+      {props.children}
+    </section>
+  );
+}
+
+export function Alert({ error }: { error?: Error }): VNode | null {
+  if (error === undefined) return null;
+  return (
+    <p role="alert" class="notice bad">
+      {error.message}
+    </p>
+  );
+}
+
+export function Empty({ children }: { children: ComponentChildren }): VNode {
+  return <div class="empty">{children}</div>;
+}
+
+/** What has loaded, or why nothing has. */
+export function Await<Value>(props: { loaded: Loaded<Value>; children: (value: Value) => ComponentChildren }): VNode {
+  const { value, error } = props.loaded;
+  return (
+    <>
+      <Alert error={error} />
+      {value === undefined ? error === undefined && <p class="empty loading">Loading…</p> : props.children(value)}
+    </>
+  );
+}
+
+export function Bytes({ bytes }: { bytes: number }): VNode {
+  return <span title={plural(bytes, 'byte')}>{formatBytes(bytes)}</span>;
+}
+
+/** A bar that repeats a figure beside it. `behind` is a paler, longer one. */
+export function Bar({ share, behind = 0 }: { share: number; behind?: number }): VNode {
+  const width = (part: number): { width: string } => ({ width: `${Math.min(part || 0, 1) * 100}%` });
+  return (
+    <span class="bar" aria-hidden="true">
+      <span class="behind" style={width(behind)} />
+      <span style={width(share)} />
+    </span>
+  );
+}
+
+export function Figure(props: { label: string; note: ComponentChildren; children: ComponentChildren }): VNode {
+  return (
+    <div>
+      <dt>{props.label}</dt>
+      <dd class="value">{props.children}</dd>
+      <dd class="note">{props.note}</dd>
+    </div>
+  );
+}
+
+/** What scrolls can take the focus, so that the keyboard can scroll it. */
+export function Scroller(props: { label: string; class?: string; children: ComponentChildren }): VNode {
+  return (
+    // biome-ignore lint/a11y: a scrolling box has no element of its own
+    <div class={`scroller ${props.class ?? ''}`} role="group" aria-label={props.label} tabIndex={0}>
+      {props.children}
+    </div>
+  );
+}
