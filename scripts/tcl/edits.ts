@@ -329,6 +329,14 @@ const SPEED: Edit[] = [
       if (instructionCount > 1) { GzSpend(64); instructionCount = 1; }`,
   },
   {
+    // A call costs V8 every register, and each comparison made two.
+    name: 'do not ask whether a number is empty',
+    file: 'generic/tclExecute.c',
+    find: /TclCheckEmptyString\((\w+)\) > 0/g,
+    replace: '($1->typePtr != &tclIntType && $1->typePtr != &tclDoubleType && $&)',
+    count: 2,
+  },
+  {
     // Every object that is freed is looked up in the table of those with continuation lines, which few have.
     name: 'note which objects may have continuation lines',
     file: 'generic/tclObj.c',
