@@ -53,8 +53,7 @@ export function Fields({ label, fields }: { label: string; fields: Field[] }): V
         {fields.map(({ name, schema, required }) => (
           <tr key={name}>
             <th scope="row">
-              <code>{name}</code>
-              {required === markRequired && <small> {required ? 'required' : 'optional'}</small>}
+              <code>{name}</code> {required === markRequired && <small>{required ? 'required' : 'optional'}</small>}
             </th>
             <td class="type">
               {typeOf(schema)} <small>{boundsOf(schema)}</small>
