@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { isAlive } from '../../src/cli/processes.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, until } from '../helpers/service.ts';
-import { guardzone, launch, SMALL } from './launcher.ts';
+import { adoptDaemon, guardzone, launch, MAIN, SMALL } from './launcher.ts';
 
 function setUp() {
   const folder = folderForTest();
@@ -118,6 +119,18 @@ test('stop gives up after its timeout, and a second signal then ends the service
   expect(await ask('stop', '--timeout-ms', '600')).toMatchObject({ code: 1, stderr: expect.stringContaining('still') });
   service.child.kill('SIGTERM');
   expect((await service.ended).code).toBe(143);
+  expect(existsSync(pidfile)).toBe(false);
+});
+
+test('under npm start, the service stops when its shell is killed', async () => {
+  const { folder, pidfile } = setUp();
+  const args = [process.execPath, MAIN, 'serve', ...SMALL, '--pidfile', pidfile, '--data-dir', folder];
+  const env = { npm_lifecycle_event: 'start', npm_package_name: 'guardzone' };
+  const shell = spawn('/bin/sh', ['-c', '"$@"; exit', 'sh', ...args], { env });
+  await once(shell.stdout, 'data');
+  const pid = adoptDaemon(pidfile);
+  shell.kill('SIGTERM');
+  await until(() => !isAlive(pid));
   expect(existsSync(pidfile)).toBe(false);
 });
 

@@ -61,9 +61,9 @@ describe.runIf(process.platform === 'linux' && process.getuid?.() === 0)('as roo
   test('every thread becomes the user, on a privileged port, and a lost worker is replaced', async () => {
     const folder = systemFolder();
     const [dataDir, port] = [join(folder, 'new', 'data'), await freePrivilegedPort()];
-    const inGroups = ['--import', 'data:text/javascript,process.setgroups([0,1,2])'];
+    const strictRoot = ['--import', 'data:text/javascript,process.setgroups([0,1,2]);process.umask(0o77)'];
     const args = ['serve', ...SMALL, '--user', 'nobody', '--data-dir', dataDir, '--port', `${port}`];
-    const service = launch(args, { program: [...inGroups, ...LOSE_WORKERS, MAIN] });
+    const service = launch(args, { program: [...strictRoot, ...LOSE_WORKERS, MAIN] });
     const client = await service.listening();
     expect(client.url).toBe(`http://127.0.0.1:${port}`);
     for (const thread of fs.readdirSync(`/proc/${service.pid}/task`)) {

@@ -1,5 +1,5 @@
 // Makes the data directory usable for the user that the service is about to become.
-import { existsSync, lchownSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
+import { chmodSync, existsSync, lchownSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { quote } from '../../problem.ts';
 import { codeOf, reasonOf } from '../errors.ts';
@@ -31,7 +31,11 @@ function checkWayTo(path: string, account: Account): void {
   const parent = dirname(path);
   if (parent === path) return;
   checkWayTo(parent, account);
-  if (!existsSync(parent)) mkdirSync(parent, { mode: 0o755 });
+  if (!existsSync(parent)) {
+    mkdirSync(parent);
+    // Whatever the umask.
+    chmodSync(parent, 0o755);
+  }
   if (!canEnter(parent, account)) throw new Error(`the user ${quote(account.name)} may not enter ${parent}`);
 }
 
