@@ -1,5 +1,5 @@
 // Redis has no way for one script to include another, so each is written out with the shared code in it.
-import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { assetPath, packagePath } from '../../sandboxes/paths.ts';
 
 /** Each uses only those before it. */
@@ -10,8 +10,9 @@ const read = (file: string): Promise<string> => readFile(packagePath('src/cluste
 export async function build(): Promise<void> {
   const shared = await Promise.all(SHARED.map((name) => read(`lib/${name}.lua`)));
   await mkdir(assetPath('cluster'), { recursive: true });
-  for (const file of await readdir(packagePath('src/cluster/scripts'))) {
-    if (!file.endsWith('.lua')) continue;
+  const files = (await readdir(packagePath('src/cluster/scripts'))).filter((file) => file.endsWith('.lua'));
+  for (const old of await readdir(assetPath('cluster'))) if (!files.includes(old)) await rm(assetPath('cluster', old));
+  for (const file of files) {
     // The line with the script's flags must stay the first.
     const [flags, ...body] = (await read(file)).split(/\r?\n/);
     const text = [flags, ...shared, ...body].join('\n');

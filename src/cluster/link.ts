@@ -135,6 +135,7 @@ export class Link extends EventEmitter<Events> {
   /** The client's errors carry their command, which may hold a script or the password, so none gets past here. */
   async use<Value>(commands: (redis: Redis) => Promise<Value>): Promise<Value> {
     if (!this.#readable) throw this.#problem;
+    this.#gatherWrites();
     try {
       return await commands(this.redis);
     } catch (error) {
@@ -168,6 +169,14 @@ export class Link extends EventEmitter<Events> {
     this.#problem = new Problem('shutting_down', 'The service is shutting down.');
     this.redis.disconnect();
     this.#subscriber.disconnect();
+  }
+
+  /** All the commands of one turn of the event loop leave in one system call, and Redis logs them in one. */
+  #gatherWrites(): void {
+    const { stream } = this.redis;
+    if (stream.writableCorked > 0) return;
+    stream.cork();
+    setImmediate(() => stream.uncork());
   }
 
   #call(name: string, args: object, bytes: Bytes[]): Promise<unknown> {

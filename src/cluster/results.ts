@@ -13,7 +13,7 @@ import { FORMAT, JobRecord } from './records.ts';
 import type { Waiters } from './waiters.ts';
 
 /** What Redis spends on an ended job's keys, fields and index entries. Retention counts it. */
-const JOB_OVERHEAD_BYTES = 2048;
+const JOB_OVERHEAD_BYTES = 2560;
 /** A larger job is read by those who wait for it, and not sent to them. */
 const MAX_NOTICE_BYTES = 4 * KIB;
 

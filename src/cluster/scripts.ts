@@ -14,7 +14,7 @@ export interface Answers {
   finish: 'stored' | 'refused' | 'parts missing';
   heartbeat: [format: number, isNew: number, peers: number];
   'key-add': 'stored' | 'no tenant' | 'too many';
-  'key-read': (string | null)[];
+  'key-list': string[];
   'key-remove': number;
   leave: null;
   list: [more: number, jobs: [id: string, record: Fields][]];
@@ -38,9 +38,9 @@ export interface Answers {
   sweep: [stalled: string[], doomed: string[], missing: [tenant: string, id: string][]] | null;
   'tenant-close': number;
   'tenant-configure': Fields;
+  'tenant-list': [id: string, record: Fields][];
   'tenant-purge': 'done' | 'more' | 'unfinished';
   'tenant-put': ['closed'] | ['too many'] | ['created' | 'replaced', Fields];
-  'tenant-read': [id: string, record: Fields][];
   unfinished: string[];
   watch: Fields;
 }

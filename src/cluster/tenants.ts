@@ -6,8 +6,13 @@ import { MAX_KEYS_PER_TENANT, MAX_TENANTS } from '../tenants/types.ts';
 import type { Context } from './context.ts';
 import type { ClusterJobs } from './jobs.ts';
 import { checkFormat, debugFields, FORMAT, readTenant } from './records.ts';
+import type { Fields } from './scripts.ts';
 
 const REMOVALS_AT_A_TIME = 200;
+
+// As in `scripts/lib/keys.lua`. Every request reads these two, and a plain command costs Redis less than a script.
+const API_KEYS = 'guardzone:keys';
+const tenantKey = (id: string): string => `guardzone:tenant:${id}`;
 
 function readKey(json: string): KeyRecord {
   const { format, ...key }: KeyRecord & { format: number } = JSON.parse(json);
@@ -25,11 +30,11 @@ export class ClusterTenants implements Tenants {
   }
 
   async get(id: string): Promise<Tenant | null> {
-    return (await this.#read({ id }))[0] ?? null;
+    return readTenant(id, (await this.#context.link.use((redis) => redis.call('HGETALL', tenantKey(id)))) as Fields);
   }
 
-  list(): Promise<Tenant[]> {
-    return this.#read({});
+  async list(): Promise<Tenant[]> {
+    return (await this.#context.link.run('tenant-list', {})).flatMap(([id, fields]) => readTenant(id, fields) ?? []);
   }
 
   async put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }> {
@@ -83,23 +88,18 @@ export class ClusterTenants implements Tenants {
   }
 
   async findKey(keyId: string): Promise<KeyRecord | null> {
-    return (await this.#readKeys({ id: keyId }))[0] ?? null;
+    const json = await this.#context.link.use((redis) => redis.hget(API_KEYS, keyId));
+    return json === null ? null : readKey(json);
   }
 
   async listKeys(id: string): Promise<KeyInfo[]> {
-    const keys = (await this.#readKeys({ tenant: id })).map((key) => ({ id: key.id, createdAt: key.createdAt }));
+    const keys = (await this.#context.link.run('key-list', { tenant: id }))
+      .map(readKey)
+      .map((key) => ({ id: key.id, createdAt: key.createdAt }));
     return keys.sort((one, other) => (one.createdAt < other.createdAt ? -1 : 1));
   }
 
   async removeKey(id: string, keyId: string): Promise<boolean> {
     return (await this.#context.link.run('key-remove', { tenant: id, id: keyId })) === 1;
-  }
-
-  async #read(which: { id?: string }): Promise<Tenant[]> {
-    return (await this.#context.link.run('tenant-read', which)).flatMap(([id, fields]) => readTenant(id, fields) ?? []);
-  }
-
-  async #readKeys(which: { id: string } | { tenant: string }): Promise<KeyRecord[]> {
-    return (await this.#context.link.run('key-read', which)).flatMap((json) => (json === null ? [] : readKey(json)));
   }
 }
