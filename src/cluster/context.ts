@@ -3,6 +3,7 @@ import type { Node } from '../jobs/node.ts';
 import type { Link } from './link.ts';
 import { Mail } from './mail.ts';
 import { Queues } from './queues.ts';
+import { Reader } from './reader.ts';
 import { Results } from './results.ts';
 import { Waiters } from './waiters.ts';
 
@@ -11,6 +12,7 @@ export interface Context {
   readonly link: Link;
   readonly mail: Mail;
   readonly queues: Queues;
+  readonly reader: Reader;
   readonly waiters: Waiters;
   readonly results: Results;
 }
@@ -18,12 +20,13 @@ export interface Context {
 export function createContext(node: Node, link: Link): Context {
   const mail = new Mail(link);
   const queues = new Queues(link);
-  const waiters = new Waiters(link, mail);
+  const reader = new Reader(link);
+  const waiters = new Waiters(link, mail, reader);
   mail.on('forget', ({ tenant }) => {
     queues.forget(tenant);
     node.forget(tenant);
   });
-  return { node, link, mail, queues, waiters, results: new Results(node, link, queues, mail, waiters) };
+  return { node, link, mail, queues, reader, waiters, results: new Results(node, link, queues, mail, waiters) };
 }
 
 /** What the scripts need to know to give a node only jobs that it can run. */

@@ -4,18 +4,14 @@ import type { ReportPart, Validation } from '../../workers/protocol.ts';
 import { JobIds } from '../jobs/ids.ts';
 import { hasEnded, QUEUED } from '../jobs/record.ts';
 import type { Job, JobFilter, JobPage, JobRequest, Jobs, Load, Variation } from '../jobs/types.ts';
-import { JOB_STATUSES, MAX_LISTED_OUTPUT_BYTES } from '../jobs/types.ts';
 import { Problem } from '../problem.ts';
-import { MIB } from '../size.ts';
 import type { Tenant } from '../tenants/types.ts';
 import type { Context } from './context.ts';
 import { takeIn } from './intake.ts';
 import { LiveControl, type Whereabouts } from './live.ts';
-import { checkFormat, debugFields, JobRecord, readRequest } from './records.ts';
+import { debugFields, JobRecord } from './records.ts';
 import type { Runner } from './runner.ts';
 
-/** A page ends early once it holds this much, because Redis does nothing else while it gathers one. */
-const MAX_PAGE_BYTES = 4 * MIB;
 const JOBS_AT_A_TIME = 200;
 /** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
 const TOGGLE_PATIENCE_MS = 250;
@@ -63,34 +59,22 @@ export class ClusterJobs implements Jobs {
   }
 
   async get(id: string, part: 'whole' | 'without output'): Promise<Job | null> {
-    const record = await this.#read(id, part);
+    const { reader } = this.#context;
+    const record = await reader.record(id, part);
     if (record === null) return null;
-    return (await this.#live.describe(record)) ?? (await this.#read(id, part))?.describe() ?? null;
+    return (await this.#live.describe(record)) ?? (await reader.record(id, part))?.describe() ?? null;
   }
 
   wait(id: string, signal?: AbortSignal): Promise<Job | null> {
     return this.#context.waiters.wait(id, signal);
   }
 
-  async list({ tenant, status, cursor, limit }: JobFilter): Promise<JobPage> {
-    const [more, page] = await this.#context.link.run('list', {
-      tenant: tenant ?? undefined,
-      cursor: cursor ?? undefined,
-      statuses: status === null ? JOB_STATUSES : [status],
-      limit,
-      outputBytes: MAX_LISTED_OUTPUT_BYTES,
-      maxBytes: MAX_PAGE_BYTES,
-    });
-    const jobs = page.flatMap(([id, fields]) => JobRecord.read(id, fields)?.describe() ?? []);
-    return { jobs, next: more ? (page.at(-1)?.[0] ?? null) : null };
+  list(filter: JobFilter): Promise<JobPage> {
+    return this.#context.reader.page(filter);
   }
 
-  async request(id: string): Promise<JobRequest | null> {
-    const answer = await this.#context.link.runBinary('request', { id });
-    if (answer === null) return null;
-    const [format, ...request] = answer;
-    checkFormat(String(format));
-    return readRequest(request);
+  request(id: string): Promise<JobRequest | null> {
+    return this.#context.reader.request(id);
   }
 
   async cancel(id: string): Promise<boolean> {
@@ -127,25 +111,22 @@ export class ClusterJobs implements Jobs {
 
   async validate(id: string): Promise<Validation | null> {
     const outcome = await this.#live.reach({ op: 'validate', id }, async () => {
-      const node = (await this.#read(id, 'without output'))?.node ?? null;
+      const node = (await this.#context.reader.record(id, 'without output'))?.node ?? null;
       return node === null ? { value: null } : { node };
     });
     return 'value' in outcome ? null : outcome.reply;
   }
 
   async reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
-    const outcome = await this.#live.reach(
-      { op: 'report', id, part },
-      async (): Promise<Whereabouts<Uint8Array | null>> => {
-        const [status, node, whole, parted] = await this.#context.link.runBinary('reports', { id });
-        if (node !== null) return { node: String(node) };
-        if (String(status) === 'queued') return { value: QUEUED.reports };
-        if (whole !== null) return { value: new Uint8Array(whole) };
-        const partedBytes = Number(parted?.toString() ?? 0);
-        return { value: partedBytes === 0 ? null : await this.#live.parts.read(id, partedBytes) };
-      },
-    );
-    return 'value' in outcome ? outcome.value : this.#live.openReport(outcome.reply);
+    const { link, reader } = this.#context;
+    return this.#live.report(id, part, async () => {
+      const [status, node, whole, parted] = await link.runBinary('reports', { id });
+      if (node !== null) return { node: String(node) };
+      if (String(status) === 'queued') return { value: QUEUED.reports };
+      if (whole !== null) return { value: new Uint8Array(whole) };
+      const partedBytes = Number(parted?.toString() ?? 0);
+      return { value: partedBytes === 0 ? null : await reader.parts(id, partedBytes) };
+    });
   }
 
   async load(tenant: Tenant | null): Promise<Load> {
@@ -194,10 +175,5 @@ export class ClusterJobs implements Jobs {
         before = ids.at(-1);
       }
     }
-  }
-
-  async #read(id: string, part: 'whole' | 'without output'): Promise<JobRecord | null> {
-    const outputBytes = part === 'whole' ? Number.MAX_SAFE_INTEGER : -1;
-    return JobRecord.read(id, await this.#context.link.run('read', { id, outputBytes }));
   }
 }

@@ -76,7 +76,8 @@ export class Link extends EventEmitter<Events> {
   #subscribed = false;
   #readable = false;
   #problem: Problem | null = unavailable('no connection yet');
-  #loggedFault: string | null = null;
+  /** Those of the present outage. */
+  readonly #loggedFaults = new Set<string>();
   #closed = false;
 
   constructor(address: Address, periods: Periods, scripts: [name: string, lua: string][], log: Log) {
@@ -110,11 +111,13 @@ export class Link extends EventEmitter<Events> {
     if (this.#closed) return;
     this.#readable = fault === null || readable;
     this.#problem = fault === null ? null : unavailable(fault);
-    if (fault === null && this.#loggedFault !== null) this.log.info({ redis: this.name }, 'Redis is working again');
-    if (fault !== null && fault !== this.#loggedFault) {
+    if (fault === null) {
+      if (this.#loggedFaults.size > 0) this.log.info({ redis: this.name }, 'Redis is working again');
+      this.#loggedFaults.clear();
+    } else if (!this.#loggedFaults.has(fault)) {
+      this.#loggedFaults.add(fault);
       this.log.error({ redis: this.name, reason: fault }, 'Redis is not working');
     }
-    this.#loggedFault = fault;
     if (this.#problem !== null) this.emit('failed', this.#problem);
   }
 

@@ -1,14 +1,16 @@
 // Live control across nodes: asking the node that runs a job, and answering for the jobs that run here.
 import { setTimeout as delay } from 'node:timers/promises';
+import type { ReportPart } from '../../workers/protocol.ts';
 import { describeJob } from '../jobs/record.ts';
 import type { Job } from '../jobs/types.ts';
 import { Problem } from '../problem.ts';
 import { KIB } from '../size.ts';
 import type { Attempt } from './attempt.ts';
 import type { Context } from './context.ts';
+import { Lanes } from './lanes.ts';
 import { asBuffer } from './link.ts';
 import type { Question, Replies, Reply } from './mail.ts';
-import { dropParts, PartReader, writeParts } from './parts.ts';
+import { dropParts, writeParts } from './parts.ts';
 import type { JobRecord } from './records.ts';
 import type { Runner } from './runner.ts';
 
@@ -21,16 +23,15 @@ const ASK_AGAIN_AFTER_MS = 20;
 export type Whereabouts<Value> = { node: string } | { value: Value };
 
 export class LiveControl {
-  readonly parts: PartReader;
+  readonly #lanes = new Lanes();
   readonly #context: Context;
   readonly #runner: Runner;
   #reports = 0;
 
   constructor(context: Context, runner: Runner) {
-    this.parts = new PartReader(context.link);
     this.#context = context;
     this.#runner = runner;
-    context.mail.answer = (question) => this.#answer(question);
+    context.mail.answer = (question, from) => this.#answer(question, from);
   }
 
   /** Null if the job is no longer where its record says. */
@@ -62,22 +63,34 @@ export class LiveControl {
     }
   }
 
-  async openReport(reply: Replies['report']): Promise<Uint8Array | null> {
-    if ('base64' in reply) return new Uint8Array(Buffer.from(reply.base64, 'base64'));
-    const bytes = await this.parts.read(reply.parts, reply.bytes);
-    await dropParts(this.#context.link, reply.parts);
-    return bytes;
+  /** One at a time for each job, so that Redis holds one copy of a large report however many ask for it. */
+  report(
+    id: string,
+    part: ReportPart,
+    locate: () => Promise<Whereabouts<Uint8Array | null>>,
+  ): Promise<Uint8Array | null> {
+    const { link, reader } = this.#context;
+    return this.#lanes.run(id, async () => {
+      const outcome = await this.reach({ op: 'report', id, part }, locate);
+      if ('value' in outcome) return outcome.value;
+      const { reply } = outcome;
+      if (reply instanceof Uint8Array) return reply;
+      if ('base64' in reply) return new Uint8Array(Buffer.from(reply.base64, 'base64'));
+      const bytes = await reader.parts(reply.parts, reply.bytes);
+      await dropParts(link, reply.parts);
+      return bytes;
+    });
   }
 
   /** A null waits until the record has changed, so that the asker finds the job's next state there. */
-  async #answer(question: Question): Promise<Reply> {
+  async #answer(question: Question, from: string): Promise<Reply> {
     const attempt = await this.#runner.find(question.id);
-    const reply = attempt?.isLive ? await this.#carryOut(question, attempt) : null;
+    const reply = attempt?.isLive ? await this.#carryOut(question, attempt, from) : null;
     if (reply === null) await attempt?.settled;
     return reply;
   }
 
-  async #carryOut(question: Question, attempt: Attempt): Promise<Reply> {
+  async #carryOut(question: Question, attempt: Attempt, from: string): Promise<Reply> {
     const { run } = attempt;
     if (run === null) return null;
     switch (question.op) {
@@ -93,7 +106,7 @@ export class LiveControl {
         return run.validate();
       case 'report': {
         const bytes = await run.report(question.part);
-        return bytes === null ? null : this.#wrapReport(bytes);
+        return bytes === null || from === this.#context.link.nodeId ? bytes : this.#wrapReport(bytes);
       }
     }
   }

@@ -19,8 +19,8 @@ export interface Replies {
   describe: Job;
   configure: true;
   validate: Validation;
-  /** Large ones are left in Redis as parts: it cuts off a subscriber that is sent too much at once. */
-  report: { base64: string } | { parts: string; bytes: number };
+  /** A node hands its own over as they are. Large ones go as parts: Redis cuts off a subscriber that is sent too much. */
+  report: Uint8Array | { base64: string } | { parts: string; bytes: number };
 }
 
 /** Null: the job is not running there, or not any more. */
@@ -42,7 +42,7 @@ type Message =
   | { type: 'reply'; serial: number; reply: Reply };
 
 export class Mail extends EventEmitter<Notices> {
-  answer: (question: Question) => Promise<Reply> = async () => null;
+  answer: (question: Question, from: string) => Promise<Reply> = async () => null;
   readonly #link: Link;
   readonly #askers = new Map<number, (reply: Reply | 'silence') => void>();
   #serial = 0;
@@ -110,7 +110,7 @@ export class Mail extends EventEmitter<Notices> {
       this.#askers.get(message.serial)?.(message.reply);
     } else if (message.type === 'question') {
       const { from, serial, question } = message;
-      this.answer(question)
+      this.answer(question, from)
         .then((reply) => this.#send(from, { type: 'reply', serial, reply }))
         .catch((error) => this.#link.log.warn({ job: question.id, reason: messageOf(error) }, 'a reply was not sent'));
     } else if (!('from' in message && message.from === this.#link.nodeId)) {

@@ -23,32 +23,14 @@ export async function dropParts(link: Link, name: string): Promise<void> {
   await link.use((redis) => redis.unlink(keyOf(name)));
 }
 
-export class PartReader {
-  readonly #link: Link;
-  #lastRead: Promise<unknown> = Promise.resolve();
-
-  constructor(link: Link) {
-    this.#link = link;
+/** Null if they are gone. */
+export async function readParts(link: Link, name: string, bytes: number): Promise<Uint8Array | null> {
+  const whole = new Uint8Array(bytes);
+  for (let index = 0, start = 0; start < bytes; index++) {
+    const part = await link.use((redis) => redis.lindexBuffer(keyOf(name), index));
+    if (part === null) return null;
+    whole.set(part, start);
+    start += part.length;
   }
-
-  /** Null if they are gone. One at a time, because a download counts against its tenant only once it has been read. */
-  read(name: string, bytes: number): Promise<Uint8Array | null> {
-    const whole = this.#lastRead.then(() => this.#join(name, bytes));
-    this.#lastRead = whole.then(
-      () => {},
-      () => {},
-    );
-    return whole;
-  }
-
-  async #join(name: string, bytes: number): Promise<Uint8Array | null> {
-    const whole = new Uint8Array(bytes);
-    for (let index = 0, start = 0; start < bytes; index++) {
-      const part = await this.#link.use((redis) => redis.lindexBuffer(keyOf(name), index));
-      if (part === null) return null;
-      whole.set(part, start);
-      start += part.length;
-    }
-    return whole;
-  }
+  return whole;
 }

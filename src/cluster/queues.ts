@@ -70,8 +70,9 @@ export class Queues {
     await job.moveToWait(token).catch(ignore);
   }
 
-  async complete({ id, tenant, token, job }: Entry): Promise<void> {
-    await job.moveToCompleted(null, token, false).catch(() => this.remove(tenant, id));
+  async complete({ token, job }: Entry): Promise<void> {
+    // Without its lock, an entry can only be removed.
+    await job.moveToCompleted(null, token, false).catch(() => job.remove().catch(ignore));
   }
 
   /** For a job that ended while it waited. */

@@ -2,7 +2,7 @@
 import type { Job } from '../jobs/types.ts';
 import type { Link } from './link.ts';
 import type { Mail } from './mail.ts';
-import { JobRecord } from './records.ts';
+import type { Reader } from './reader.ts';
 
 interface Waiter {
   resolve(job: Job | null): void;
@@ -11,10 +11,12 @@ interface Waiter {
 
 export class Waiters {
   readonly #link: Link;
+  readonly #reader: Reader;
   readonly #byJob = new Map<string, Set<Waiter>>();
   #dismissed = false;
 
-  constructor(link: Link, mail: Mail) {
+  constructor(link: Link, mail: Mail, reader: Reader) {
+    this.#reader = reader;
     this.#link = link;
     mail.on('ended', ({ id, job }) => (job === undefined ? this.#look(id) : this.answer(id, job)));
     link.on('failed', (problem) => {
@@ -67,7 +69,7 @@ export class Waiters {
   async #look(id: string): Promise<void> {
     if (!this.#byJob.has(id)) return;
     try {
-      const record = JobRecord.read(id, await this.#link.run('watch', { id, node: this.#link.nodeId }));
+      const record = await this.#reader.watch(id);
       if (record === null || record.ended || this.#dismissed) this.answer(id, record?.describe() ?? null);
       else if (this.#link.problem !== null) throw this.#link.problem;
     } catch (problem) {

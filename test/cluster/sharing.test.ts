@@ -116,7 +116,7 @@ describe.skipIf(noRedis)('nodes', () => {
     await tenant.ok('POST', '/v1/batches?wait=false', spin({ runs: runs(250) }));
     await front.ok('DELETE', '/v1/tenants/acme');
     const keys = await redis.use((client) => client.keys('*'));
-    expect(keys.filter((key) => key !== 'guardzone:sweep').sort()).toEqual([
+    expect(keys.filter((key) => !/:(sweep|stalled-check)$/.test(key)).sort()).toEqual([
       'guardzone:account:*',
       'guardzone:meta',
       'guardzone:nodes',
@@ -127,6 +127,19 @@ describe.skipIf(noRedis)('nodes', () => {
       '0',
       '0',
     ]);
+  });
+
+  test('do not let many readers of one large job fill Redis', async () => {
+    const redis = await redisForTest({ appendonly: 'no' });
+    const node = await nodeForTest(redis);
+    const { id } = await node.run(lua('io.write(("x"):rep(2e6))', { limits: { outputBytes: '4MiB' } }));
+    const { jobs } = node.service.backend;
+    const read = await Promise.all(
+      Array.from({ length: 40 }, async () => (await jobs.get(id, 'whole'))?.outputJson?.length),
+    );
+    expect(Math.min(...read.map(Number))).toBeGreaterThan(2e6);
+    const info = await redis.use((client) => client.info('memory'));
+    expect(Number(/used_memory_peak:(\d+)/.exec(info)?.[1])).toBeLessThan(20 * MIB);
   });
 
   test('queue a job that a crash left stored but not queued, and leave nothing of it after its retention', async () => {
