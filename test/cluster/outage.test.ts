@@ -1,9 +1,11 @@
 // What callers and jobs meet when Redis restarts, hangs, fills up or loses its data.
-import { describe, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { lua, spin } from '../helpers/scripts.ts';
 import { type Load, until } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';
-import { nodeForTest, noRedis, readiness, redisForTest, SHORT_LEASE_MS, spawnNode } from './fixture.ts';
+import { nodeForTest, noRedis, readiness, redisForTest, SHORT_LEASE_MS, spawnNode, storedBy } from './fixture.ts';
 
 const AWAY = '503 store_unavailable';
 
@@ -64,6 +66,37 @@ describe.skipIf(noRedis)('when Redis', () => {
     redis.signal('SIGCONT');
     await until(async () => (await node.send('POST', `/v1/jobs/${id}/memory/validate`)).status === 200);
     expect((await node.cancel(id)).status).toBe('cancelled');
+  });
+
+  test('is cut off from one node, that node stops its job before another takes it up', async () => {
+    const redis = await redisForTest();
+    const sockets: Socket[] = [];
+    let cut = false;
+    const relay = createServer((inbound) => {
+      const outbound = connect(redis.port, '127.0.0.1');
+      for (const [from, to] of [
+        [inbound, outbound],
+        [outbound, inbound],
+      ] as const) {
+        sockets.push(from.on('error', () => {}).on('data', (bytes) => cut || to.write(bytes)));
+      }
+    }).listen(0, '127.0.0.1');
+    await once(relay, 'listening');
+    onTestFinished(() => {
+      relay.close();
+      for (const socket of sockets) socket.destroy();
+    });
+    const url = `redis://127.0.0.1:${(relay.address() as AddressInfo).port}`;
+    const isolated = await nodeForTest(redis, { redis: url, leaseMs: SHORT_LEASE_MS });
+    const { id } = await isolated.start(spin());
+    const other = await nodeForTest(redis, { leaseMs: SHORT_LEASE_MS });
+    cut = true;
+    await until(() => other.service.node.ledger.running(null) === 1);
+    expect(isolated.service.node.ledger.running(null)).toBe(0);
+    cut = false;
+    await readiness(isolated, 200);
+    expect(await isolated.cancel(id)).toMatchObject({ status: 'cancelled', attempts: 2 });
+    expect([await storedBy(isolated, 'cancelled'), await storedBy(other, 'cancelled')]).toEqual([0, 1]);
   });
 
   test('is not there yet, a node starts, joins when it comes, and can stop without it', async () => {
