@@ -105,6 +105,9 @@ const COMPILER = [
   swap('lparser', 'f.upvalues[fs.nups] =', 'host.addCode(f); $&'),
   swap('lparser', 'l.arr[n] = new Labeldesc();', 'host.addCode(ls.fs.f); $&'),
   swap('lparser', 'ls.fs = fs.prev;', 'host.trimCode(fs.f); $&'),
+  // A table or a closure is made on the line where it begins, not on that of the last token read.
+  swap('lparser', 'let pc = luaK_codeABC(fs, OP_NEWTABLE, 0, 0, 0);', '$& fs.f.lineinfo[pc] = line;'),
+  swap('lparser', 'OP_CLOSURE, 0, fs.np -1));', '$& fs.f.lineinfo[v.u.info] = ls.fs.f.linedefined;'),
   swap('llex', 'ls.h.strong.get(luaS_hashlongstr(ts))', 'ls.h.findKey(ts)'),
   swap('llex', 'tpair.key.tsvalue()', 'tpair'),
 ];

@@ -9,6 +9,7 @@ import type { Meter } from '../meter.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
 import { Marker } from './marker.ts';
 import { KIND } from './model.ts';
+import { Pressure } from './pressure.ts';
 import { type LuaString, Strings } from './strings.ts';
 import type { Table } from './table.ts';
 import { trimThread } from './threads.ts';
@@ -31,6 +32,7 @@ export class Ledger {
   readonly pinned: Value[] = [];
   /** False after `collectgarbage("stop")`. A refusal still collects. */
   automatic = true;
+  private readonly pressure = new Pressure();
   private collectAtBytes = 0;
   private collections = 0;
 
@@ -46,6 +48,7 @@ export class Ledger {
     this.mainThread = null;
     this.pinned.length = 0;
     this.automatic = true;
+    this.pressure.release();
     this.collectAtBytes = MIN_PAUSE_BYTES;
   }
 
@@ -84,6 +87,7 @@ export class Ledger {
   /** Frees the blocks of all that is unreachable. Its work counts as steps. */
   collect(): void {
     if (this.mainThread === null) return;
+    this.pressure.observe(this.heap.currentBytes);
     const marker = new Marker(++this.collections, this.meter);
     marker.markFrom([this.mainThread, ...this.fixed], this.pinned);
     const { objects, heap } = this;

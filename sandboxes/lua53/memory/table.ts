@@ -1,8 +1,9 @@
 // Stands in for fengari's tables, which cost V8 500 bytes when empty and 200 for each entry.
 //
 // As in Lua, the keys 1…n have an array, which is more than half full when it is sized, and the rest have a hash part,
-// whose size is a power of two. The hash part is a `Map`, with its entries linked in the order of their arrival. A
-// removed entry stays, as nil, until the next resize or until its key is garbage, so that `next` can go on from it.
+// whose size is a power of two. The hash part is a list of entries in the order of their arrival, indexed by a `Map`
+// once it is long. A removed entry stays, as nil, until the next resize or until its key is garbage, so that `next` can
+// go on from it.
 import { TAG, type Tracked, type Value } from '../values.ts';
 import type { Ledger } from './ledger.ts';
 import { BYTES, KIND } from './model.ts';
@@ -11,18 +12,19 @@ import type { LuaString } from './strings.ts';
 export interface Entry extends Value {
   readonly keyType: number;
   readonly key: unknown;
+  readonly hash: unknown;
   next: Entry | null;
 }
 
 const MAX_INTEGER = 2 ** 31 - 1;
+/** So few are searched in turn, since the smallest `Map` takes 200 bytes. */
+const MAX_UNINDEXED_ENTRIES = 4;
 const NIL: Value = { type: TAG.nil, value: null };
-/** What a look-up in an array answers with. */
-const FOUND: Value = { type: TAG.nil, value: null };
 const NO_SLOTS: unknown[] = [];
 /** How many integer keys have each number of bits, counting `key - 1`. */
 const KEYS_BY_BITS = new Int32Array(32);
 
-/** The `Map`'s key. The compiler keys integer constants by light userdata, to keep them apart from floats. */
+/** Equal for equal keys alone. The compiler keys integer constants by light userdata, to keep them apart from floats. */
 function hashOf(type: number, key: unknown): unknown {
   if (type === TAG.string) return (key as LuaString).key();
   return type === TAG.lightUserdata && key !== null ? `\u0101${key}` : key;
@@ -53,7 +55,8 @@ export class Table implements Tracked {
   arrayBlock = 0;
   hashBlock = 0;
   private last: Entry | null = null;
-  private entries: Map<unknown, Entry> | null = null;
+  private byHash: Map<unknown, Entry> | null = null;
+  private entryCount = 0;
   private hashSlots = 0;
   private readonly ledger: Ledger;
 
@@ -63,23 +66,21 @@ export class Table implements Tracked {
     ledger.adopt(this, TAG.table, BYTES.table, KIND.table);
   }
 
-  /** The answer is good until the next call of any table's methods. */
+  /** The answer is good until the table changes. */
   get(keyType: number, key: unknown): Value {
     const at = 2 * (indexOf(keyType, key) - 1);
-    if (at < 0 || at >= this.array.length) return this.entries?.get(hashOf(keyType, key)) ?? NIL;
-    FOUND.type = this.array[at] as number;
-    FOUND.value = this.array[at + 1];
-    return FOUND;
+    if (at < 0 || at >= this.array.length) return this.find(hashOf(keyType, key)) ?? NIL;
+    return { type: this.array[at] as number, value: this.array[at + 1] };
   }
 
   /** By the text of a short string. */
   getByName(name: string): Value | undefined {
-    return this.entries?.get(name);
+    return this.find(name);
   }
 
   /** The string that is a key here and equals `string`. */
   findKey(string: LuaString): LuaString | undefined {
-    return this.entries?.get(string.key())?.key as LuaString | undefined;
+    return this.find(string.key())?.key as LuaString | undefined;
   }
 
   /** The key is neither nil nor NaN. */
@@ -90,13 +91,13 @@ export class Table implements Tracked {
       this.array[2 * index - 1] = value;
       return;
     }
-    const entry = this.entries?.get(hashOf(keyType, key));
+    const entry = this.find(hashOf(keyType, key));
     if (entry !== undefined) {
       entry.type = type;
       entry.value = value;
     } else if (type === TAG.nil) {
       return;
-    } else if ((this.entries?.size ?? 0) >= this.hashSlots) {
+    } else if (this.entryCount >= this.hashSlots) {
       this.ledger.pinned.push({ type: keyType, value: key }, { type, value });
       this.makeRoom(index);
       this.ledger.pinned.length = 0;
@@ -120,7 +121,7 @@ export class Table implements Tracked {
     let present = 0;
     let absent = this.array.length / 2;
     if (absent === 0 || this.has(absent)) {
-      if (this.entries === null) return absent;
+      if (this.first === null) return absent;
       for (present = absent++; this.has(absent); absent *= 2) {
         if (absent > MAX_INTEGER / 2) return this.firstBorder();
         present = absent;
@@ -150,7 +151,7 @@ export class Table implements Tracked {
         return true;
       }
     } else {
-      const current = this.entries?.get(hashOf(key.type, key.value));
+      const current = this.find(hashOf(key.type, key.value));
       if (current === undefined) return null;
       entry = current.next;
     }
@@ -191,9 +192,17 @@ export class Table implements Tracked {
       this.arrayBlock = arrayBlock;
       this.hashBlock = hashBlock;
       this.hashSlots = hashSlots;
-      this.first = this.last = this.entries = null;
+      this.first = this.last = this.byHash = null;
+      this.entryCount = 0;
       for (const { keyType, key, type, value } of entries) this.append(keyType, key, type, value);
     };
+  }
+
+  private find(hash: unknown): Entry | undefined {
+    if (this.byHash !== null) return this.byHash.get(hash);
+    let entry = this.first;
+    while (entry !== null && entry.hash !== hash) entry = entry.next;
+    return entry ?? undefined;
   }
 
   private has(index: number): boolean {
@@ -207,9 +216,12 @@ export class Table implements Tracked {
   }
 
   private append(keyType: number, key: unknown, type: number, value: unknown): void {
-    const entry: Entry = { type, value, keyType, key, next: null };
-    this.entries ??= new Map();
-    this.entries.set(hashOf(keyType, key), entry);
+    const entry: Entry = { type, value, keyType, key, hash: hashOf(keyType, key), next: null };
+    if (++this.entryCount > MAX_UNINDEXED_ENTRIES && this.byHash === null) {
+      this.byHash = new Map();
+      for (let older = this.first; older !== null; older = older.next) this.byHash.set(older.hash, older);
+    }
+    this.byHash?.set(entry.hash, entry);
     if (this.last === null) this.first = entry;
     else this.last.next = entry;
     this.last = entry;
@@ -223,12 +235,13 @@ export class Table implements Tracked {
         last = entry;
         continue;
       }
-      this.entries?.delete(hashOf(entry.keyType, entry.key));
+      this.entryCount--;
+      this.byHash?.delete(entry.hash);
       if (last === null) this.first = entry.next;
       else last.next = entry.next;
     }
     this.last = last;
-    if (last === null) this.entries = null;
+    if (this.entryCount <= MAX_UNINDEXED_ENTRIES) this.byHash = null;
   }
 
   /** Sizes both parts for the keys that are here and one more, which is `newIndex` if that is positive. */
