@@ -63,5 +63,15 @@ export async function measure(): Promise<Figure[]> {
   for (const name of readdirSync(packagePath('bench/workloads')).filter((file) => file.endsWith('.lua'))) {
     figures.push(await timed(name, readFileSync(packagePath('bench/workloads', name), 'utf8'), 1));
   }
-  return [...figures, await timed('a fresh state and a result', 'return 1+1', FRESH_STATES)];
+  // The allocator's worst case, which has no target: two blocks for every three instructions.
+  const closures = await timed(
+    'making closures',
+    'for i = 1, 2e6 do local f = function() return i end end return 0',
+    1,
+  );
+  return [
+    ...figures,
+    { ...closures, atMost: undefined },
+    await timed('a fresh state and a result', 'return 1+1', FRESH_STATES),
+  ];
 }

@@ -8,7 +8,6 @@ import { pushText, TYPE, toText, typeName } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
-import { reclaimSoon } from '../runtime/reclaim.ts';
 import type { ScriptError } from '../types.ts';
 import { Baseline } from './baseline.ts';
 import type { FengariSource } from './copy/source.ts';
@@ -80,6 +79,7 @@ export class FengariInterpreter implements Interpreter {
     this.current = run;
     this.locator.begin(run.files);
     this.hooks.random.seed(job.script.seed);
+    this.heap.locator = this.locator;
     this.meter.start(job);
     try {
       return this.runScript(run);
@@ -98,12 +98,8 @@ export class FengariInterpreter implements Interpreter {
 
   release(): void {
     const { highWater } = this.heap.arena;
-    if (highWater > MAX_KEPT_BYTES) {
-      this.memory = newMemory();
-      reclaimSoon();
-    } else {
-      this.heap.layout.bytes.fill(0, 0, highWater);
-    }
+    if (highWater > MAX_KEPT_BYTES) this.memory = newMemory();
+    else this.heap.layout.bytes.fill(0, 0, highWater);
     this.current = null;
     this.meter.start(null);
     this.locator.begin(null);

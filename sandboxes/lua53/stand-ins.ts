@@ -27,8 +27,7 @@ function tableModule(ledger: Ledger, linked: { lua: Fengari }): object {
   return {
     Table,
     luaH_new: (L: Thread) => new Table(ledger, L.l_G.id_counter++),
-    luaH_get: (_L: Thread, table: Table, key: Cell) =>
-      key.type === TAG.nil ? linked.lua.luaO_nilobject : toCell(table.get(key.type, key.value)),
+    luaH_get: (_L: Thread, table: Table, key: Cell) => toCell(table.get(key.type, key.value)),
     luaH_getint: (table: Table, key: number) => toCell(table.get(TAG.integer, key)),
     luaH_getstr: (table: Table, key: LuaString) => toCell(table.get(TAG.string, key)),
     luaH_getn: (table: Table) => table.length(),

@@ -134,6 +134,14 @@ test('ids, the collector and the default files start anew in each job', () => {
   expect(resultOf('io.stdout:write("") return package.preload, #_G')).toEqual([{}, 0]);
 });
 
+test('json.null is a key like any other, and is not nil', () => {
+  expect(resultOf('local t = {[json.null] = 1} return t[json.null], t[nil] == nil, t["null"] == nil')).toEqual([
+    1,
+    true,
+    true,
+  ]);
+});
+
 test('random numbers are spread evenly, and randomseed repeats them', () => {
   const source = `local counts = {0, 0, 0, 0}
     for _ = 1, 8000 do local n = math.random(4) counts[n] = counts[n] + 1 end

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { ACCOUNTING } from './accounting.ts';
 import { CONFINEMENT } from './confinement.ts';
 import { REPAIRS } from './repairs.ts';
+import { SHORTCUTS } from './shortcuts.ts';
 
 /** Their loops are short, or run only until a cache is filled, which would make one job's steps depend on another. */
 const UNMETERED = 'defs fengaricore ljstype llimits lopcodes lua luaconf';
@@ -26,12 +27,9 @@ function withSteps(source: string): string {
     .replace('STEP;', `${STEP};`);
 }
 
-/** `delete` is a call into V8's runtime, and fengari pops every value with it. This more than pays for the meter. */
-const withQuickPops = (source: string): string => source.replace(/delete (\w+\.stack\[[^\]]+\])/g, '$1 = undefined');
-
 export async function readFengari(): Promise<FengariSource> {
   const { resolve } = createRequire(import.meta.url);
-  const edits = [...CONFINEMENT, ...ACCOUNTING, ...REPAIRS];
+  const edits = [...CONFINEMENT, ...ACCOUNTING, ...REPAIRS, ...SHORTCUTS];
   const metered = METERED.split(' ');
   const files = [...UNMETERED.split(' '), ...metered];
   const stray = edits.find(({ file }) => !files.includes(file));
@@ -40,7 +38,7 @@ export async function readFengari(): Promise<FengariSource> {
     files.map(async (file): Promise<[string, string]> => {
       let text = withoutComments(await readFile(resolve(`fengari/src/${file}.js`), 'utf8'));
       for (const edit of edits) if (edit.file === file) text = edit.apply(text);
-      return [file, metered.includes(file) ? withSteps(withQuickPops(text)) : text];
+      return [file, metered.includes(file) ? withSteps(text) : text];
     }),
   );
 }

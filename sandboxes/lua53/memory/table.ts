@@ -27,7 +27,7 @@ const KEYS_BY_BITS = new Int32Array(32);
 /** Equal for equal keys alone. The compiler keys integer constants by light userdata, to keep them apart from floats. */
 function hashOf(type: number, key: unknown): unknown {
   if (type === TAG.string) return (key as LuaString).key();
-  return type === TAG.lightUserdata && key !== null ? `\u0101${key}` : key;
+  return type === TAG.lightUserdata ? `\u0101${key}` : key;
 }
 
 /** The key as a 32-bit integer, or 0. */
