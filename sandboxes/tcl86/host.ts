@@ -7,6 +7,7 @@ import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import { MemoryUsageError } from '../runtime/memory-controls.ts';
+import { lastLineOfLoopBody } from './blame.ts';
 import type { Files } from './files.ts';
 import { type MemoryArguments, runMemoryCommand } from './memory-command.ts';
 import type { Locations } from './position.ts';
@@ -134,8 +135,10 @@ export class Host {
 
   /** Tcl asks for twice what a growing value needs, and makes do with less if it must. */
   private refused(growthBytes: number): 0 {
-    if (this.locations.wantsSpareRoom() && growthBytes >>> 0 > LAST_BYTES) return 0;
-    throw this.job.outOfMemory();
+    const isSmall = growthBytes >>> 0 <= LAST_BYTES;
+    if (!isSmall && this.locations.wantsSpareRoom()) return 0;
+    const { status, message } = this.job.outOfMemory();
+    throw new Stop(status, message, isSmall ? lastLineOfLoopBody(this.heap) : null);
   }
 
   private tooLarge(): never {

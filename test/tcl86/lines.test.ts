@@ -81,3 +81,15 @@ test('a stack runs through methods and coroutines', () => {
     'main:8',
   ]);
 });
+
+test.each([
+  ['set kept {}\nwhile 1 {\nlappend kept [llength $kept]\n}', 3],
+  ['\nfor {set i 0} 1 {incr i} {\nset other 1\nset kept($i) $i\n}', 4],
+  ['proc f {} {\nwhile 1 {\nlappend kept [list [incr n]]\n}}\nf', 3],
+  ['\nwhile {[lappend kept [string repeat x 5000]; expr 1]} {\nset last [list [incr n]]\n}', 2],
+])('at any limit, the line that fills the memory is blamed: %j', (source, line) => {
+  for (let step = 0; step < 8; step++) {
+    const { status, error } = run(source, { limits: { memoryBytes: 500_000 + 10_007 * step } });
+    expect({ status, line: error?.line }).toEqual({ status: 'memory_limit', line });
+  }
+});

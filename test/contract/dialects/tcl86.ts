@@ -27,12 +27,10 @@ export const dialect: Dialect = {
   loadHelper: 'source helper',
 
   scripts: {
-    hoard: `proc hoard {} {
-        while 1 {
-          lappend kept [list [incr count]]
-        }
-      }
-      hoard`,
+    hoard: `set kept {}
+      while 1 {
+        lappend kept [list [llength $kept]]
+      }`,
     busy: `set sum 0
       for {set i 1} {$i <= 1000} {incr i} {incr sum $i}
       for {set i 1} {$i <= 40} {incr i} {dict set rows row$i [list $i]}
