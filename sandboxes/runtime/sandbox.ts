@@ -41,12 +41,12 @@ function stopped(job: Job, stop: Stop): Ending {
 }
 
 /** The reports as they stand, and what the last check of the guards found. */
-function capture(job: Job): { writer: ReportWriter; damage: Stop | null } {
+function capture(job: Job, runMs: number): { writer: ReportWriter; damage: Stop | null } {
   const { debug } = job;
   const writer = new ReportWriter(debug);
+  writer.addTimeline(job.timeline.upTo(runMs));
   const guardsHold = writer.addDump(debug.options.dumpBlocks);
   writer.addTrace();
-  writer.addTimeline(job.timeline.upTo(job.elapsedMs()));
   try {
     if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
     return { writer, damage: null };
@@ -77,7 +77,7 @@ function run(interpreter: Interpreter, job: Job): Outcome {
   let runMs = job.elapsedMs();
   let steps = job.steps();
   let memory = heap.figures();
-  let { writer, damage } = capture(job);
+  let { writer, damage } = capture(job, runMs);
   if (damage !== null && heapIsWhole && ending.status !== 'heap_corruption') {
     if (ending.error !== null) job.warn(`the damage was found after the job had ended with: ${ending.error.message}`);
     ending = stopped(job, damage);
@@ -95,7 +95,7 @@ function run(interpreter: Interpreter, job: Job): Outcome {
       runMs = job.elapsedMs();
       steps = job.steps();
       memory = heap.figures();
-      writer = capture(job).writer;
+      writer = capture(job, runMs).writer;
     }
   }
 

@@ -9,7 +9,6 @@ import type { Heap, HeapImage } from '../allocator/heap.ts';
 import { MIN_GUARD_BYTES } from '../allocator/types.ts';
 import { stackOverflow } from '../runtime/errors.ts';
 import { type Job, SLICE_STEPS } from '../runtime/job.ts';
-import { reclaimSoon } from '../runtime/reclaim.ts';
 import {
   DEEPER_IMPORT,
   FUEL_EXPORT,
@@ -121,7 +120,6 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
     this.instantiate();
     // The heap's views would keep the old memory alive.
     heap.restore(this.exports.memory, this.snapshot.heap);
-    reclaimSoon();
   }
 
   private instantiate(): void {
