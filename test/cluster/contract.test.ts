@@ -25,12 +25,12 @@ const twoNodes: StartService = async (options) => {
   return Object.assign(front, { close: () => close().finally(runner.close) });
 };
 
-describe.skipIf(noRedis).each([
-  ['on one node', oneNode],
-  ['through a node that does not run the job', twoNodes],
-])('%s', (_, start) => {
-  jobsSuite(start);
-  budgetsSuite(start);
-  liveControlSuite(start);
-  tenantsSuite(start);
+describe.skipIf(noRedis)('through a node that does not run the job', () => {
+  jobsSuite(twoNodes);
+  budgetsSuite(twoNodes);
+  liveControlSuite(twoNodes);
+  tenantsSuite(twoNodes);
 });
+
+// Commands for a node's own jobs take a shorter way. All else goes through Redis just the same.
+describe.skipIf(noRedis)('through the node that runs the job', () => liveControlSuite(oneNode));
