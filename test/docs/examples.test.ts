@@ -4,7 +4,10 @@ import { serviceForTest } from '../helpers/service.ts';
 import { checkCommands } from './commands.ts';
 
 describe.skipIf(['bash', 'curl', 'jq'].some((name) => findProgram(name) === null))('the documented commands', () => {
-  test.each([['docs/debugging.md', 7]])('%s gives what it shows', async (page, examples) => {
+  test.each([
+    ['README.md', 1],
+    ['docs/debugging.md', 7],
+  ])('%s gives what it shows', async (page, examples) => {
     const { url } = await serviceForTest({ languages: ['lua', 'tcl'] });
     expect(await checkCommands(page, url)).toBe(examples);
   });
