@@ -1,6 +1,7 @@
 // Lua 5.4 with default options, beside the system's `lua5.4` and beside wasmoon with its memory and time limits on.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { LuaFactory } from 'wasmoon';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
 import { packagePath } from '../../sandboxes/paths.ts';
@@ -11,7 +12,7 @@ const ROUNDS = 5;
 const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 60_000 };
 /** Each takes about as long over its count, so that both are warm and see the same noise. */
 const FRESH_STATES = { ours: 10_000, wasmoon: 500 };
-/** Its cost is unwinding, not the interpreter's loop, so it has a target of its own. */
+/** Its cost is unwinding, not the interpreter's loop, so it has a target of its own and is in no mean. */
 const COROUTINES = 'coroutines.lua';
 
 const run = await bootSandbox(lua54);
@@ -68,10 +69,11 @@ async function freshState(): Promise<Figure> {
   return { name: 'a fresh state, a result and a dump ÷ wasmoon', ratio: ours / wasmoon, detail, atMost: 1 / 20 };
 }
 
-export async function measure(): Promise<Figure[]> {
+async function workloadsIn(folder: string): Promise<Figure[]> {
   const figures: Figure[] = [];
   const ratios: number[] = [];
-  for (const name of readdirSync(packagePath('bench/workloads')).filter((file) => file.endsWith('.lua'))) {
+  for (const file of readdirSync(packagePath('bench/workloads', folder)).filter((file) => file.endsWith('.lua'))) {
+    const name = join(folder, file);
     const { ours, lua, wasmoon } = await timeWorkload(name);
     const beside = (other: string, ms: number, atMost?: number): Figure => {
       return {
@@ -85,10 +87,14 @@ export async function measure(): Promise<Figure[]> {
     if (name !== COROUTINES) ratios.push(ours / lua);
   }
   const mean = {
-    name: 'geometric mean ÷ lua5.4, coroutines apart',
+    name: `geometric mean of ${ratios.length} ÷ lua5.4`,
     ratio: geometricMean(ratios),
     detail: '',
     atMost: 1.7,
   };
-  return [...figures, mean, await freshState()];
+  return [...figures, mean];
+}
+
+export async function measure(): Promise<Figure[]> {
+  return [...(await workloadsIn('')), ...(await workloadsIn('more')), await freshState()];
 }
