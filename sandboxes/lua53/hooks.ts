@@ -1,4 +1,6 @@
 // What the edits in `copy/` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
+
+import { KIND } from '../lua/kinds.ts';
 import type { Job } from '../runtime/job.ts';
 import { linkFengari } from './copy/link.ts';
 import type { FengariSource } from './copy/source.ts';
@@ -6,7 +8,7 @@ import type { Cell, Fengari, HostClosure, LuaClosure, Prototype, Thread, Userdat
 import type { FengariLocator } from './locator.ts';
 import { LuaBuffer } from './memory/buffer.ts';
 import type { Ledger } from './memory/ledger.ts';
-import { BYTES, KIND } from './memory/model.ts';
+import { BYTES } from './memory/model.ts';
 import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
 import type { Table } from './memory/table.ts';
 import { addFrames, sizeStack } from './memory/threads.ts';

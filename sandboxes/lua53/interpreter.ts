@@ -4,6 +4,7 @@ import { Stop } from '../allocator/stop.ts';
 import { type Frame, MIN_GUARD_BYTES } from '../allocator/types.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles } from '../lua/files.ts';
+import { KINDS } from '../lua/kinds.ts';
 import { pushText, TYPE, toText, typeName } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
@@ -17,7 +18,6 @@ import { Libraries } from './libraries/open.ts';
 import { compile } from './libraries/package.ts';
 import { FengariLocator } from './locator.ts';
 import { Ledger } from './memory/ledger.ts';
-import { KINDS } from './memory/model.ts';
 import { Meter } from './meter.ts';
 import { FengariStack } from './stack.ts';
 

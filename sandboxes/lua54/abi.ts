@@ -67,21 +67,3 @@ export const ADDRESS = {
   stackLow: 35136,
   heapBase: 1083712,
 } as const;
-
-/** A block's kind is its index. Those from 4 to 10 are Lua's own type tags. */
-export const KINDS = [
-  'code',
-  'stack',
-  'buffer',
-  'raw',
-  'string',
-  'table',
-  'function',
-  'userdata',
-  'thread',
-  'upvalue',
-  'prototype',
-  'stringtable',
-] as const;
-
-export const kindNumber = (kind: (typeof KINDS)[number]): number => KINDS.indexOf(kind);

@@ -1,10 +1,10 @@
 // The imports through which Lua allocates. `scripts/lua54/allocation.ts` is their other end.
 import type { Heap } from '../allocator/heap.ts';
+import { KIND } from '../lua/kinds.ts';
 import type { Job } from '../runtime/job.ts';
-import { kindNumber } from './abi.ts';
 import type { LuaLocator } from './locator.ts';
 
-const PROTOTYPE_KIND = kindNumber('prototype');
+const PROTOTYPE_KIND = KIND.prototype;
 /** Allocating is host work, which the meter does not see. So the clock is read whenever these bits of the count are 0. */
 const POLL_MASK = 0x3ff;
 

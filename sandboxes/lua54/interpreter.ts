@@ -4,6 +4,7 @@ import type { Frame } from '../allocator/types.ts';
 import { clock, Exit, exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles, moduleError } from '../lua/files.ts';
 import { JSON_LIBRARY } from '../lua/json-library.ts';
+import { KIND, KINDS } from '../lua/kinds.ts';
 import { memoryLibrary } from '../lua/memory-library.ts';
 import { expectType, type HostFunction, pushText, setField, TYPE, toText, typeName } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
@@ -11,7 +12,7 @@ import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import type { ScriptError } from '../types.ts';
 import { Machine } from '../wasm/machine.ts';
-import { ADDRESS, KINDS, kindNumber, TABLE } from './abi.ts';
+import { ADDRESS, TABLE } from './abi.ts';
 import { allocationImports } from './allocation.ts';
 import type { Instance, LuaApi } from './api.ts';
 import { writeCText } from './c-text.ts';
@@ -145,7 +146,7 @@ export class LuaInterpreter implements Interpreter, Instance {
     hostFunctions.pushLibrary({ clock, exit, findModule: this.findModule, noteError: this.noteError });
     hostFunctions.pushLibrary(JSON_LIBRARY);
     setField(stack, 'null', () => stack.pushJsonNull());
-    hostFunctions.pushLibrary(memoryLibrary(kindNumber('raw'), () => this.exports.collect(stack.L)));
+    hostFunctions.pushLibrary(memoryLibrary(KIND.raw, () => this.exports.collect(stack.L)));
     if (!compiled || api.lua_pcallk(L, 3, SLOT.globals, 0, 0, 0) !== 0) {
       throw new Error(`The Lua prelude failed: ${toText(stack, 1, MAX_ERROR_BYTES)}`);
     }

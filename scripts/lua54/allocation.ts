@@ -1,5 +1,5 @@
 // Makes Lua allocate straight from the host's heap, tell it each block's kind, and end the job when memory is out.
-import { kindNumber } from '../../sandboxes/lua54/abi.ts';
+import { KIND } from '../../sandboxes/lua/kinds.ts';
 import { GLOBAL } from '../../sandboxes/lua54/structs.ts';
 import { code, edit } from '../wasm/edit.ts';
 import type { Listing } from '../wasm/listing.ts';
@@ -38,7 +38,7 @@ export function allocateFromHost(listing: Listing): void {
   edit(listing.func('$prepbuffsize'), CALL_ALLOCATOR, 'local.get $3; call $resize_buffer', 2);
   edit(listing.func('$luaH_resize'), 'call $luaM_realloc_', 'call $resize_array');
   for (const [name, kind] of UNTAGGED) {
-    edit(listing.func(name), 'i32.const 0; call $luaM_malloc_', `i32.const ${kindNumber(kind)}; call $luaM_malloc_`);
+    edit(listing.func(name), 'i32.const 0; call $luaM_malloc_', `i32.const ${KIND[kind]}; call $luaM_malloc_`);
   }
 
   // A refusal that stands after a collection never becomes a Lua error, which a script could catch.

@@ -1,6 +1,6 @@
 ;; What the build adds to Lua: all its imports, and functions that take the place of those with the same name.
 ;; Nothing here is metered, and nothing here returns early on an error unless it says so.
-;; The numbers are those of sandboxes/lua54/abi.ts and structs.ts.
+;; The numbers are those of sandboxes/lua54/abi.ts and structs.ts, and of sandboxes/lua/kinds.ts.
 
 (import "host" "allocate" (func $host_allocate (param i32 i32) (result i32)))
 (import "host" "resize" (func $host_resize (param i32 i32) (result i32)))

@@ -4,9 +4,13 @@ import { LUA_ASSETS } from '../../sandboxes/lua54/abi.ts';
 import { assetPath, packagePath } from '../../sandboxes/paths.ts';
 import { fingerprint } from '../fingerprint.ts';
 
-const INPUTS = ['scripts/lua54', 'scripts/wasm', 'scripts/steps/lua54.ts', 'sandboxes/wasm/abi.ts'].concat(
-  ['abi.ts', 'structs.ts', 'prelude.lua'].map((file) => `sandboxes/lua54/${file}`),
-);
+const INPUTS = [
+  'scripts/lua54',
+  'scripts/wasm',
+  'scripts/steps/lua54.ts',
+  'sandboxes/wasm/abi.ts',
+  'sandboxes/lua/kinds.ts',
+].concat(['abi.ts', 'structs.ts', 'prelude.lua'].map((file) => `sandboxes/lua54/${file}`));
 
 const CREDITS = `${LUA_ASSETS.module} is made from the WebAssembly of wasmoon. It contains:
 

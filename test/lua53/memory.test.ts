@@ -1,8 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { GROWTH } from '../../bench/lua53/growth.ts';
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
-import { KINDS } from '../../sandboxes/lua53/memory/model.ts';
-import { KINDS as KINDS_OF_54 } from '../../sandboxes/lua54/abi.ts';
 import { dumpOf } from '../helpers/sandbox.ts';
 import { MIB, resultOf, run, script } from './fixture.ts';
 

@@ -1,11 +1,11 @@
 // All that a script finds in its globals.
 import type { LuaFiles } from '../../lua/files.ts';
 import { JSON_LIBRARY } from '../../lua/json-library.ts';
+import { KIND } from '../../lua/kinds.ts';
 import { memoryLibrary } from '../../lua/memory-library.ts';
 import type { HostFunction } from '../../lua/stack.ts';
 import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
-import { KIND } from '../memory/model.ts';
 import { adapt } from '../stack.ts';
 import { CollectorControls } from './collector.ts';
 import { IoLibrary } from './io.ts';

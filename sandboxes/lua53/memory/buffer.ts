@@ -1,7 +1,7 @@
+import { KIND } from '../../lua/kinds.ts';
 import type { CallFrame, Thread } from '../fengari.ts';
 import { TAG, type Tracked } from '../values.ts';
 import type { Ledger } from './ledger.ts';
-import { KIND } from './model.ts';
 import { copyBytes } from './strings.ts';
 
 const NO_BYTES = new Uint8Array(0);

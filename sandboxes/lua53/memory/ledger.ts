@@ -4,11 +4,11 @@
 // real memory: a mistake here cannot leave a pointer dangling, only an object unpaid for, which the marker notices.
 import type { Heap } from '../../allocator/heap.ts';
 import { Stop } from '../../allocator/stop.ts';
+import { KIND } from '../../lua/kinds.ts';
 import type { Prototype, Thread } from '../fengari.ts';
 import type { Meter } from '../meter.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
 import { Marker } from './marker.ts';
-import { KIND } from './model.ts';
 import { Pressure } from './pressure.ts';
 import { type LuaString, Strings } from './strings.ts';
 import type { Table } from './table.ts';

@@ -21,23 +21,3 @@ export const BYTES = {
   /** An instruction with its line, a constant, a name or a label. */
   codeItem: 32,
 } as const;
-
-/** The kinds of block, named as in Lua 5.4. */
-export const KINDS = [
-  'code',
-  'stack',
-  'buffer',
-  'raw',
-  'string',
-  'table',
-  'function',
-  'userdata',
-  'thread',
-  'upvalue',
-  'prototype',
-] as const;
-
-export const KIND = Object.fromEntries(KINDS.map((kind, index) => [kind, index])) as Record<
-  (typeof KINDS)[number],
-  number
->;

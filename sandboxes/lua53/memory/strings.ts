@@ -3,10 +3,11 @@
 // A short string is kept once, as text with a character for each byte, which is also its key in tables. A typed array
 // costs V8 some 200 bytes, so it has one only while it is among the last that fengari asked the bytes of.
 import { createHash } from 'node:crypto';
+import { KIND } from '../../lua/kinds.ts';
 import type { Cell } from '../fengari.ts';
 import { TAG, type Tracked } from '../values.ts';
 import type { Ledger } from './ledger.ts';
-import { BYTES, KIND } from './model.ts';
+import { BYTES } from './model.ts';
 
 const MAX_SHORT_BYTES = 40;
 /** A longer string's key is a digest. That saves a copy, and V8 hashes very long text by its length alone. */

@@ -4,9 +4,11 @@
 // whose size is a power of two. The hash part is a list of entries in the order of their arrival, indexed by a `Map`
 // once it is long. A removed entry stays, as nil, until the next resize or until its key is garbage, so that `next` can
 // go on from it.
+
+import { KIND } from '../../lua/kinds.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
 import type { Ledger } from './ledger.ts';
-import { BYTES, KIND } from './model.ts';
+import { BYTES } from './model.ts';
 import type { LuaString } from './strings.ts';
 
 export interface Entry extends Value {

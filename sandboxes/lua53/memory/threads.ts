@@ -1,8 +1,9 @@
 // The charges for a thread's stack of values and for its call frames.
 import type { Heap } from '../../allocator/heap.ts';
+import { KIND } from '../../lua/kinds.ts';
 import { MAX_STACK_SLOTS, type Thread } from '../fengari.ts';
 import type { Ledger } from './ledger.ts';
-import { BYTES, KIND } from './model.ts';
+import { BYTES } from './model.ts';
 
 const MIN_FRAMES = 4;
 /** More than the largest frame, for which fengari may have just made room. */
