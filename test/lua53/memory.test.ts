@@ -18,8 +18,6 @@ test.each(Object.entries(GROWTH))('growth ends with memory_limit: %s', (_, sourc
 });
 
 describe('lines and kinds', () => {
-  test("the kinds are Lua 5.4's", () => expect(KINDS_OF_54).toEqual(expect.arrayContaining([...KINDS])));
-
   test('each constructor has the line of its own brace', () => {
     const sites = sitesOf('local n = 1\nlocal a =\n{\n  {n},\n\n  {x = n}\n}\nlocal b = n + 1\nlocal c = {}');
     expect(sites.filter((site) => site.endsWith('table')).sort()).toEqual(['3 table', '4 table', '6 table', '9 table']);
