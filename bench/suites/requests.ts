@@ -4,7 +4,8 @@ import { launch, type Server } from '../servers/launch.ts';
 import { ANSWER, BODY, CONNECTIONS, median, perSecond } from '../servers/load.ts';
 import type { Figure } from '../suite.ts';
 
-const WARM_UP_SECONDS = 3;
+/** V8 goes on optimizing the service for its first five seconds under load. */
+const WARM_UP_SECONDS = 6;
 const ROUND_SECONDS = 2;
 const ROUNDS = 5;
 
