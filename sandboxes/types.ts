@@ -66,7 +66,7 @@ export interface Outcome {
   memory: MemoryFigures;
   runMs: number;
   steps: number;
-  /** Dump, timeline, trace and leaks in one versioned format, which `openReports` reads. It owns its whole buffer. */
+  /** Dump, timeline, trace and leaks in one versioned format, which `openReports` reads. It may share its buffer. */
   reports: Uint8Array;
 }
 
@@ -79,7 +79,7 @@ export interface LiveJob {
   configure(options: Partial<LiveOptions>): void;
   /** Checks every guard. If one has failed, the job ends as `heap_corruption` when `checkIn` returns. */
   validate(): { valid: boolean; packets: number };
-  /** One part of the reports as it stands now, for `openReports`. It owns its whole buffer. */
+  /** One part of the reports as it stands now, for `openReports`. It may share its buffer. */
   report(part: 'dump' | 'trace' | 'timeline'): Uint8Array;
 }
 

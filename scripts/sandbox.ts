@@ -16,9 +16,12 @@ const WAITING = new Int32Array(new SharedArrayBuffer(4));
 export async function bootSandbox(language: Language): Promise<Run> {
   const sandbox = language.boot(await language.load());
   const supervisor = { checkIn() {}, sleep: (ms: number) => void Atomics.wait(WAITING, 0, 0, ms) };
-  return (source, { limits, debug, modules = {}, ...rest } = {}) => {
-    const defaults = { name: language.defaultName, source, inputJson: null, stdin: '', args: [], seed: 1 };
-    const options = { limits: { ...LIMITS, ...limits }, debug: { ...DEFAULT_DEBUG, ...debug } };
-    return sandbox.run({ ...defaults, ...rest, ...options, modules: Object.entries(modules) }, supervisor);
+  // One literal, as a worker gets: V8 gives an object that is spread together a new shape each time, and slows down.
+  return (source, options = {}) => {
+    const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1 } = options;
+    const modules = Object.entries(options.modules ?? {});
+    const limits = Object.assign({ ...LIMITS }, options.limits);
+    const debug = Object.assign({ ...DEFAULT_DEBUG }, options.debug);
+    return sandbox.run({ name, source, modules, inputJson, stdin, args, seed, limits, debug }, supervisor);
   };
 }

@@ -64,7 +64,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       const outcome = execute(task, supervisor);
       const packed = packResults([toResult(outcome)]);
       if (outcome.reports.length < TRANSFER_FROM_BYTES) return packed;
-      return move({ [transferableSymbol]: [outcome.reports.buffer], [valueSymbol]: packed } as never);
+      return move({ [transferableSymbol]: [packed.reports.buffer], [valueSymbol]: packed } as never);
     },
     runBundle(tasks) {
       const results: Result[] = [];

@@ -69,11 +69,16 @@ function packResult({ status, outputJson, exitCode, warnings, error, memory, run
   return [status, outputJson, exitCode, warnings, error, figures, runMs, steps, reports?.length ?? 0] as const;
 }
 
+/** A message carries a view's whole buffer, and a shared one holds other jobs' bytes. */
+export function withOwnBuffer(bytes: Uint8Array): Uint8Array {
+  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+}
+
 /** `reports` owns its whole buffer. */
 export function packResults(results: Result[]): PackedResults {
   const parts = results.map(({ reports }) => reports ?? new Uint8Array(0));
   const rows = results.map(packResult);
-  if (parts.length === 1) return { rows, reports: parts[0] as Uint8Array };
+  if (parts.length === 1) return { rows, reports: withOwnBuffer(parts[0] as Uint8Array) };
   const reports = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let end = 0;
   for (const part of parts) {

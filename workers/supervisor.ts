@@ -2,6 +2,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { LiveJob, Supervisor } from '../sandboxes/types.ts';
 import type { ControlBlock } from './control.ts';
+import { withOwnBuffer } from './packing.ts';
 import type { Command, Reply } from './protocol.ts';
 
 function obey(command: Command, job: LiveJob): Reply['answer'] {
@@ -12,7 +13,7 @@ function obey(command: Command, job: LiveJob): Reply['answer'] {
     case 'validate':
       return job.validate();
     case 'report':
-      return job.report(command.part);
+      return withOwnBuffer(job.report(command.part));
   }
 }
 

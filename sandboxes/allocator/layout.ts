@@ -154,7 +154,8 @@ export class Layout {
 
   serial(chunk: number): number {
     const high = (this.field(chunk, INFO) >>> SERIAL_SHIFT) & SERIAL_MASK;
-    return high * WORD + (this.field(chunk, SERIAL) >>> 0);
+    const low = this.field(chunk, SERIAL);
+    return high === 0 && low >= 0 ? low : high * WORD + (low >>> 0);
   }
 
   line(chunk: number): number {

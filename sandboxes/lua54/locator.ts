@@ -21,7 +21,7 @@ import {
   VALUE,
 } from './structs.ts';
 
-const CACHE_ROWS = 1024;
+const CACHE_ROWS = 512;
 const ROW_WORDS = 4;
 const PC = 0;
 const FILE = 1;

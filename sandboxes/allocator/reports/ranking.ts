@@ -4,10 +4,16 @@ import { Words } from '../words.ts';
 /** The indexes of `values`, largest value first and equal ones in their order. A radix sort. */
 export function largestFirst(values: Words): ArrayLike<number> & Iterable<number> {
   const { length } = values;
-  if (length < 256) {
+  if (length < 128) {
     const order: number[] = [];
-    for (let index = 0; index < length; index++) order.push(index);
-    return order.sort((left, right) => values.get(right) - values.get(left));
+    // An insertion sort: most jobs have a handful of sites and blocks.
+    for (let index = 0; index < length; index++) {
+      const value = values.get(index);
+      let at = order.push(index) - 1;
+      for (; at > 0 && values.get(order[at - 1] as number) < value; at--) order[at] = order[at - 1] as number;
+      order[at] = index;
+    }
+    return order;
   }
   let order = new Uint32Array(length);
   let spare = new Uint32Array(length);

@@ -110,6 +110,7 @@ export class ReportWriter {
     this.header.timeline = samples.map(({ ms, bytes, packets }) => [ms, bytes, packets]);
   }
 
+  /** A small report is a window on Node's shared pool of buffers. */
   finish(): Uint8Array {
     const { header, tables } = this;
     const { tags, stacks } = this.debug;
@@ -128,18 +129,18 @@ export class ReportWriter {
     const json = JSON.stringify(header);
     const headerBytes = (Buffer.byteLength(json) + 3) & -4;
     const tablesStart = PREAMBLE_BYTES + headerBytes;
-    const bytes = Buffer.allocUnsafeSlow(tablesStart + 4 * words);
+    const bytes = Buffer.allocUnsafe(tablesStart + 4 * words);
     bytes.set(MAGIC);
     bytes[MAGIC.length] = VERSION;
     bytes.writeUInt32LE(headerBytes, 4);
     for (let at = PREAMBLE_BYTES + bytes.write(json, PREAMBLE_BYTES); at < tablesStart; at++) bytes[at] = 0x20;
-    const body = new Uint32Array(bytes.buffer, tablesStart);
+    const body = new Uint32Array(bytes.buffer, bytes.byteOffset + tablesStart, words);
     let offset = 0;
     for (const name of TABLE_NAMES) {
       tables[name]?.copyTo(body, offset);
       offset += tables[name]?.length ?? 0;
     }
-    return new Uint8Array(bytes.buffer);
+    return bytes;
   }
 
   private table(name: TableName): Words {
