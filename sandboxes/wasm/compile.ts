@@ -13,5 +13,8 @@ export async function compileOptimized(path: string): Promise<WebAssembly.Module
   if (Number.parseFloat(process.versions.v8) < 13.6) setFlagsFromString('--experimental-wasm-branch-hinting');
   // The interpreters spend up to half their time in the allocator, and this lets its common path be one function.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=2500');
-  return WebAssembly.compile(await readFile(path));
+  const bytes = await readFile(path);
+  // Node 24 does not count a compilation as pending work, and would exit in the middle of it.
+  const keepAlive = setInterval(() => {}, 1000);
+  return WebAssembly.compile(bytes).finally(() => clearInterval(keepAlive));
 }
