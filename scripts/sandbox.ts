@@ -1,6 +1,6 @@
 // Runs scripts in a real interpreter on this thread, for the tests and benchmarks that need no service.
 import { DEFAULT_DEBUG, type DebugOptions } from '../sandboxes/allocator/types.ts';
-import type { Language, Limits, Outcome, Script } from '../sandboxes/types.ts';
+import type { Language, Limits, Outcome, Script, Supervisor } from '../sandboxes/types.ts';
 
 export interface RunOptions extends Partial<Omit<Script, 'limits' | 'debug' | 'modules'>> {
   limits?: Partial<Limits>;
@@ -13,15 +13,18 @@ export type Run = (source: string | Uint8Array, options?: RunOptions) => Outcome
 const LIMITS: Limits = { memoryBytes: 16 * 2 ** 20, timeMs: 50_000, steps: null, outputBytes: 2 ** 20 };
 const WAITING = new Int32Array(new SharedArrayBuffer(4));
 
+export const UNSUPERVISED: Supervisor = { checkIn() {}, sleep: (ms) => void Atomics.wait(WAITING, 0, 0, ms) };
+
+/** One literal, as a worker gets: V8 gives an object that is spread together a new shape each time, and slows down. */
+export function scriptOf(language: Language, source: string | Uint8Array, options: RunOptions = {}): Script {
+  const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1 } = options;
+  const modules = Object.entries(options.modules ?? {});
+  const limits = Object.assign({ ...LIMITS }, options.limits);
+  const debug = Object.assign({ ...DEFAULT_DEBUG }, options.debug);
+  return { name, source, modules, inputJson, stdin, args, seed, limits, debug };
+}
+
 export async function bootSandbox(language: Language): Promise<Run> {
   const sandbox = language.boot(await language.load());
-  const supervisor = { checkIn() {}, sleep: (ms: number) => void Atomics.wait(WAITING, 0, 0, ms) };
-  // One literal, as a worker gets: V8 gives an object that is spread together a new shape each time, and slows down.
-  return (source, options = {}) => {
-    const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1 } = options;
-    const modules = Object.entries(options.modules ?? {});
-    const limits = Object.assign({ ...LIMITS }, options.limits);
-    const debug = Object.assign({ ...DEFAULT_DEBUG }, options.debug);
-    return sandbox.run({ name, source, modules, inputJson, stdin, args, seed, limits, debug }, supervisor);
-  };
+  return (source, options) => sandbox.run(scriptOf(language, source, options), UNSUPERVISED);
 }
