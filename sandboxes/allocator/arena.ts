@@ -2,7 +2,8 @@
 //
 // A free chunk waits on the list for its span: one list for each small span, four for each power of two above. Small
 // chunks that no list has are cut from the current run. Free neighbours are merged by a sweep, which runs before the
-// heap grows once an eighth of it has been freed, and always before a refusal; so sweeping costs O(1) a byte freed.
+// heap grows once an eighth of it has been freed, whenever a quarter has, and always before a refusal; so sweeping costs
+// O(1) a byte freed.
 //
 // The list heads and bounds are kept here, where the interpreter cannot reach. The links are in its memory, so each is
 // checked as it is followed.
@@ -14,6 +15,8 @@ const SMALL_LISTS = MAX_SMALL_SPAN / ALIGNMENT + 1;
 const LISTS = SMALL_LISTS + 4 * 21;
 const RUN_BYTES = 8192;
 const MIN_SWEEP_BYTES = 32_768;
+/** Less than this stays in the processor's cache, in whatever order it is used. */
+const MIN_TIDY_BYTES = 2 ** 19;
 /** How many chunks of a large list are tried before a larger list is. */
 const PROBES = 8;
 
@@ -48,6 +51,8 @@ export class Arena {
   private freeBytes = 0;
   /** The least that `freeBytes` was seen to be since the last sweep. */
   private sweptBytes = 0;
+  /** `freeBytes` at which the lists are swept although they could serve. */
+  private tidyAtBytes = 0;
   private runStart = 0;
   private runEnd = 0;
 
@@ -73,6 +78,7 @@ export class Arena {
     this.lastSmallList = SMALL_LISTS - 1;
     this.largeChunks = image.largeChunks;
     this.freeBytes = this.sweptBytes = image.freeBytes;
+    this.tidyAtBytes = image.freeBytes + MIN_TIDY_BYTES;
     this.runStart = this.runEnd = 0;
   }
 
@@ -80,7 +86,7 @@ export class Arena {
   take(span: number): number {
     if (span <= MAX_SMALL_SPAN) {
       const list = span >> 3;
-      if (this.heads[list] !== 0) return this.popSmall(list);
+      if (this.heads[list] !== 0) return this.freeBytes < this.tidyAtBytes ? this.popSmall(list) : this.tidy(span);
       const chunk = this.runStart;
       if (span <= this.runEnd - chunk) {
         this.runStart = chunk + span;
@@ -164,8 +170,17 @@ export class Arena {
     return chunk;
   }
 
+  /** A collector frees in no order of address, and blocks taken from such lists would miss the cache for ever after. */
+  private tidy(span: number): number {
+    const dueBytes = this.sweptBytes + Math.max(MIN_TIDY_BYTES, (this.top - this.base) >> 2);
+    if (this.freeBytes >= dueBytes) this.sweep();
+    else this.tidyAtBytes = dueBytes;
+    return this.take(span);
+  }
+
   private takeSlowly(span: number): number {
     this.sweptBytes = Math.min(this.sweptBytes, this.freeBytes);
+    this.tidyAtBytes = this.sweptBytes + MIN_TIDY_BYTES;
     let chunk = this.unlinkLarge(span, PROBES);
     if (chunk === 0 && this.freeBytes - this.sweptBytes >= Math.max(MIN_SWEEP_BYTES, (this.top - this.base) >> 3)) {
       this.sweep();
@@ -257,5 +272,6 @@ export class Arena {
     }
     if (gapStart !== 0) this.top = gapStart;
     this.sweptBytes = this.freeBytes;
+    this.tidyAtBytes = this.freeBytes + MIN_TIDY_BYTES;
   }
 }

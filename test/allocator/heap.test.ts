@@ -108,3 +108,12 @@ test('a size near 2³² is refused, not wrapped', () => {
   const address = heap.allocate(8, 0);
   expect([heap.allocate(2 ** 32 - 8, 0), heap.resize(address, 2 ** 32 - 8), heap.sizeOf(address)]).toEqual([0, 0, 8]);
 });
+
+test('after many frees in no order, new blocks lie side by side again', () => {
+  const { heap } = createHeap(2 ** 22);
+  const blocks = Array.from({ length: 20_011 }, () => heap.allocate(32, 0));
+  heap.allocate(32, 0);
+  for (let index = 0; index < blocks.length; index++) heap.free(blocks[(index * 7919) % blocks.length]);
+  expect(blocks.map(() => heap.allocate(32, 0))).toEqual(blocks);
+  heap.arena.checkLists();
+});
