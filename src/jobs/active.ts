@@ -1,5 +1,6 @@
 // A job that the embedded mode holds in memory: from its submission until its final state is stored.
 import type { Result } from '../../workers/protocol.ts';
+import type { Entry } from '../store/journal-format.ts';
 import type { JobRow, RequestRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
 import type { Room } from './backlog.ts';
@@ -112,6 +113,18 @@ export class ActiveJob implements Schedulable {
   refuse(problem: unknown): void {
     for (const { reject } of this.#waiters.splice(0)) reject(problem);
   }
+}
+
+/** For jobs that have ended. False, with nothing done, unless all are new to the store and fit its journal. */
+export function saveAtOnce(store: Store, jobs: ActiveJob[]): boolean {
+  const entries: Entry[] = [];
+  for (const { submission, final } of jobs) {
+    if (submission.stored !== 'no' || !final?.reports) return false;
+    entries.push({ request: encodeRequest(submission.request), job: final, reports: final.reports });
+  }
+  if (!store.writeAtOnce(entries)) return false;
+  for (const { submission } of jobs) submission.stored = 'yes';
+  return true;
 }
 
 /** The request goes along until one commit is known to have carried it. */

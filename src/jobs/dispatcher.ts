@@ -9,7 +9,7 @@ import { MIB } from '../size.ts';
 import { hasLargeReports, saveReportParts } from '../store/reports.ts';
 import type { JobRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
-import { type ActiveJob, saveJobs } from './active.ts';
+import { type ActiveJob, saveAtOnce, saveJobs } from './active.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
 import type { Node } from './node.ts';
@@ -109,8 +109,7 @@ export class Dispatcher {
 
   /** For a job that is in no queue and holds no lease. */
   end(job: ActiveJob, result: Result): void {
-    this.#node.report(job.facts, result);
-    this.#storeFinal(job, job.end(result));
+    this.#endAll([job], [result]);
   }
 
   /** Resolves when the job's final state is stored, and rejects if it cannot be. */
@@ -214,8 +213,8 @@ export class Dispatcher {
           this.#bundler.note(tenant, result.runMs);
           job.facts.attempts++;
           job.facts.startedMs = startedMs;
-          this.end(job, result);
         }
+        if (results?.length) this.#endAll(jobs.slice(0, results.length), results);
         this.dispatchSoon();
         resolve();
       });
@@ -251,6 +250,25 @@ export class Dispatcher {
     this.end(job, resultWithoutScript('cancelled', job.facts.request.name, 'The job was cancelled before it started.'));
   }
 
+  #endAll(jobs: ActiveJob[], results: Result[]): void {
+    const rows = jobs.map((job, index) => {
+      const result = results[index] as Result;
+      this.#node.report(job.facts, result);
+      return job.end(result);
+    });
+    const areStored = saveAtOnce(this.#store, jobs);
+    for (const [index, job] of jobs.entries()) {
+      const row = rows[index] as JobRow;
+      if (areStored) this.#retire(job, row);
+      else this.#storeFinal(job, row);
+    }
+  }
+
+  #retire(job: ActiveJob, row: JobRow): void {
+    this.active.delete(row.id);
+    job.answer(row);
+  }
+
   #storeFinal(job: ActiveJob, row: JobRow): void {
     const save = (stored: JobRow): Promise<void> => saveJobs(this.#store, job.submission, [stored]);
     const saved = hasLargeReports(row) ? saveReportParts(this.#store, row).then(save) : save(row);
@@ -263,8 +281,7 @@ export class Dispatcher {
     saved.then(
       () => {
         makeRoom();
-        this.active.delete(row.id);
-        job.answer(row);
+        this.#retire(job, row);
       },
       (problem: unknown) => {
         makeRoom();

@@ -2,12 +2,16 @@
 import { closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
-import { messageOf } from '../problem.ts';
-import { MIB } from '../size.ts';
+import { KIB, MIB } from '../size.ts';
+import { JOURNAL_BYTES } from './journal.ts';
+import { unusable } from './protocol.ts';
 import { checkVersion, migrate } from './schema.ts';
 
 export const DATABASE_FILE = 'guardzone.db';
 const LOCK_FILE = 'guardzone.lock';
+/** For a new database. Each page is a system call, and a small job takes 2 KiB. */
+const PAGE_BYTES = 16 * KIB;
+const CHECKPOINT_BYTES = 16 * MIB;
 
 export interface OpenDirectory {
   db: Database;
@@ -53,18 +57,22 @@ export function openDirectory(dataDir: string): OpenDirectory {
     const db = openPrivately(join(dataDir, DATABASE_FILE), 1000);
     opened.unshift(db);
     checkVersion(db);
+    db.pragma(`page_size = ${PAGE_BYTES}`);
     db.pragma('journal_mode = WAL');
+    const pageBytes = db.pragma('page_size', { simple: true }) as number;
     // A commit is in the system's hands, and so outlives the process. The `Flusher` takes it to the disk.
     db.pragma('synchronous = NORMAL');
     db.pragma('temp_store = MEMORY');
-    db.pragma('wal_autocheckpoint = 4000');
+    db.pragma(`wal_autocheckpoint = ${CHECKPOINT_BYTES / pageBytes}`);
     // Nearly all work is at the ends of the tables, and a small cache stays in the processor's.
     db.pragma('cache_size = -2000');
+    // Jobs from the journal must be readable on a full disk, so all of them are staged without writing a page.
+    db.pragma(`cache_spill = ${(4 * JOURNAL_BYTES) / pageBytes}`);
     db.pragma(`journal_size_limit = ${32 * MIB}`);
     migrate(db);
     return { db, close };
   } catch (error) {
     close();
-    throw new Error(`Cannot use the data directory ${dataDir}: ${messageOf(error)}.`);
+    throw unusable(dataDir, error);
   }
 }

@@ -58,7 +58,13 @@ const FIRST = `
   CREATE TABLE probe (filler BLOB) STRICT;
 `;
 
-export const MIGRATIONS: readonly string[] = [FIRST];
+const JOURNAL = `
+  -- One row: the last group of the journal that has been taken in, and where it ends.
+  CREATE TABLE journal (salt INTEGER NOT NULL, serial INTEGER NOT NULL, offset INTEGER NOT NULL) STRICT;
+  INSERT INTO journal VALUES (0, 0, 0);
+`;
+
+export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL];
 
 /** "GZON". It tells our file from another program's. */
 const APPLICATION_ID = 0x475a4f4e;

@@ -2,18 +2,34 @@
 //
 // Writes are committed in groups: while one group is on its way to the disk, the next gathers. They are applied in the
 // order they were asked for, and a read sees every write that had resolved when it was asked for. After a group fails,
-// writes are refused at once until a probe succeeds.
+// writes are refused at once until a probe succeeds. What is in the journal comes before every later read and write.
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../sandboxes/paths.ts';
 import type { Log } from '../log.ts';
 import { Problem } from '../problem.ts';
-import type { Answer, Call, Order, ReadName, WriteName } from './protocol.ts';
+import { KIB } from '../size.ts';
+import { JOURNAL_BYTES, JOURNAL_FILE, Journal } from './journal.ts';
+import type { Entry } from './journal-format.ts';
+import {
+  type Answer,
+  type Call,
+  type Order,
+  type ReadName,
+  type ThreadData,
+  unusable,
+  type Work,
+  type WriteName,
+} from './protocol.ts';
 import type { Reads } from './reads.ts';
 import type { Writes } from './writes.ts';
 
 /** How often old jobs are removed, or a failing disk is tried again. */
 const UPKEEP_EVERY_MS = 1000;
+/** The journal's jobs are committed when they are this old, or this many. */
+const JOURNAL_DUE_MS = 50;
+const JOURNAL_DUE_BYTES = 512 * KIB;
 
 interface Promised {
   resolve(value: never): void;
@@ -28,6 +44,7 @@ export class Store {
   /** Called when writes begin to fail, and when they work again. */
   onHealthChange: () => void = () => {};
   readonly #thread: Worker;
+  readonly #journal: Journal;
   readonly #log: Log;
   readonly #exited: Promise<unknown>;
   /** Who is waiting for each answer from the thread, oldest first. */
@@ -36,12 +53,14 @@ export class Store {
   #callers: Promised[] = [];
   /** A group is being committed, or is about to be. */
   #committing = false;
+  #journalTimer: NodeJS.Timeout | null = null;
   #failure: string | null = null;
   #upkeep: NodeJS.Timeout | undefined;
   #closed = false;
 
-  private constructor(thread: Worker, log: Log) {
+  private constructor(thread: Worker, journal: Journal, log: Log) {
     this.#thread = thread;
+    this.#journal = journal;
     this.#log = log;
     this.#exited = new Promise((resolve) => thread.once('exit', resolve));
     // The thread's own `error` event is left unhandled on purpose: without its store the process should end, and start
@@ -53,9 +72,16 @@ export class Store {
 
   /** Rejects with a message for the operator if the directory cannot be used. */
   static async open(dataDir: string, log: Log): Promise<Store> {
-    const thread = new Worker(packagePath('dist', 'src', 'store', 'thread.js'), { workerData: dataDir, execArgv: [] });
-    await once(thread, 'message');
-    return new Store(thread, log);
+    const workerData: ThreadData = { dataDir, mirror: new SharedArrayBuffer(JOURNAL_BYTES) };
+    const thread = new Worker(packagePath('dist', 'src', 'store', 'thread.js'), { workerData, execArgv: [] });
+    const [{ values }] = await once(thread, 'message');
+    try {
+      return new Store(thread, new Journal(join(dataDir, JOURNAL_FILE), workerData.mirror, values[0]), log);
+    } catch (error) {
+      thread.postMessage({ step: 'close', journalSerial: 0 } satisfies Order);
+      await once(thread, 'exit');
+      throw unusable(dataDir, error);
+    }
   }
 
   /** What a write would be refused with now. */
@@ -85,31 +111,52 @@ export class Store {
     });
   }
 
+  /** Stores jobs that the store has never seen, before it returns. If it says false, they need a `write`. */
+  writeAtOnce(entries: readonly Entry[]): boolean {
+    if (this.#closed || this.#failure !== null || !this.#journal.append(entries)) return false;
+    this.#planCommit();
+    return true;
+  }
+
   /** Commits what has been asked for, and frees the directory. */
   async close(): Promise<void> {
     if (!this.#closed) {
       this.#closed = true;
       clearTimeout(this.#upkeep);
-      this.#commit();
-      this.#thread.postMessage('close' satisfies Order);
+      if (this.#calls.length > 0) this.#commit();
+      this.#journal.close();
+      this.#send({ step: 'close' }, () => {});
     }
     await this.#exited;
   }
 
-  #send(order: Order, onAnswer: (answer: Answer) => void): void {
-    this.#expecting.push(onAnswer);
-    this.#thread.postMessage(order);
+  #send(work: Work, onAnswer: (answer: Answer) => void): void {
+    const { written } = this.#journal;
+    this.#expecting.push((answer) => {
+      if ('writes' in work && 'values' in answer) this.#journal.noteCommitted(written);
+      onAnswer(answer);
+    });
+    this.#thread.postMessage({ ...work, journalSerial: written.serial } satisfies Order);
   }
 
-  #planCommit(): void {
-    if (this.#committing || this.#calls.length === 0) return;
-    this.#committing = true;
-    setImmediate(() => this.#commit());
+  #planCommit(journalDueBytes = JOURNAL_DUE_BYTES): void {
+    if (this.#committing || this.#closed || this.#failure !== null) return;
+    const { uncommittedBytes } = this.#journal;
+    if (this.#calls.length > 0 || uncommittedBytes >= journalDueBytes) {
+      this.#committing = true;
+      setImmediate(() => this.#closed || this.#commit());
+    } else if (uncommittedBytes > 0) {
+      this.#journalTimer ??= setTimeout(() => {
+        this.#journalTimer = null;
+        this.#planCommit(1);
+      }, JOURNAL_DUE_MS).unref();
+    }
   }
 
   #commit(): void {
     const callers = this.#callers;
-    if (callers.length === 0) return;
+    clearTimeout(this.#journalTimer ?? undefined);
+    this.#journalTimer = null;
     this.#send({ writes: this.#calls }, (answer) => {
       this.#committing = false;
       if ('failure' in answer) this.#fail(answer.failure, callers);
@@ -141,17 +188,8 @@ export class Store {
     );
   }
 
-  /** Old jobs are removed first, so that retention can make the room that a full disk lacks. */
   #probe(): void {
-    this.#send(
-      {
-        writes: [
-          ['expireStep', [Date.now()]],
-          ['removeStrayParts', []],
-        ],
-      },
-      () => {},
-    );
+    this.#send({ step: 'makeRoom' }, () => {});
     this.#send({ writes: [['probe', []]] }, (answer) => {
       this.#planUpkeep(UPKEEP_EVERY_MS);
       if ('failure' in answer) return;

@@ -1,10 +1,23 @@
 // The thread that owns the database, so that no commit, checkpoint or large read holds up the event loop.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import { messageOf } from '../problem.ts';
 import { Flusher } from './flusher.ts';
+import { Intake } from './intake.ts';
+import { JOURNAL_FILE } from './journal.ts';
+import { JournalBytes } from './journal-format.ts';
 import { openDirectory } from './open.ts';
-import type { Answer, Call, Order } from './protocol.ts';
+import {
+  type Answer,
+  type Call,
+  type Order,
+  type ReadName,
+  type ThreadData,
+  unusable,
+  type WriteName,
+} from './protocol.ts';
 import { Reads } from './reads.ts';
 import { Writes } from './writes.ts';
 
@@ -12,36 +25,76 @@ function invoke<Target>(target: Target, [name, args]: Call<keyof Target>): unkno
   return Reflect.apply(target[name] as () => unknown, target, args);
 }
 
-function serve(port: MessagePort, dataDir: string): void {
+function serve(port: MessagePort, { dataDir, mirror }: ThreadData): void {
   const { db, close } = openDirectory(dataDir);
   const reads = new Reads(db);
   const writes = new Writes(db);
+  const intake = new Intake(db, writes);
+  const journal = new JournalBytes(Buffer.from(mirror));
+  const journalPath = join(dataDir, JOURNAL_FILE);
   const flusher = new Flusher(db.name);
-  collectWhenQuiet();
+  let committedSerial = 0;
 
-  function write(calls: Call<keyof Writes>[]): unknown[] {
-    // A checkpoint lets the log be reused, which on a full disk may be all the room that is needed.
-    if (calls[0]?.[0] === 'probe') db.pragma('wal_checkpoint(TRUNCATE)');
+  function read(call: Call<ReadName>, journalSerial: number): unknown {
+    if (journalSerial > committedSerial) intake.catchUp(journal, journalSerial);
+    return invoke(reads, call);
+  }
+
+  function write(calls: Call<WriteName>[], journalSerial: number): unknown[] {
+    const hasNews = journalSerial > committedSerial;
+    if (hasNews) intake.catchUp(journal, journalSerial);
     const values = writes.commit(() => calls.map((call) => invoke(writes, call)));
+    committedSerial = journalSerial;
     // An idle service looks for old jobs every second, and that alone should not wake its disk.
-    if (calls.some(([name], index) => name !== 'expireStep' || values[index])) flusher.noteCommit();
+    if (hasNews || calls.some(([name], index) => name !== 'expireStep' || values[index])) flusher.noteCommit();
     return values;
   }
 
-  port.on('message', (order: Order) => {
-    if (order === 'close') {
-      close();
-      port.close();
-      return;
-    }
+  /** Removes old jobs and lets the log be reused, which on a full disk may be all the room that is needed. */
+  function makeRoom(): void {
+    writes.undo();
     try {
-      const values = 'read' in order ? [invoke(reads, order.read)] : write(order.writes);
-      port.postMessage({ values } satisfies Answer);
-    } catch (error) {
-      port.postMessage({ failure: messageOf(error) } satisfies Answer);
+      writes.commit(() => [writes.expireStep(Date.now()), writes.removeStrayParts()]);
+    } finally {
+      db.pragma('wal_checkpoint(TRUNCATE)');
     }
+  }
+
+  function obey(order: Order): unknown[] {
+    if ('read' in order) return [read(order.read, order.journalSerial)];
+    if ('writes' in order) return write(order.writes, order.journalSerial);
+    if (order.step === 'makeRoom') {
+      makeRoom();
+      return [];
+    }
+    // If this fails, the journal stays for the next start.
+    write([], order.journalSerial);
+    rmSync(journalPath, { force: true });
+    return [];
+  }
+
+  function answer(order: Order): Answer {
+    try {
+      return { values: obey(order) };
+    } catch (error) {
+      return { failure: messageOf(error) };
+    }
+  }
+
+  try {
+    port.postMessage({ values: [intake.recover(journalPath)] } satisfies Answer);
+  } catch (error) {
+    close();
+    throw unusable(dataDir, error);
+  }
+  flusher.noteCommit();
+  collectWhenQuiet();
+  port.on('message', (order: Order) => {
+    port.postMessage(answer(order));
+    if (!('step' in order && order.step === 'close')) return;
+    close();
+    port.close();
   });
-  port.postMessage({ values: [] } satisfies Answer);
 }
 
 if (parentPort !== null) serve(parentPort, workerData);

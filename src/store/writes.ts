@@ -1,4 +1,4 @@
-// Every change. They run on the store's thread, inside `commit`, and none can fail for what is in the database.
+// Every change. They run on the store's thread, inside `stage` or `commit`, and none can fail for what is in the database.
 import type { Database, Statement } from 'better-sqlite3';
 import { sequenceOf } from '../jobs/ids.ts';
 import { hasEnded } from '../jobs/record.ts';
@@ -14,6 +14,9 @@ const STEP_BYTES = 64 * MIB;
 const PROBE_BYTES = 256 * KIB;
 
 const SQL = {
+  begin: 'BEGIN IMMEDIATE',
+  commit: 'COMMIT',
+  rollBack: 'ROLLBACK',
   saveTenant: `INSERT INTO tenants (id, tenant_json, retention_ms, retention_bytes) VALUES (?, ?, ?, ?)
     ON CONFLICT DO UPDATE SET tenant_json = excluded.tenant_json, retention_ms = excluded.retention_ms,
       retention_bytes = excluded.retention_bytes`,
@@ -25,7 +28,9 @@ const SQL = {
   removeUnusedRequest: `DELETE FROM requests WHERE seq = ?
     AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.seq BETWEEN requests.seq AND requests.last_seq) RETURNING bytes`,
   jobBytes: 'SELECT bytes FROM jobs WHERE seq = ?',
-  saveJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  // A statement that can be undone by itself first copies each page that it touches.
+  addJob: 'INSERT OR ROLLBACK INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  replaceJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
   removeJob: 'DELETE FROM jobs WHERE seq = ? RETURNING tenant, bytes, request_seq AS requestSeq',
   saveReportPart: 'INSERT OR REPLACE INTO report_parts VALUES (?, ?, ?)',
   removeReportParts: 'DELETE FROM report_parts WHERE job_seq = ?',
@@ -47,25 +52,38 @@ interface Aged {
 }
 
 export class Writes {
+  readonly #db: Database;
   readonly #sql: Record<keyof typeof SQL, Statement>;
-  readonly #transaction: (change: () => unknown) => unknown;
-  /** How each tenant's stored bytes have changed in the open transaction. */
+  /** How each tenant's stored bytes have changed in the change that is being staged. */
   readonly #charges = new Map<string, number>();
 
   constructor(db: Database) {
     const statements = Object.entries(SQL).map(([name, sql]) => [name, db.prepare(sql)]);
     this.#sql = Object.fromEntries(statements);
-    this.#transaction = db.transaction((change: () => unknown) => {
-      this.#charges.clear();
-      const value = change();
-      for (const [tenant, bytes] of this.#charges) this.#sql.charge.run(bytes, tenant);
-      return value;
-    }).immediate;
+    this.#db = db;
   }
 
-  /** All or nothing. */
+  /** Makes a change that reads can see, and leaves it for the next `commit`. A failure undoes all that is staged. */
+  stage<Value>(change: () => Value): Value {
+    return this.#orUndo(() => {
+      if (!this.#db.inTransaction) this.#sql.begin.run();
+      const value = change();
+      for (const [tenant, bytes] of this.#charges) this.#sql.charge.run(bytes, tenant);
+      this.#charges.clear();
+      return value;
+    });
+  }
+
+  /** All or nothing, with whatever was staged. */
   commit<Value>(change: () => Value): Value {
-    return this.#transaction(change) as Value;
+    const value = this.stage(change);
+    this.#orUndo(() => this.#sql.commit.run());
+    return value;
+  }
+
+  undo(): void {
+    this.#charges.clear();
+    if (this.#db.inTransaction) this.#sql.rollBack.run();
   }
 
   saveTenant(tenant: Tenant): void {
@@ -89,7 +107,7 @@ export class Writes {
   }
 
   /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */
-  saveJobs(request: RequestRow | null, jobs: JobRow[]): void {
+  saveJobs(request: RequestRow | null, jobs: JobRow[], nowMs = Date.now()): void {
     const requestBytes = request === null ? 0 : this.#addRequest(request);
     // Jobs are stored with their request, so those of a new one have no row yet.
     const areNew = requestBytes > 0;
@@ -100,9 +118,10 @@ export class Writes {
       const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(outputJson);
       const bytes = textBytes + (reports?.length ?? partedBytes);
       const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
-      const endedMs = hasEnded(status) ? Date.now() : null;
-      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes];
-      this.#sql.saveJob.run(small, detailsJson, variationJson, outputJson, reports);
+      const endedMs = hasEnded(status) ? nowMs : null;
+      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes] as const;
+      const save = old === undefined ? this.#sql.addJob : this.#sql.replaceJob;
+      save.run(...small, detailsJson, variationJson, outputJson, reports);
       this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
     }
   }
@@ -135,6 +154,15 @@ export class Writes {
   probe(): void {
     this.#sql.clearProbe.run();
     this.#sql.fillProbe.run();
+  }
+
+  #orUndo<Value>(step: () => Value): Value {
+    try {
+      return step();
+    } catch (error) {
+      this.undo();
+      throw error;
+    }
   }
 
   /** Its size, or 0 if it was there already. */

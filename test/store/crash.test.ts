@@ -2,7 +2,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { JOURNAL_FILE } from '../../src/store/journal.ts';
+import { DATABASE_FILE } from '../../src/store/open.ts';
 import { spawnService } from '../helpers/process.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, type Job, until } from '../helpers/service.ts';
@@ -40,6 +43,20 @@ test('every job that was acknowledged survives kill -9 under load', async () => 
     expect(found).toMatchObject(job.finishedAt === null ? { status: 'ok', result: input * 2, seed: job.seed } : job);
   }
   expect(await service.get('/v1/memory')).toMatchObject({ reservedBytes: 0 });
+});
+
+test('a job that was deleted does not come back from the journal, and a clean stop leaves no journal', async () => {
+  const dataDir = folderForTest();
+  const first = await serve(dataDir);
+  const [kept, deleted] = [await first.run(lua('return 1')), await first.run(lua('return 2'))];
+  await first.ok('DELETE', `/v1/jobs/${deleted.id}`);
+  await first.stop('SIGKILL');
+  expect(readFileSync(join(dataDir, JOURNAL_FILE), 'latin1')).toContain(deleted.id);
+  const second = await serve(dataDir);
+  const last = await second.run(lua('return 3'));
+  await second.stop('SIGTERM');
+  expect(readdirSync(dataDir)).not.toContain(JOURNAL_FILE);
+  expect(await (await serve(dataDir)).get('/v1/jobs')).toMatchObject({ jobs: [last, kept] });
 });
 
 test('an interrupted job runs again with its live options, and after three times ends as internal_error', async () => {
@@ -109,7 +126,39 @@ test('a second service is refused the directory, and the first goes on', async (
 });
 
 // A limit on the size of its files makes the process's writes fail in the kernel, as those to a full disk do.
-test.runIf(spawnSync('prlimit', ['--version']).status === 0)(
+const hasPrlimit = spawnSync('prlimit', ['--version']).status === 0;
+
+test.runIf(hasPrlimit)(
+  'jobs that a failing disk leaves only in the journal can be read, and are not lost',
+  async () => {
+    const dataDir = folderForTest();
+    const service = await serve(dataDir);
+    const acknowledged: Job[] = [];
+    const submitters = [1, 2, 3, 4].map(async () => {
+      for (;;) {
+        const answer = await service.send<Job>('POST', '/v1/jobs', lua('return input', { input: acknowledged.length }));
+        if (answer.status !== 200) return verdict(answer);
+        acknowledged.push(answer.body);
+      }
+    });
+    await until(() => acknowledged.length >= 100);
+    // The database's log is longer than this by now, so it fails while the journal still takes jobs.
+    execFileSync('prlimit', ['--pid', `${service.pid}`, '--fsize=65536:']);
+    expect(new Set(await Promise.all(submitters))).toEqual(new Set(['503 store_unavailable']));
+    const last = acknowledged.slice(-50);
+    for (const job of last) expect(await service.job(job.id)).toEqual(job);
+    expect((await service.dump(last[49].id)).currentBytes).toBe(last[49].memory.currentBytes);
+    await service.stop('SIGKILL');
+
+    const db = new Sqlite(join(dataDir, DATABASE_FILE), { readonly: true });
+    expect(db.prepare('SELECT count(*) FROM jobs').pluck().get()).toBeLessThan(acknowledged.length);
+    db.close();
+    const restarted = await serve(dataDir);
+    for (const job of acknowledged) expect(await restarted.job(job.id)).toEqual(job);
+  },
+);
+
+test.runIf(hasPrlimit)(
   'a disk that takes no writes gives 503 and a failing /readyz, loses nothing, and recovers by itself',
   async () => {
     const dataDir = folderForTest();
