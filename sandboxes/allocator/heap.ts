@@ -252,6 +252,8 @@ export class Heap {
       } else if (size >= 0) {
         survey.bytes += size;
         survey.packets++;
+        chunk = layout.sumSound(next, top, lastSummed, survey);
+        continue;
       }
       chunk = next;
     }

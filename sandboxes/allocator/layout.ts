@@ -10,6 +10,7 @@
 //
 // The interpreter can write to all of this. The views keep every access inside the memory, and `hasHeader` is the
 // test that a header passes before its size is believed.
+import type { Usage } from './types.ts';
 
 /** In words from the chunk. */
 const SIZE = 0;
@@ -24,6 +25,8 @@ const FILE_SHIFT = 5;
 const FILE_MASK = 0xfff;
 const SERIAL_SHIFT = 17;
 const SERIAL_MASK = 0xf;
+/** Kind and file. */
+const PLACE_MASK = (1 << SERIAL_SHIFT) - 1;
 const HELD = 1 << 21;
 const CHECKSUM_SHIFT = 22;
 const FIELDS_MASK = (1 << CHECKSUM_SHIFT) - 1;
@@ -110,6 +113,36 @@ export class Layout {
   soundSize(chunk: number, top: number): number {
     const size = this.sizeInHeader(chunk, top, FIELDS_MASK & ~HELD);
     return size >= 0 && this.guardsHoldAround(chunk + this.prefixBytes, size) ? size : -1;
+  }
+
+  /**
+   * Adds to `usage` the sound blocks from `first` on whose serials are at most `lastSerial`, and gives the chunk after
+   * them. It is `soundSize` for a row of blocks, with the usual guards only: every job ends by checking its baseline.
+   */
+  sumSound(first: number, top: number, lastSerial: number, usage: Usage): number {
+    if (this.guardBytes !== 8) return first;
+    const { words, view } = this;
+    const last = Math.min(lastSerial, 2 ** 31 - 1) | 0;
+    const end = top | 0;
+    let chunk = first | 0;
+    let bytes = 0;
+    let packets = 0;
+    for (let room = (end - chunk - MIN_SPAN_BYTES) | 0; room >= 0; room = (end - chunk - MIN_SPAN_BYTES) | 0) {
+      const at = chunk >> 2;
+      const size = words[at + SIZE] as number;
+      const serial = words[at + SERIAL] as number;
+      const info = words[at + INFO] as number;
+      if (size < 0 || size > room || serial < 0 || serial > last) break;
+      if (info !== sealedInfo(chunk, size, serial, words[at + LINE] as number, info & PLACE_MASK)) break;
+      if (view.getFloat64(chunk + HEADER_BYTES, true) !== GUARD_DOUBLE) break;
+      if (view.getFloat64(chunk + HEADER_BYTES + 8 + size, true) !== GUARD_DOUBLE) break;
+      bytes = (bytes + size) | 0;
+      packets = (packets + 1) | 0;
+      chunk = (chunk + size + MIN_SPAN_BYTES + ALIGNMENT - 1) & -ALIGNMENT;
+    }
+    usage.bytes += bytes;
+    usage.packets += packets;
+    return chunk;
   }
 
   guardsHold(chunk: number): boolean {

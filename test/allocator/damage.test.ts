@@ -92,3 +92,33 @@ test('whatever is written over the heap, it holds its limit, ends every walk and
   });
   fc.assert(property, { seed: 8, numRuns: 500 });
 });
+
+test("the last check finds a change to any byte of a baseline block's guards, and sums the rest exactly", () => {
+  const { heap, memory } = createHeap(100_000);
+  const sizes = [0, 1, 7, 8, 9, 40, 2000, 3];
+  const blocks = sizes.map((size) => heap.allocate(size, 1));
+  heap.free(blocks[3]);
+  heap.restore(memory, heap.save());
+  heap.allocate(8, 0);
+  const check = () => {
+    const writer = new ReportWriter(new Debugger(heap, DEFAULT_DEBUG));
+    return { holds: writer.addDump(10), baseline: openReports(writer.finish()).dump?.baseline };
+  };
+  const baseline = { bytes: 2060, packets: 7 };
+  expect(check()).toEqual({ holds: true, baseline });
+  const { bytes } = heap.layout;
+  for (const [index, address] of blocks.entries()) {
+    if (index === 3) continue;
+    for (let offset = -8; offset < 8; offset++) {
+      const at = offset < 0 ? address + offset : address + sizes[index] + offset;
+      bytes[at] ^= 1;
+      expect(check()).toEqual({ holds: false, baseline });
+      bytes[at] ^= 1;
+    }
+    for (let at = address - heap.layout.prefixBytes; at < address - 8; at++) {
+      bytes[at] ^= 4;
+      expect(check().holds).toBe(false);
+      bytes[at] ^= 4;
+    }
+  }
+});

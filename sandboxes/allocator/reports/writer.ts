@@ -15,7 +15,12 @@ import {
   type TableName,
   VERSION,
 } from './format.ts';
+import { headerJson } from './header-json.ts';
 import { Largest, Tally } from './ranking.ts';
+
+const PLACE = Object.fromEntries(TABLE_NAMES.map((name, place) => [name, place])) as Record<TableName, number>;
+const WIDTHS = TABLE_NAMES.map((name) => COLUMNS[name].length);
+const NO_ROWS = new Words();
 
 /** False if a damaged header cut the walk short: a corrupt heap still gets what dump it can. */
 function completes(walk: () => void): boolean {
@@ -30,7 +35,8 @@ function completes(walk: () => void): boolean {
 
 export class ReportWriter {
   private readonly debug: Debugger;
-  private readonly tables: Partial<Record<TableName, Words>> = {};
+  /** By `PLACE`. */
+  private readonly tables = WIDTHS.map(() => NO_ROWS);
   private readonly header: Header;
 
   constructor(debug: Debugger) {
@@ -55,17 +61,17 @@ export class ReportWriter {
     const complete = completes(() => heap.survey(survey, baselineSerial, visit));
     const baseline = { bytes: survey.bytes, packets: survey.packets };
 
-    const sites = this.table('sites');
+    const sites = this.table(PLACE.sites);
     bySite.forEach((key, bytes, packets) => {
       const place = Math.floor(key / MAX_KINDS);
       sites.push(place % MAX_FILES, Math.floor(place / MAX_FILES), key % MAX_KINDS, bytes, packets);
     });
-    const stackUsage = this.table('stackUsage');
+    const stackUsage = this.table(PLACE.stackUsage);
     byStack?.forEach((key, bytes, packets) => {
       stackUsage.push(Math.floor(key / MAX_KINDS), key % MAX_KINDS, bytes, packets);
     });
     const chunks = largest.result();
-    const blocks = this.table('blocks');
+    const blocks = this.table(PLACE.blocks);
     for (let rank = 0; rank < chunks.length; rank++) this.pushBlock(blocks, chunks.get(rank));
 
     const { currentBytes, currentPackets } = heap;
@@ -81,7 +87,7 @@ export class ReportWriter {
     const largest = new Largest(maxBlocks);
     const complete = completes(() => heap.forEachLive((chunk) => largest.offer(chunk, layout.size(chunk))));
     const chunks = largest.result();
-    const leaks = this.table('leaks');
+    const leaks = this.table(PLACE.leaks);
     const preview = new Uint32Array(LEAK_PREVIEW_BYTES / 4);
     for (let rank = 0; rank < chunks.length; rank++) {
       const chunk = chunks.get(rank);
@@ -103,7 +109,7 @@ export class ReportWriter {
   addTrace(): void {
     const { trace } = this.debug;
     this.header.trace = { dropped: trace?.dropped ?? 0 };
-    if (trace) this.tables.trace = trace.rows();
+    if (trace) this.tables[PLACE.trace] = trace.rows();
   }
 
   addTimeline(samples: Sample[]): void {
@@ -117,16 +123,12 @@ export class ReportWriter {
     if (header.dump || header.leaks) {
       header.tags = tags?.names.all;
       header.functions = stacks?.functions.all;
-      tables.stacks = stacks?.ranges;
-      tables.frames = stacks?.frames;
+      tables[PLACE.stacks] = stacks?.ranges ?? NO_ROWS;
+      tables[PLACE.frames] = stacks?.frames ?? NO_ROWS;
     }
-    let words = 0;
-    for (const name of TABLE_NAMES) {
-      const length = tables[name]?.length ?? 0;
-      header.rows.push(length / COLUMNS[name].length);
-      words += length;
-    }
-    const json = JSON.stringify(header);
+    const words = tables.reduce((sum, { length }) => sum + length, 0);
+    header.rows = tables.map(({ length }, place) => length / (WIDTHS[place] as number));
+    const json = headerJson(header);
     const headerBytes = (Buffer.byteLength(json) + 3) & -4;
     const tablesStart = PREAMBLE_BYTES + headerBytes;
     const bytes = Buffer.allocUnsafe(tablesStart + 4 * words);
@@ -136,16 +138,16 @@ export class ReportWriter {
     for (let at = PREAMBLE_BYTES + bytes.write(json, PREAMBLE_BYTES); at < tablesStart; at++) bytes[at] = 0x20;
     const body = new Uint32Array(bytes.buffer, bytes.byteOffset + tablesStart, words);
     let offset = 0;
-    for (const name of TABLE_NAMES) {
-      tables[name]?.copyTo(body, offset);
-      offset += tables[name]?.length ?? 0;
+    for (const table of tables) {
+      table.copyTo(body, offset);
+      offset += table.length;
     }
     return bytes;
   }
 
-  private table(name: TableName): Words {
+  private table(place: number): Words {
     const table = new Words();
-    this.tables[name] = table;
+    this.tables[place] = table;
     return table;
   }
 

@@ -1,0 +1,13 @@
+// For the few objects that every job writes out. `JSON.stringify` spends most of its time on the names of fields, so
+// those are written from templates, with these for their values. Tests hold each template to `JSON.stringify`.
+
+const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
+
+export function stringJson(text: string): string {
+  return text.length < 64 && NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
+}
+
+/** For a list that is nearly always empty. */
+export function listJson(list: readonly unknown[]): string {
+  return list.length === 0 ? '[]' : JSON.stringify(list);
+}
