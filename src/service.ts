@@ -7,7 +7,7 @@ import { openEmbedded } from './embedded.ts';
 import { isLoopback } from './http/access.ts';
 import { addApi, createApp } from './http/app.ts';
 import { Node } from './jobs/node.ts';
-import { LogBuffer } from './log.ts';
+import { createJobLog, createLog, LogBuffer } from './log.ts';
 import { completeOptions, type ServiceOptions } from './options.ts';
 
 /** How long answers that are on their way get to arrive, once no job is left. */
@@ -53,8 +53,8 @@ export async function createService(given: Partial<ServiceOptions> = {}): Promis
   const options = completeOptions(given);
   checkExposure(options);
   const logBuffer = new LogBuffer(options.logStream);
-  const app = createApp(options.logLevel, logBuffer);
-  const node = await Node.start(options, app.log);
+  const app = createApp(createLog(options.logLevel, logBuffer));
+  const node = await Node.start({ ...options, jobLog: createJobLog(options.logLevel, logBuffer) }, app.log);
   let backend: Backend;
   try {
     backend = await openBackend(node, options);

@@ -1,6 +1,7 @@
 // What a worker does: boot each language once, then run one job at a time.
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { ControlBlock } from './control.ts';
 import { collectGarbage } from './garbage.ts';
@@ -28,8 +29,8 @@ export interface Handlers {
 function toResult(outcome: Outcome): Result {
   const { status, exitCode, warnings, error, memory, runMs, steps, reports } = outcome;
   const { stdout, stderr, stdoutBase64, stderrBase64 } = outcome;
-  const streams = JSON.stringify({ stdout, stderr, stdoutBase64, stderrBase64 });
-  const outputJson = `{"result":${outcome.resultJson},${streams.slice(1)}`;
+  const exact = stdoutBase64 || stderrBase64 ? `,${JSON.stringify({ stdoutBase64, stderrBase64 }).slice(1)}` : '}';
+  const outputJson = `{"result":${outcome.resultJson},"stdout":${stringJson(stdout)},"stderr":${stringJson(stderr)}${exact}`;
   return { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports };
 }
 

@@ -1,5 +1,6 @@
-// Tasks and results as they cross between threads. Structured clone spends most of its time on the names of fields and
-// on buffers, so they cross as rows, and the reports of a bundle share one buffer.
+// Tasks and results as they cross between threads. Structured clone spends most of its time on the names of fields, on
+// objects and on buffers, so they cross as flat rows, with null for an empty list, and the reports of a bundle share one
+// buffer.
 import { DEFAULT_DEBUG } from '../sandboxes/allocator/types.ts';
 import type { Result, Task } from './protocol.ts';
 
@@ -10,6 +11,8 @@ export interface PackedResults {
   reports: Uint8Array;
 }
 
+const unlessEmpty = <List extends readonly unknown[]>(list: List): List | null => (list.length === 0 ? null : list);
+
 export function packTask({ language, script }: Task) {
   const { name, source, modules, inputJson, stdin, args, seed, limits } = script;
   const { memoryBytes, timeMs, steps, outputBytes } = limits;
@@ -18,10 +21,10 @@ export function packTask({ language, script }: Task) {
     language,
     name,
     source,
-    modules,
+    unlessEmpty(modules),
     inputJson,
     stdin,
-    args,
+    unlessEmpty(args),
     seed,
     memoryBytes,
     timeMs,
@@ -32,30 +35,29 @@ export function packTask({ language, script }: Task) {
 }
 
 export function unpackTask(row: PackedTask): Task {
-  const [
-    language,
-    name,
-    source,
-    modules,
-    inputJson,
-    stdin,
-    args,
-    seed,
-    memoryBytes,
-    timeMs,
-    steps,
-    outputBytes,
-    debug,
-  ] = row;
-  const limits = { memoryBytes, timeMs, steps, outputBytes };
   return {
-    language,
-    script: { name, source, modules, inputJson, stdin, args, seed, limits, debug: debug ?? DEFAULT_DEBUG },
+    language: row[0],
+    script: {
+      name: row[1],
+      source: row[2],
+      modules: row[3] ?? [],
+      inputJson: row[4],
+      stdin: row[5],
+      args: row[6] ?? [],
+      seed: row[7],
+      limits: { memoryBytes: row[8], timeMs: row[9], steps: row[10], outputBytes: row[11] },
+      debug: row[12] ?? DEFAULT_DEBUG,
+    },
   };
 }
 
 function packResult({ status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports }: Result) {
-  const figures = [
+  return [
+    status,
+    outputJson,
+    exitCode,
+    unlessEmpty(warnings),
+    error,
     memory.totalMallocs,
     memory.totalFrees,
     memory.currentPackets,
@@ -65,8 +67,34 @@ function packResult({ status, outputJson, exitCode, warnings, error, memory, run
     memory.refusals,
     memory.baselineBytes,
     memory.footprintBytes,
+    runMs,
+    steps,
+    reports?.length ?? 0,
   ] as const;
-  return [status, outputJson, exitCode, warnings, error, figures, runMs, steps, reports?.length ?? 0] as const;
+}
+
+function unpackResult(row: ReturnType<typeof packResult>, reports: Uint8Array, start: number): Result {
+  return {
+    status: row[0],
+    outputJson: row[1],
+    exitCode: row[2],
+    warnings: row[3] ?? [],
+    error: row[4],
+    memory: {
+      totalMallocs: row[5],
+      totalFrees: row[6],
+      currentPackets: row[7],
+      currentBytes: row[8],
+      maximumPackets: row[9],
+      maximumBytes: row[10],
+      refusals: row[11],
+      baselineBytes: row[12],
+      footprintBytes: row[13],
+    },
+    runMs: row[14],
+    steps: row[15],
+    reports: reports.subarray(start, start + row[16]),
+  };
 }
 
 /** A message carries a view's whole buffer, and a shared one holds other jobs' bytes. */
@@ -88,22 +116,11 @@ export function packResults(results: Result[]): PackedResults {
   return { rows, reports };
 }
 
-export function unpackResults(packed: PackedResults): Result[] {
+export function unpackResults({ rows, reports }: PackedResults): Result[] {
   let end = 0;
-  return packed.rows.map(([status, outputJson, exitCode, warnings, error, figures, runMs, steps, reportBytes]) => {
-    const memory = {
-      totalMallocs: figures[0],
-      totalFrees: figures[1],
-      currentPackets: figures[2],
-      currentBytes: figures[3],
-      maximumPackets: figures[4],
-      maximumBytes: figures[5],
-      refusals: figures[6],
-      baselineBytes: figures[7],
-      footprintBytes: figures[8],
-    };
-    end += reportBytes;
-    const reports = packed.reports.subarray(end - reportBytes, end);
-    return { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports };
+  return rows.map((row) => {
+    const result = unpackResult(row, reports, end);
+    end += result.reports?.length ?? 0;
+    return result;
   });
 }

@@ -60,7 +60,8 @@ export class Gate {
     this.#hosts = new Set(names.map((name) => splitAuthority(name).name).filter((name) => name !== ''));
   }
 
-  async admit({ headers }: FastifyRequest, access: Access): Promise<Caller> {
+  /** Only a tenant's key has to be waited for. */
+  admit({ headers }: FastifyRequest, access: Access): Caller | Promise<Caller> {
     if (this.#adminHash === null) {
       this.#checkBrowser(headers.host, headers.origin);
       return ADMIN;
@@ -74,7 +75,10 @@ export class Gate {
       if (access === 'metrics') return NOBODY;
       throw new Problem('forbidden', 'The metrics key reaches only /metrics.');
     }
-    const keyId = keyIdOf(key);
+    return this.#admitTenant(keyIdOf(key), hash, access);
+  }
+
+  async #admitTenant(keyId: string | null, hash: string, access: Access): Promise<Caller> {
     const record = keyId === null ? null : await this.#tenants.findKey(keyId);
     if (record === null || !sameHash(hash, record.hash)) {
       throw new Problem('unauthorized', 'The key is not known, or has been revoked.');

@@ -1,12 +1,16 @@
 // Composes the fastify app. It does not listen.
 import { maxHeaderSize } from 'node:http';
-import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, LogController } from 'fastify';
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  LogController,
+} from 'fastify';
 import { z } from 'zod';
-import type { LogLevel } from '../log.ts';
 import { Problem, quote } from '../problem.ts';
-import { isoTime } from '../time.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
-import { isJson, MAX_BODY_BYTES } from './body.ts';
+import { BODY_TYPES, isJson, MAX_BODY_BYTES } from './body.ts';
 import { BodyReader } from './body-reader.ts';
 import { closeWithConnection } from './pipelining.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
@@ -31,19 +35,12 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 const noQuery = z.strictObject({});
 
-/** An app with no routes yet. It comes first because everything else logs through it. */
-export function createApp(level: LogLevel, stream: { write(line: string): void }): FastifyInstance {
+/** An app with no routes yet. */
+export function createApp(log: FastifyBaseLogger): FastifyInstance {
   const app = Fastify({
-    logger: {
-      level,
-      stream,
-      base: { pid: process.pid },
-      timestamp: () => `,"time":"${isoTime()}"`,
-      formatters: { level: (label) => ({ level: label }) },
-    },
     // Requests are not logged: a job is, once, and a URL may hold a name or a misplaced key.
     logController: new LogController({ disableRequestLogging: true }),
-    childLoggerFactory: (logger) => logger,
+    childLoggerFactory: () => log,
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
@@ -51,6 +48,8 @@ export function createApp(level: LogLevel, stream: { write(line: string): void }
     clientErrorHandler: answerClientError,
     frameworkErrors: (error, _request, reply) => sendProblem(reply, new Problem('invalid_request', error.message)),
   });
+  // Given a logger as an option, fastify times every response, and listens for its end.
+  app.log = log;
   // curl asks before it sends a large body. One that will be refused for its length is not asked for.
   app.server.on('checkContinue', (request, response) => {
     if (Number(request.headers['content-length'] ?? 0) <= MAX_BODY_BYTES) response.writeContinue();
@@ -62,6 +61,14 @@ export function createApp(level: LogLevel, stream: { write(line: string): void }
 function declaredBytes({ headers }: FastifyRequest): number {
   if (headers['transfer-encoding'] !== undefined) return MAX_BODY_BYTES;
   return Math.min(Number(headers['content-length'] ?? 0), MAX_BODY_BYTES);
+}
+
+/** Makes a request that has been admitted ready for its body. */
+function receive(transfers: Transfers, request: FastifyRequest, caller: Caller): void {
+  request.caller = caller;
+  transfers.hold(caller.tenant, declaredBytes(request), request.raw);
+  // Fastify would refuse a malformed type, and is slow with one that has no parser of its own.
+  request.headers['content-type'] = isJson(request) ? BODY_TYPES.json : BODY_TYPES.bytes;
 }
 
 /** Counts a large answer against its tenant until it has been read. Gives the answer that is to be sent. */
@@ -89,9 +96,10 @@ function addRoute(
   route: Route,
 ): void {
   const { backend, node } = services;
+  const querySchema = z.compile(route.query ?? noQuery);
   const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
     const { caller } = request;
-    const query = validate(route.query ?? noQuery, request.query, 'query');
+    const query = validate(querySchema, request.query, 'query');
     const params = request.params as Call['params'];
     const answer = await route.handle({ backend, node, bodies, caller, params, query, request, reply });
     const { status = 200, type, headers, body = null } = account(transfers, answer, request, reply);
@@ -122,17 +130,22 @@ export function addApi(app: FastifyInstance, services: Services, options: Access
 
   app.decorateRequest('caller');
   // It runs before the body is read, so a caller without a key costs nothing.
-  app.addHook('onRequest', async (request, reply) => {
+  app.addHook('onRequest', (request, reply, done) => {
     request.caller = NOBODY;
     closeWithConnection(reply.raw);
     if (request.is404) throw noRoute(app, request, reply);
-    request.caller = await gate.admit(request, request.routeOptions.config.access ?? 'admin');
-    transfers.hold(request.caller.tenant, declaredBytes(request), request.raw);
-    // All other types mean the same here, and fastify would refuse a malformed one.
-    if (!isJson(request)) request.headers['content-type'] = 'application/octet-stream';
+    const caller = gate.admit(request, request.routeOptions.config.access ?? 'admin');
+    if (caller instanceof Promise) {
+      caller.then((known) => receive(transfers, request, known)).then(() => done(), done);
+      return;
+    }
+    receive(transfers, request, caller);
+    done();
   });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addContentTypeParser(Object.values(BODY_TYPES), { parseAs: 'buffer' }, (_request, body, done) =>
+    done(null, body),
+  );
 
   app.setErrorHandler((error, request, reply) => {
     let problem = asProblem(error);

@@ -1,5 +1,6 @@
 // From the bytes of each kind of JSON body to a checked value. This is all the work that grows with a body's size, and
 // none of it needs the service, so it can run on any thread.
+import { z } from 'zod';
 import { Problem } from '../problem.ts';
 import { readJson } from './body.ts';
 import type { JsonBody } from './json-scanner.ts';
@@ -42,8 +43,11 @@ function refuseFixedOptions(value: unknown): unknown {
   throw new Problem('invalid_request', `${fixed} can only be set in a job's request. The live options are ${live}.`);
 }
 
+/** The one body that comes thousands of times a second. */
+const jobBody = z.compile(schemas.jobBody);
+
 const CHECKS = {
-  job: ({ value, inputs }: JsonBody) => withScript(validate(schemas.jobBody, value, 'body'), inputs),
+  job: ({ value, inputs }: JsonBody) => withScript(validate(jobBody, value, 'body'), inputs),
   batch: ({ value, inputs }: JsonBody) => withScript(validate(schemas.batchBody, value, 'body'), inputs),
   replay: ({ value }: JsonBody) => validate(schemas.replayBody, value, 'body'),
   liveDebug: ({ value }: JsonBody) => validate(schemas.liveDebug, refuseFixedOptions(value), 'body'),

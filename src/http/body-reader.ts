@@ -32,17 +32,21 @@ export class BodyReader {
     this.#thread.on('error', onError);
   }
 
-  async read<Kind extends BodyKind>(kind: Kind, request: FastifyRequest): Promise<Body<Kind>> {
+  read<Kind extends BodyKind>(kind: Kind, request: FastifyRequest): Body<Kind> | Promise<Body<Kind>> {
     const bytes = bytesOf(request);
     if (bytes.length < OFF_THREAD_FROM_BYTES) return parseBody(kind, bytes);
-    const transferList = bytes.length === bytes.buffer.byteLength ? [bytes.buffer as ArrayBuffer] : [];
-    const release = this.#transfers.take(request.caller.tenant, bytes.length);
-    const parsed: Parsed = await this.#thread.run({ kind, bytes }, { transferList }).finally(release);
-    if ('code' in parsed) throw new Problem(parsed.code, parsed.detail);
-    return parsed.body as Body<Kind>;
+    return this.#readOffThread(kind, bytes, request.caller.tenant);
   }
 
   close(): Promise<void> {
     return this.#thread.destroy();
+  }
+
+  async #readOffThread<Kind extends BodyKind>(kind: Kind, bytes: Buffer, tenant: string): Promise<Body<Kind>> {
+    const transferList = bytes.length === bytes.buffer.byteLength ? [bytes.buffer as ArrayBuffer] : [];
+    const release = this.#transfers.take(tenant, bytes.length);
+    const parsed: Parsed = await this.#thread.run({ kind, bytes }, { transferList }).finally(release);
+    if ('code' in parsed) throw new Problem(parsed.code, parsed.detail);
+    return parsed.body as Body<Kind>;
   }
 }

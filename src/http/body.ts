@@ -10,8 +10,12 @@ export const MAX_BODY_BYTES = 8 * MIB;
 const JSON_TYPE = /^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
 const NO_BYTES = Buffer.alloc(0);
 
+/** All that a body can be: other types mean one of these. */
+export const BODY_TYPES = { json: 'application/json', bytes: 'application/octet-stream' } as const;
+
 export function isJson(request: FastifyRequest): boolean {
-  return JSON_TYPE.test(request.headers['content-type'] ?? '');
+  const type = request.headers['content-type'] ?? '';
+  return type === BODY_TYPES.json || JSON_TYPE.test(type);
 }
 
 export function bytesOf(request: FastifyRequest): Buffer {

@@ -10,8 +10,6 @@ import { bytesOf, isJson } from './body.ts';
 import type { Call, Services } from './route.ts';
 import { type JobQuery, type RunBody, rawFields } from './schemas/requests.ts';
 
-const RAW_FIELD_NAMES = Object.keys(rawFields) as (keyof typeof rawFields)[];
-
 /** Fits the 32-bit integers of every language. */
 function randomSeed(): number {
   return randomInt(1, 2 ** 31 - 1);
@@ -49,9 +47,9 @@ export function toVariation(run: RunBody, { fields: batch, inputs }: ScriptBody)
 }
 
 /** The body of `POST /v1/jobs`: JSON, or under any other type the script itself. */
-export async function readScriptBody({ bodies, request, query }: Call<JobQuery>): Promise<ScriptBody> {
+export function readScriptBody({ bodies, request, query }: Call<JobQuery>): ScriptBody | Promise<ScriptBody> {
   if (isJson(request)) {
-    const misplaced = RAW_FIELD_NAMES.find((name) => query[name] !== undefined);
+    const misplaced = Object.keys(query).find((name) => Object.hasOwn(rawFields, name));
     if (misplaced !== undefined) {
       const advice = 'Put it in the JSON, or send the script itself under another Content-Type.';
       throw new Problem('invalid_request', `The query parameter ${misplaced} goes only with a raw body. ${advice}`);

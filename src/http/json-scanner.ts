@@ -8,6 +8,7 @@ import { Problem, quote } from '../problem.ts';
 /** Outside inputs. The largest valid request, a full batch with arguments, may come close to the first. */
 export const MAX_VALUES = 100_000;
 const MAX_DEPTH = 8;
+const COPY_INPUTS_FROM_CHARS = 512;
 
 export interface JsonBody {
   /** The document, with each `input` replaced by its index in `inputs`. */
@@ -119,7 +120,8 @@ class Scanner {
     this.#kept += this.#text.slice(this.#keptTo, start) + this.inputs.length;
     this.#keptTo = this.#at;
     // A copy, since a slice would keep the whole body in memory while the job is queued.
-    this.inputs.push(Buffer.from(this.#text.slice(start, this.#at)).toString());
+    const input = this.#text.slice(start, this.#at);
+    this.inputs.push(this.#text.length < COPY_INPUTS_FROM_CHARS ? input : Buffer.from(input).toString());
   }
 
   #string(): void {

@@ -4,7 +4,7 @@ import { packagePath } from '../../sandboxes/paths.ts';
 import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { Result } from '../../workers/protocol.ts';
-import type { Log } from '../log.ts';
+import type { JobLog, Log } from '../log.ts';
 import { Metrics } from '../metrics/metrics.ts';
 import { Languages } from './languages.ts';
 import { Ledger } from './ledger.ts';
@@ -22,6 +22,7 @@ export interface NodeOptions {
   memoryBudgetBytes: number;
   /** Another module for the workers to load, built on `createHandlers`. */
   workerFile?: string;
+  jobLog?: JobLog;
 }
 
 export class Node {
@@ -31,12 +32,14 @@ export class Node {
   readonly memoryBudgetBytes: number;
   readonly ledger = new Ledger();
   readonly metrics = new Metrics();
+  readonly #jobLog: JobLog | undefined;
   readonly #watch: NodeJS.Timeout;
   readonly #upkeep: NodeJS.Timeout[] = [];
 
   private constructor(options: NodeOptions, languages: Languages, log: Log) {
     const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
     this.log = log;
+    this.#jobLog = options.jobLog;
     this.languages = languages;
     this.pool = new WorkerPool(options.workers, { file, assets: languages.assets }, log);
     this.memoryBudgetBytes = options.memoryBudgetBytes;
@@ -97,10 +100,9 @@ export class Node {
     const { language } = request;
     const queueMs = queueMsOf(facts);
     const peakBytes = memory.maximumBytes;
-    this.metrics.countJob({ tenant, language, status, queueMs, runMs, peakBytes, ran: facts.startedMs !== null });
-    const fields = { job: id, tenant, language, status, queueMs, runMs: Math.round(runMs), peakBytes };
-    if (status === 'internal_error') this.log.error(fields, 'job ended');
-    else this.log.info(fields, 'job ended');
+    const ended = { tenant, language, status, queueMs, runMs, peakBytes, ran: facts.startedMs !== null };
+    this.metrics.countJob(ended);
+    this.#jobLog?.(id, ended);
   }
 
   /** Drops the figures of a tenant that is gone. */

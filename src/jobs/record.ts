@@ -1,4 +1,5 @@
 // The job object: built from a job's facts and its result, and written out as JSON.
+import { listJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import { DEFAULT_DEBUG, type DebugOptions, type MemoryFigures } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus, Limits, ScriptError } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
@@ -116,9 +117,31 @@ export function describeJob(facts: JobFacts, standing: Standing): Job {
     tenant: facts.tenant,
     language: request.language,
     status,
-    detailsJson: JSON.stringify(details),
+    detailsJson: detailsJson(details),
     outputJson: standing.outputJson,
   };
+}
+
+export function limitsJson({ memoryBytes, timeMs, steps, outputBytes }: Limits): string {
+  return `{"memoryBytes":${memoryBytes},"timeMs":${timeMs},"steps":${steps},"outputBytes":${outputBytes}}`;
+}
+
+const DEFAULT_DEBUG_JSON = JSON.stringify(DEFAULT_DEBUG);
+
+export function detailsJson(details: JobDetails): string {
+  const { name, exitCode, warnings, error, memory, usage, limits, debug, seed, attempts, createdAt, finishedAt } =
+    details;
+  return (
+    `{"name":${stringJson(name)},"exitCode":${exitCode},"warnings":${listJson(warnings)}` +
+    `,"error":${error && JSON.stringify(error)}` +
+    `,"memory":{"totalMallocs":${memory.totalMallocs},"totalFrees":${memory.totalFrees}` +
+    `,"currentPackets":${memory.currentPackets},"currentBytes":${memory.currentBytes}` +
+    `,"maximumPackets":${memory.maximumPackets},"maximumBytes":${memory.maximumBytes}` +
+    `,"refusals":${memory.refusals},"baselineBytes":${memory.baselineBytes},"footprintBytes":${memory.footprintBytes}` +
+    `},"usage":{"queueMs":${usage.queueMs},"runMs":${usage.runMs},"steps":${usage.steps}` +
+    `},"limits":${limitsJson(limits)},"debug":${debug === DEFAULT_DEBUG ? DEFAULT_DEBUG_JSON : JSON.stringify(debug)}` +
+    `,"seed":${seed},"attempts":${attempts},"createdAt":"${createdAt}","finishedAt":${finishedAt && `"${finishedAt}"`}}`
+  );
 }
 
 function loweredWarning({ request, limits }: JobFacts): string {

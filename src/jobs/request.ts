@@ -1,9 +1,11 @@
 // Completing a request's limits, weighing it, and the form in which it is stored.
+import { listJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import type { Limits } from '../../sandboxes/types.ts';
 import { Problem } from '../problem.ts';
 import { formatSize, MIB } from '../size.ts';
 import type { Tenant } from '../tenants/types.ts';
 import type { LanguageInfo } from './languages.ts';
+import { limitsJson } from './record.ts';
 import type { JobRequest, Variation } from './types.ts';
 
 export const DEFAULT_LIMITS: Readonly<Limits> = { memoryBytes: 16 * MIB, timeMs: 5000, steps: null, outputBytes: MIB };
@@ -59,8 +61,11 @@ export interface EncodedRequest {
 
 export function encodeRequest(request: JobRequest): EncodedRequest {
   const { source, language, name, modules, inputJson, stdin, args, seed, limits, debug } = request;
-  const rest: Omit<JobRequest, 'source'> = { language, name, modules, inputJson, stdin, args, seed, limits, debug };
-  return { source, restJson: JSON.stringify(rest) };
+  const restJson =
+    `{"language":"${language}","name":${stringJson(name)},"modules":${listJson(modules)}` +
+    `,"inputJson":${JSON.stringify(inputJson)},"stdin":${stringJson(stdin)},"args":${listJson(args)},"seed":${seed}` +
+    `,"limits":${limitsJson(limits)},"debug":${Object.keys(debug).length === 0 ? '{}' : JSON.stringify(debug)}}`;
+  return { source, restJson };
 }
 
 export function decodeRequest({ source, restJson }: EncodedRequest, variation: Variation = {}): JobRequest {

@@ -1,4 +1,4 @@
-// The Prometheus metrics. Events are counted as they happen; levels are read from a snapshot at each scrape.
+// The Prometheus metrics. Events are counted by the time of a scrape, and levels are read from a snapshot then.
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
 import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
 import type { Totals } from '../jobs/ledger.ts';
@@ -55,6 +55,9 @@ const SERVICE_LEVELS: Level<Snapshot>[] = [
 
 const SECONDS_BUCKETS = [0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60];
 
+/** Jobs are counted this many at a time, which takes a third as long as one by one between other work. */
+const COUNTED_TOGETHER = 128;
+
 function cpuSeconds(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1e6;
@@ -63,6 +66,7 @@ function cpuSeconds(): number {
 export class Metrics {
   readonly #registry = new Registry();
   readonly #languages = new Set<string>();
+  #uncounted: EndedJob[] = [];
   readonly #jobs = new Counter(this.#describe('jobs_total', 'Jobs that have ended.', 'tenant', 'language', 'status'));
   readonly #guardFailures = new Counter(
     this.#describe('guard_failures_total', 'Jobs that ended as heap_corruption.', 'tenant'),
@@ -88,15 +92,8 @@ export class Metrics {
     return this.#registry.contentType;
   }
 
-  countJob({ tenant, language, status, queueMs, runMs, peakBytes, ran }: EndedJob): void {
-    this.#languages.add(language);
-    this.#jobs.inc({ tenant, language, status });
-    if (status === 'heap_corruption') this.#guardFailures.inc({ tenant });
-    if (!ran) return;
-    const labels = { language };
-    this.#duration.observe(labels, runMs / 1000);
-    this.#queue.observe(labels, queueMs / 1000);
-    this.#peak.observe(labels, peakBytes);
+  countJob(job: EndedJob): void {
+    if (this.#uncounted.push(job) === COUNTED_TOGETHER) this.#catchUp();
   }
 
   countProblem(code: string): void {
@@ -104,6 +101,7 @@ export class Metrics {
   }
 
   forget(tenant: string): void {
+    this.#catchUp();
     this.#guardFailures.remove({ tenant });
     for (const language of this.#languages) {
       for (const status of FINAL_STATUSES) this.#jobs.remove({ tenant, language, status });
@@ -111,6 +109,7 @@ export class Metrics {
   }
 
   render(snapshot: Snapshot): Promise<string> {
+    this.#catchUp();
     for (const { metric, read } of this.#serviceLevels) {
       metric.reset();
       metric.inc(read(snapshot));
@@ -126,6 +125,20 @@ export class Metrics {
     // A series that starts at zero lets an alert on its increase see the first failure.
     for (const { id } of snapshot.tenants) this.#guardFailures.inc({ tenant: id }, 0);
     return this.#registry.metrics();
+  }
+
+  #catchUp(): void {
+    for (const { tenant, language, status, queueMs, runMs, peakBytes, ran } of this.#uncounted) {
+      this.#languages.add(language);
+      this.#jobs.inc({ tenant, language, status });
+      if (status === 'heap_corruption') this.#guardFailures.inc({ tenant });
+      if (!ran) continue;
+      const labels = { language };
+      this.#duration.observe(labels, runMs / 1000);
+      this.#queue.observe(labels, queueMs / 1000);
+      this.#peak.observe(labels, peakBytes);
+    }
+    this.#uncounted = [];
   }
 
   #level<Source>(

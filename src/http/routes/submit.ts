@@ -80,7 +80,7 @@ export const submitRoutes = [
     async handle(call) {
       const body = await readScriptBody(call);
       const tenant = await findTenant(call, call.caller.tenant);
-      return start(call, tenant, toJobRequest(call, tenant, body));
+      return await start(call, tenant, toJobRequest(call, tenant, body));
     },
   }),
   route({
