@@ -5,8 +5,9 @@ import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { ControlBlock } from './control.ts';
 import { collectGarbage } from './garbage.ts';
-import { type PackedResults, type PackedTask, packResults, unpackTask } from './packing.ts';
-import type { Boot, Result, WorkerData } from './protocol.ts';
+import { Lane } from './lane.ts';
+import { type PackedTask, unpackTask, withOwnBuffer } from './packing.ts';
+import type { Boot, BundleEnd, Result, Task, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT } from './supervisor.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
@@ -18,10 +19,10 @@ const MAX_BUNDLE_MS = 2;
 export interface Handlers {
   /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
   describe(): Boot[];
-  /** Gives `PackedResults` with one row, or piscina's wrapper around them. */
+  /** Gives a `Result`, or piscina's wrapper around one. */
   run(task: PackedTask): unknown;
-  /** Runs the tasks in turn, up to the first that lasts until a check-in. Gives the results of those before it. */
-  runBundle(tasks: PackedTask[]): PackedResults;
+  /** Runs the bundles that are posted in the lane, until it is closed. */
+  serveLane(): void;
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
   collectGarbage(): void;
 }
@@ -36,8 +37,9 @@ function toResult(outcome: Outcome): Result {
 
 export function createHandlers(languages: readonly Language[]): Handlers {
   if (parentPort === null) throw new Error('This module runs only in a worker thread.');
-  const { control, assets }: WorkerData = workerData;
-  const supervisor = createSupervisor(new ControlBlock(control), parentPort);
+  const { assets, ...shared }: WorkerData = workerData;
+  const supervisor = createSupervisor(new ControlBlock(shared.control), parentPort);
+  const lane = new Lane(shared.lane);
   const sandboxes = new Map<string, Sandbox>();
   const boots = languages
     .filter(({ id }) => assets.has(id))
@@ -52,32 +54,35 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
     });
 
-  function execute(task: PackedTask, watcher: Supervisor): Outcome {
-    const { language, script } = unpackTask(task);
+  function execute({ language, script }: Task, watcher: Supervisor): Outcome {
     const sandbox = sandboxes.get(language);
     if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
     return sandbox.run(script, watcher);
   }
 
+  /** Runs the tasks in turn, up to the first that lasts until a check-in. */
+  function runBundle(tasks: Task[]): BundleEnd {
+    const results: Result[] = [];
+    const untilMs = performance.now() + MAX_BUNDLE_MS;
+    for (const task of tasks) {
+      const outcome = execute(task, IMPATIENT);
+      if (outcome.status === 'cancelled') return { results, suspects: 1 };
+      results.push(toResult(outcome));
+      if (performance.now() > untilMs) break;
+    }
+    return { results, suspects: 0 };
+  }
+
   return {
     describe: () => boots,
     run(task) {
-      const outcome = execute(task, supervisor);
-      const packed = packResults([toResult(outcome)]);
-      if (outcome.reports.length < TRANSFER_FROM_BYTES) return packed;
-      return move({ [transferableSymbol]: [packed.reports.buffer], [valueSymbol]: packed } as never);
+      const outcome = execute(unpackTask(task), supervisor);
+      const reports = withOwnBuffer(outcome.reports);
+      const result = { ...toResult(outcome), reports };
+      if (reports.length < TRANSFER_FROM_BYTES) return result;
+      return move({ [transferableSymbol]: [reports.buffer], [valueSymbol]: result } as never);
     },
-    runBundle(tasks) {
-      const results: Result[] = [];
-      const untilMs = performance.now() + MAX_BUNDLE_MS;
-      for (const task of tasks) {
-        const outcome = execute(task, IMPATIENT);
-        if (outcome.status === 'cancelled') break;
-        results.push(toResult(outcome));
-        if (performance.now() > untilMs) break;
-      }
-      return packResults(results);
-    },
+    serveLane: () => lane.serve(runBundle),
     collectGarbage,
   };
 }

@@ -1,9 +1,10 @@
-// The messages between the main thread and a worker. All of them cross by structured clone.
+// The messages between the main thread and a worker. Bundles cross in the lane, and all else by structured clone.
 import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
 import type { FinalStatus, Script, ScriptError } from '../sandboxes/types.ts';
 
 export interface WorkerData {
   control: SharedArrayBuffer;
+  lane: SharedArrayBuffer;
   /** What `Language.load` gave, by language id. */
   assets: Map<string, unknown>;
 }
@@ -29,6 +30,14 @@ export interface Result {
   steps: number;
   /** For `openReports`. Empty if the script never began, and null if they were lost with the worker. */
   reports: Uint8Array | null;
+}
+
+/** How a bundle ended. Its other jobs have left no trace, and are to be run again. */
+export interface BundleEnd {
+  /** Of the jobs at its front. */
+  results: Result[];
+  /** How many of the jobs after those may have held it up. */
+  suspects: number;
 }
 
 export type ReportPart = 'dump' | 'trace' | 'timeline';

@@ -14,15 +14,18 @@ import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
 import type { Node } from './node.ts';
 import { resultWithoutScript } from './record.ts';
+import { Roster } from './roster.ts';
 import { type Lease, Scheduler } from './scheduler.ts';
 import type { Worker } from './worker.ts';
 
 /** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
 const MAX_STORING_BYTES = 64 * MIB;
 const DRAIN_POLL_MS = 10;
+/** This many jobs are worth waking a worker for, while more requests are still being read. */
+const DISPATCH_EVERY_JOBS = 8;
 
 export class Dispatcher {
-  readonly active = new Map<string, ActiveJob>();
+  readonly active = new Roster();
   readonly scheduler: Scheduler<ActiveJob>;
   readonly backlog: Backlog;
   readonly #bundler: Bundler;
@@ -32,7 +35,8 @@ export class Dispatcher {
   readonly #unstored = new Set<ActiveJob>();
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
   #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
-  #dispatchIsDue = false;
+  /** Those that wait for the next dispatch. */
+  #offeredJobs = 0;
   #storingBytes = 0;
 
   constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
@@ -60,7 +64,7 @@ export class Dispatcher {
 
   /** Call `dispatch` afterwards. */
   enqueue(job: ActiveJob): void {
-    this.active.set(job.facts.id, job);
+    this.active.add(job);
     this.backlog.enter(job.submission);
     this.scheduler.add(job);
   }
@@ -68,6 +72,7 @@ export class Dispatcher {
   /** Starts as many jobs as workers and budgets allow. */
   dispatch(): void {
     const { pool } = this.#node;
+    this.#offeredJobs = 0;
     while (this.#phase === 'open' && this.#store.problem === null && this.#storingBytes < MAX_STORING_BYTES) {
       const worker = pool.take();
       if (worker === undefined) return;
@@ -77,19 +82,17 @@ export class Dispatcher {
         return;
       }
       const followers = this.#bundler.takeFollowers(lease);
-      if (followers.length === 0) this.#start(lease, worker);
+      if (followers === null || (followers.length === 0 && !worker.awaitsBundle)) this.#start(lease, worker);
       else this.#runBundle(lease, worker, followers);
     }
   }
 
-  /** Dispatches when the requests that have arrived by now are all read, so that their jobs can travel together. */
-  dispatchSoon(): void {
-    if (this.#dispatchIsDue) return;
-    this.#dispatchIsDue = true;
-    setImmediate(() => {
-      this.#dispatchIsDue = false;
-      this.dispatch();
-    });
+  /** Queues a job, and dispatches when the requests that have arrived are all read, so that they can travel together. */
+  offer(job: ActiveJob): void {
+    this.enqueue(job);
+    if (this.#bundler.isHeldBack(job)) return;
+    if (++this.#offeredJobs === DISPATCH_EVERY_JOBS) this.dispatch();
+    else if (this.#offeredJobs === 1) setImmediate(() => this.#offeredJobs > 0 && this.dispatch());
   }
 
   /** For a tenant that is gone, and has no job left. */
@@ -126,12 +129,12 @@ export class Dispatcher {
     await this.#keepQueued();
     while (isBusy() && performance.now() < deadlineMs) await delay(DRAIN_POLL_MS);
     this.#phase = 'stopping';
-    for (const job of this.active.values()) job.run?.cancel();
+    for (const job of this.active.all()) job.run?.cancel();
     const isStoring = (job: ActiveJob): boolean => job.final !== null && !this.#unstored.has(job);
-    while (isBusy() || [...this.active.values()].some(isStoring)) await delay(DRAIN_POLL_MS);
+    while (isBusy() || this.active.all().some(isStoring)) await delay(DRAIN_POLL_MS);
     await this.#keepQueued();
     this.#phase = 'drained';
-    for (const job of this.active.values()) {
+    for (const job of this.active.all()) {
       if (job.final !== null) continue;
       if (job.submission.stored === 'yes') job.answer(job.describe());
       else job.refuse(new Problem('shutting_down', 'The service is shutting down, and could not keep the job.'));
@@ -139,7 +142,7 @@ export class Dispatcher {
   }
 
   async #keepQueued(): Promise<void> {
-    const unsaved = [...this.active.values()].filter((job) => job.final === null && job.submission.stored !== 'yes');
+    const unsaved = this.active.all().filter((job) => job.final === null && job.submission.stored !== 'yes');
     await Promise.allSettled(unsaved.map((job) => job.save(this.#store)));
   }
 
@@ -200,33 +203,35 @@ export class Dispatcher {
     const jobs = [lease.job, ...followers];
     const startedMs = Date.now();
     this.backlog.leave(lease.job.submission);
+    this.#bundler.countAway(tenant, 1);
     const bundled = new Promise<void>((resolve) => {
       const allFacts = jobs.map(({ facts }) => facts);
-      this.#node.runBundle(worker, tenant, allFacts, (results) => {
+      this.#node.runBundle(worker, tenant, allFacts, ({ results, suspects }) => {
+        this.#bundler.countAway(tenant, -1);
         this.scheduler.release(lease, performance.now());
         this.backlog.enter(lease.job.submission);
         for (const job of jobs) job.bundled = null;
-        this.#requeue(tenant, jobs.slice(results?.length ?? 0), results === null);
-        for (const [index, result] of (results ?? []).entries()) {
+        this.#requeue(tenant, jobs.slice(results.length), suspects);
+        for (const [index, result] of results.entries()) {
           const job = jobs[index] as ActiveJob;
           this.backlog.leave(job.submission);
           this.#bundler.note(tenant, result.runMs);
           job.facts.attempts++;
           job.facts.startedMs = startedMs;
         }
-        if (results?.length) this.#endAll(jobs.slice(0, results.length), results);
-        this.dispatchSoon();
+        // The worker gets its next bundle before this one is written up.
+        this.dispatch();
+        if (results.length > 0) this.#endAll(jobs.slice(0, results.length), results);
         resolve();
       });
     });
     for (const job of jobs) job.bundled = bundled;
   }
 
-  /** The first is the one that held its bundle up, unless the worker was lost: then it may be any. */
-  #requeue(tenant: string, jobs: ActiveJob[], workerLost: boolean): void {
+  #requeue(tenant: string, jobs: ActiveJob[], suspects: number): void {
     this.scheduler.putBack(tenant, jobs);
     for (const [index, job] of jobs.entries()) {
-      job.alone = index === 0 || workerLost;
+      job.alone = index < suspects;
       if (job.cancelled && this.#dequeue(job)) this.#endUnstarted(job);
     }
     if (this.#store.problem !== null) this.#storeChanged();
@@ -265,7 +270,7 @@ export class Dispatcher {
   }
 
   #retire(job: ActiveJob, row: JobRow): void {
-    this.active.delete(row.id);
+    this.active.remove(job);
     job.answer(row);
   }
 
@@ -275,7 +280,7 @@ export class Dispatcher {
     const bytes = (row.outputJson?.length ?? 0) + (row.reports?.length ?? 0);
     this.#storingBytes += bytes;
     const makeRoom = (): void => {
-      if (this.#storingBytes >= MAX_STORING_BYTES) this.dispatchSoon();
+      if (this.#storingBytes >= MAX_STORING_BYTES) setImmediate(() => this.dispatch());
       this.#storingBytes -= bytes;
     };
     saved.then(
@@ -286,7 +291,7 @@ export class Dispatcher {
       (problem: unknown) => {
         makeRoom();
         if (job.submission.stored === 'yes') this.#unstored.add(job);
-        else this.active.delete(row.id);
+        else this.active.remove(job);
         this.#node.log.error(
           { job: row.id, tenant: row.tenant, reason: messageOf(problem) },
           'a result was not stored',
@@ -305,9 +310,9 @@ export class Dispatcher {
       return;
     }
     // Nothing starts while the store fails. Stored jobs wait for it; the callers of the others are told.
-    for (const job of this.active.values()) {
+    for (const job of this.active.all()) {
       if (job.submission.stored === 'yes' || !this.#dequeue(job)) continue;
-      this.active.delete(job.facts.id);
+      this.active.remove(job);
       job.refuse(problem);
     }
   }

@@ -51,7 +51,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
         this.#resume(new ActiveJob(facts, submission, variationJson), stored.status === 'running');
       }
     }
-    const jobs = this.#dispatcher.active.size;
+    const jobs = this.#dispatcher.active.all().length;
     if (jobs > 0) this.#node.log.info({ jobs }, 'unfinished jobs were taken up again');
     this.#dispatcher.dispatch();
   }
@@ -105,8 +105,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     };
     const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}');
     const ended = job.wait();
-    this.#dispatcher.enqueue(job);
-    this.#dispatcher.dispatchSoon();
+    this.#dispatcher.offer(job);
     return { id, ended };
   }
 
@@ -219,12 +218,12 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
   }
 
   #resume(job: ActiveJob, wasInterrupted: boolean): void {
-    const { id, request, attempts } = job.facts;
+    const { request, attempts } = job.facts;
     try {
       this.#node.languages.require(request.language);
       if (attempts >= MAX_ATTEMPTS) throw new Error(`The job was interrupted ${attempts} times, and is not run again.`);
     } catch (error) {
-      this.#dispatcher.active.set(id, job);
+      this.#dispatcher.active.add(job);
       this.#dispatcher.end(job, resultWithoutScript('internal_error', request.name, messageOf(error)));
       return;
     }
@@ -250,7 +249,7 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
   }
 
   #activeOf(tenant: string | null): ActiveJob[] {
-    return [...this.#dispatcher.active.values()].filter((job) => tenant === null || job.tenant === tenant);
+    return this.#dispatcher.active.all().filter((job) => tenant === null || job.tenant === tenant);
   }
 
   #withLiveFigures(stored: Job): Job {

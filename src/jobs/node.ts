@@ -3,7 +3,7 @@
 import { packagePath } from '../../sandboxes/paths.ts';
 import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
-import type { Result } from '../../workers/protocol.ts';
+import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import type { JobLog, Log } from '../log.ts';
 import { Metrics } from '../metrics/metrics.ts';
 import { Languages } from './languages.ts';
@@ -81,15 +81,12 @@ export class Node {
     return run;
   }
 
-  /**
-   * Like `run`, for a bundle of one tenant's jobs. `onEnd` gets the results of those at its front that were short, or
-   * null if the worker was lost. The others have left no trace, and are to be run again.
-   */
-  runBundle(worker: Worker, tenant: string, jobs: JobFacts[], onEnd: (results: Result[] | null) => void): void {
-    worker.runBundle(jobs, (results) => {
-      for (const { memory } of results ?? []) this.ledger.add(tenant, memory);
+  /** Like `run`, for a bundle of one tenant's jobs. */
+  runBundle(worker: Worker, tenant: string, jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
+    worker.runBundle(jobs, (end) => {
+      for (const { memory } of end.results) this.ledger.add(tenant, memory);
       this.pool.put(worker);
-      onEnd(results);
+      onEnd(end);
     });
   }
 

@@ -13,7 +13,7 @@ export class WorkerPool {
   readonly #setup: WorkerSetup;
   readonly #log: Log;
   readonly #workers = new Set<Worker>();
-  /** The last in is the first out: its caches are warm. */
+  /** The oldest is last, and the first out: when one worker does most of the work, its code and caches stay warm. */
   #idle: Worker[] = [];
   #restarts = 0;
   #failedBoots = 0;
@@ -48,7 +48,10 @@ export class WorkerPool {
   }
 
   put(worker: Worker): void {
-    if (worker.alive) this.#idle.push(worker);
+    if (!worker.alive) return;
+    const older = this.#idle.findIndex(({ serial }) => serial < worker.serial);
+    if (older < 0) this.#idle.push(worker);
+    else this.#idle.splice(older, 0, worker);
   }
 
   watch(): void {

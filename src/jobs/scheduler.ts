@@ -49,6 +49,8 @@ export class Scheduler<Job extends Schedulable> {
 
   add(job: Job): void {
     const share = this.#shareOf(job.tenant);
+    // A set that has grown old keeps what was removed from it, as `roster.ts` explains.
+    if (share.queue.size === 0) share.queue = new Set();
     share.queue.add(job);
     this.#waiting.add(share);
   }
@@ -136,6 +138,10 @@ export class Scheduler<Job extends Schedulable> {
   /** How many leases are out: of one tenant, or of all for null. */
   running(tenant: string | null): number {
     return tenant === null ? this.#running : (this.#shares.get(tenant)?.running ?? 0);
+  }
+
+  queued(tenant: string): number {
+    return this.#shares.get(tenant)?.queue.size ?? 0;
   }
 
   /** For a tenant that is gone, and has no job left. */

@@ -2,8 +2,9 @@
 // its own control block, and a hung one can be ended without an abort signal on every task.
 import { Piscina } from 'piscina';
 import { ControlBlock } from '../../workers/control.ts';
-import { type PackedResults, type PackedTask, packTask, unpackResults } from '../../workers/packing.ts';
-import type { Boot, Reply, Result, WorkerData } from '../../workers/protocol.ts';
+import { Lane } from '../../workers/lane.ts';
+import { packTask } from '../../workers/packing.ts';
+import type { Boot, BundleEnd, Reply, Result, Task, WorkerData } from '../../workers/protocol.ts';
 import { messageOf } from '../problem.ts';
 import { MIB } from '../size.ts';
 import type { JobFacts } from './record.ts';
@@ -22,8 +23,9 @@ const COLLECT_AFTER_MS = 3000;
 export const STACK_MB = 16;
 
 const RUN = { name: 'run' };
-const RUN_BUNDLE = { name: 'runBundle' };
+const SERVE_LANE = { name: 'serveLane' };
 const LOST = 'The worker was replaced, and the output and dump are lost.';
+const LOST_BUNDLE: BundleEnd = { results: [], suspects: Infinity };
 
 export interface WorkerSetup {
   /** The module that the thread loads. */
@@ -31,17 +33,21 @@ export interface WorkerSetup {
   assets: WorkerData['assets'];
 }
 
-function taskOf({ request, limits, debug }: JobFacts): PackedTask {
+function taskOf({ request, limits, debug }: JobFacts): Task {
   const { language, name, source, modules, inputJson, stdin, args, seed } = request;
-  return packTask({ language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } });
+  return { language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } };
 }
 
+let workersMade = 0;
+
 export class Worker {
+  readonly serial = ++workersMade;
   readonly #control = new ControlBlock();
+  readonly #lane = new Lane();
   readonly #thread: Piscina;
   readonly #onLost: (reason: string) => void;
   #job: { run: Run; onEnd: (result: Result) => void } | null = null;
-  #onBundleEnd: ((results: Result[] | null) => void) | null = null;
+  #onBundleEnd: ((end: BundleEnd) => void) | null = null;
   /** Runs that have ended with a reply still on its way, oldest first. */
   readonly #owed: Run[] = [];
   #alive = true;
@@ -58,7 +64,7 @@ export class Worker {
       minThreads: 1,
       maxThreads: 1,
       recordTiming: false,
-      workerData: { control: this.#control.buffer, assets } satisfies WorkerData,
+      workerData: { control: this.#control.buffer, lane: this.#lane.buffer, assets } satisfies WorkerData,
       // The heap is left unbounded, since Lua 5.3 keeps a job's data there.
       resourceLimits: { stackSizeMb: STACK_MB },
       // The environment holds the admin key.
@@ -75,6 +81,11 @@ export class Worker {
     return this.#alive;
   }
 
+  /** It has just had a bundle, and takes another sooner than it would a job on its own. */
+  get awaitsBundle(): boolean {
+    return this.#lane.isOpen;
+  }
+
   /** Resolves when the thread has booted its languages. */
   ready(): Promise<Boot[]> {
     return this.#thread.run(null, { name: 'describe' });
@@ -86,21 +97,21 @@ export class Worker {
     this.#control.reset();
     this.#overdueMs = 0;
     this.#job = { run, onEnd };
-    this.#thread.run(taskOf(facts)).then(
-      (packed: PackedResults) => this.#end(unpackResults(packed)[0] as Result),
+    this.#lane.close();
+    this.#thread.run(packTask(taskOf(facts))).then(
+      (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );
     return run;
   }
 
-  /** `onEnd` is called as for `run`, with null if the worker was lost. */
-  runBundle(jobs: JobFacts[], onEnd: (results: Result[] | null) => void): void {
+  /** `onEnd` is called as for `run`. */
+  runBundle(jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
     this.#overdueMs = 0;
     this.#onBundleEnd = onEnd;
-    this.#thread.run(jobs.map(taskOf), RUN_BUNDLE).then(
-      (packed: PackedResults) => this.#endBundle(unpackResults(packed)),
-      (error: unknown) => this.#died(messageOf(error)),
-    );
+    const isServed = this.#lane.post(jobs.map(taskOf));
+    if (!isServed) this.#thread.run(null, SERVE_LANE).catch((error: unknown) => this.#died(messageOf(error)));
+    void this.#lane.end().then((end) => this.#endBundle(end ?? LOST_BUNDLE));
   }
 
   /** The backstop for a job that neither its deadline nor a cancellation has stopped. */
@@ -150,11 +161,11 @@ export class Worker {
     onEnd(result);
   }
 
-  #endBundle(results: Result[] | null): void {
+  #endBundle(end: BundleEnd): void {
     const onEnd = this.#onBundleEnd;
     this.#onBundleEnd = null;
-    for (const result of results ?? []) this.#noteGarbage(result);
-    onEnd?.(results);
+    for (const result of end.results) this.#noteGarbage(result);
+    onEnd?.(end);
   }
 
   #noteGarbage({ memory }: Result): void {
@@ -174,12 +185,13 @@ export class Worker {
 
   #abandon(result: Result | undefined): void {
     if (result !== undefined) this.#end(result);
-    this.#endBundle(null);
+    this.#endBundle(LOST_BUNDLE);
     for (const run of this.#owed.splice(0)) run.receive(null);
   }
 
   #stop(): Promise<void> {
     this.#alive = false;
+    this.#lane.abandon();
     // Otherwise piscina answers a late `exit` event with a new thread that nobody owns.
     this.#thread.options.minThreads = 0;
     return this.#thread.destroy();

@@ -1,27 +1,23 @@
 // A worker that fails as no script can make a real one fail, in the way that the script's name asks for. It says that
 // jobs take no time, so they are bundled on any machine, and marks those that were with a warning.
-import * as real from '../../dist/workers/entry.js';
-import { packResults, unpackResults, unpackTask } from '../../dist/workers/packing.js';
+import { LANGUAGES } from '../../dist/sandboxes/registry.js';
+import { createHandlers } from '../../dist/workers/handlers.js';
+import { IMPATIENT } from '../../dist/workers/supervisor.js';
 
-export const { describe, collectGarbage } = real;
-
-function fail(task) {
-  const { name } = unpackTask(task).script;
+function runFaultily(sandbox, script, supervisor) {
+  const { name } = script;
   if (name === 'exit') process.exit(1);
   if (name === 'throw') throw new Error('the host is broken');
   while (name === 'hang');
+  return { ...sandbox.run(script, supervisor), runMs: 0, warnings: supervisor === IMPATIENT ? ['bundled'] : [] };
 }
 
-function amend(packed, warnings) {
-  return packResults(unpackResults(packed).map((result) => ({ ...result, runMs: 0, warnings })));
+function faulty(language) {
+  function boot(assets) {
+    const sandbox = language.boot(assets);
+    return { ...sandbox, run: (script, supervisor) => runFaultily(sandbox, script, supervisor) };
+  }
+  return { ...language, boot };
 }
 
-export function run(task) {
-  fail(task);
-  return amend(real.run(task), []);
-}
-
-export function runBundle(tasks) {
-  tasks.forEach(fail);
-  return amend(real.runBundle(tasks), ['bundled']);
-}
+export const { describe, run, serveLane, collectGarbage } = createHandlers(LANGUAGES.map(faulty));
