@@ -12,6 +12,7 @@ import { createSupervisor, IMPATIENT } from './supervisor.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
 const TRANSFER_FROM_BYTES = 32 * 1024;
+const BUFFER_POOL_BYTES = 64 * 1024;
 
 /** No further job of a bundle is begun after this long. */
 const MAX_BUNDLE_MS = 2;
@@ -37,6 +38,8 @@ function toResult(outcome: Outcome): Result {
 
 export function createHandlers(languages: readonly Language[]): Handlers {
   if (parentPort === null) throw new Error('This module runs only in a worker thread.');
+  // Every job takes a report from this pool, and making a new one takes microseconds.
+  Buffer.poolSize = BUFFER_POOL_BYTES;
   const { assets, ...shared }: WorkerData = workerData;
   const supervisor = createSupervisor(new ControlBlock(shared.control), parentPort);
   const lane = new Lane(shared.lane);

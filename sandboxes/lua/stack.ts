@@ -52,7 +52,15 @@ export type HostFunction = (stack: LuaStack, job: Job) => number;
 /** A host function throws this to raise an ordinary Lua error. The interpreter adds the caller's position. */
 export class LuaError extends Error {}
 
+/** Most texts are short ASCII names, which are copied here sooner than a buffer is made. */
+const SHORT_TEXT = Buffer.alloc(32);
+
 export function pushText(stack: LuaStack, text: string): void {
+  let length = 0;
+  for (; length < text.length && length < SHORT_TEXT.length && text.charCodeAt(length) < 0x80; length++) {
+    SHORT_TEXT[length] = text.charCodeAt(length);
+  }
+  if (length === text.length) return stack.pushBytes(SHORT_TEXT, 0, length);
   const bytes = Buffer.from(text);
   stack.pushBytes(bytes, 0, bytes.length);
 }

@@ -43,7 +43,7 @@ class JsonReader {
   private at = 0;
 
   constructor(bytes: Uint8Array, maxDepth: number, visitor: JsonVisitor) {
-    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.bytes = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.maxDepth = maxDepth;
     this.visitor = visitor;
   }

@@ -102,6 +102,11 @@ function addRoute(
     const query = validate(querySchema, request.query, 'query');
     const params = request.params as Call['params'];
     const answer = await route.handle({ backend, node, bodies, caller, params, query, request, reply });
+    if (request.raw.socket.writable === false && typeof answer.body === 'string') {
+      // Nobody is left to read it.
+      reply.hijack();
+      return null;
+    }
     const { status = 200, type, headers, body = null } = account(transfers, answer, request, reply);
     reply.code(status).header('x-content-type-options', 'nosniff');
     if (type !== undefined) reply.type(type);

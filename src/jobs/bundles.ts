@@ -15,6 +15,8 @@ const MAX_REQUEST_BYTES = 16 * KIB;
 /** Any longer job counts as this long, so one of them is soon forgotten. It is also the guess for a new tenant. */
 const LONG_JOB_MS = 1;
 const WEIGHT_OF_LAST_JOB = 1 / 8;
+/** A job in a bundle counts as no more than this many usual ones: most often its thread just lost the processor. */
+const MAX_SURPRISE = 3;
 
 /** A stored job is never bundled: its id is known, and each of its attempts must be counted before it begins. */
 function mayBeBundled({ alone, submission, wantedBytes }: ActiveJob, leaseBytes: number): boolean {
@@ -52,9 +54,10 @@ export class Bundler {
     this.#away.set(tenant, (this.#away.get(tenant) ?? 0) + change);
   }
 
-  note(tenant: string, runMs: number): void {
+  note(tenant: string, runMs: number, ran: 'alone' | 'bundled'): void {
     const usualMs = this.#usualMs.get(tenant) ?? LONG_JOB_MS;
-    this.#usualMs.set(tenant, usualMs + (Math.min(runMs, LONG_JOB_MS) - usualMs) * WEIGHT_OF_LAST_JOB);
+    const countedMs = Math.min(runMs, LONG_JOB_MS, ran === 'bundled' ? MAX_SURPRISE * usualMs : Infinity);
+    this.#usualMs.set(tenant, usualMs + (countedMs - usualMs) * WEIGHT_OF_LAST_JOB);
   }
 
   forget(tenant: string): void {

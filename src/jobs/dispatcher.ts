@@ -12,6 +12,7 @@ import type { Store } from '../store/store.ts';
 import { type ActiveJob, saveAtOnce, saveJobs } from './active.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
+import { Gatherer } from './gatherer.ts';
 import type { Node } from './node.ts';
 import { resultWithoutScript } from './record.ts';
 import { Roster } from './roster.ts';
@@ -21,22 +22,19 @@ import type { Worker } from './worker.ts';
 /** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
 const MAX_STORING_BYTES = 64 * MIB;
 const DRAIN_POLL_MS = 10;
-/** This many jobs are worth waking a worker for, while more requests are still being read. */
-const DISPATCH_EVERY_JOBS = 8;
 
 export class Dispatcher {
   readonly active = new Roster();
   readonly scheduler: Scheduler<ActiveJob>;
   readonly backlog: Backlog;
   readonly #bundler: Bundler;
+  readonly #gatherer = new Gatherer(() => this.dispatch());
   readonly #node: Node;
   readonly #store: Store;
   /** Jobs that have ended, but whose final state the store refused. */
   readonly #unstored = new Set<ActiveJob>();
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
   #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
-  /** Those that wait for the next dispatch. */
-  #offeredJobs = 0;
   #storingBytes = 0;
 
   constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
@@ -72,7 +70,7 @@ export class Dispatcher {
   /** Starts as many jobs as workers and budgets allow. */
   dispatch(): void {
     const { pool } = this.#node;
-    this.#offeredJobs = 0;
+    this.#gatherer.reset();
     while (this.#phase === 'open' && this.#store.problem === null && this.#storingBytes < MAX_STORING_BYTES) {
       const worker = pool.take();
       if (worker === undefined) return;
@@ -87,12 +85,10 @@ export class Dispatcher {
     }
   }
 
-  /** Queues a job, and dispatches when the requests that have arrived are all read, so that they can travel together. */
+  /** Queues a job, and dispatches soon, so that it can travel with others. */
   offer(job: ActiveJob): void {
     this.enqueue(job);
-    if (this.#bundler.isHeldBack(job)) return;
-    if (++this.#offeredJobs === DISPATCH_EVERY_JOBS) this.dispatch();
-    else if (this.#offeredJobs === 1) setImmediate(() => this.#offeredJobs > 0 && this.dispatch());
+    if (!this.#bundler.isHeldBack(job)) this.#gatherer.count(1);
   }
 
   /** For a tenant that is gone, and has no job left. */
@@ -190,7 +186,7 @@ export class Dispatcher {
         this.#undoStart(job);
         return;
       }
-      this.#bundler.note(job.tenant, result.runMs);
+      this.#bundler.note(job.tenant, result.runMs, 'alone');
       // The worker gets its next job before this one is written up.
       this.dispatch();
       this.end(job, result);
@@ -215,12 +211,12 @@ export class Dispatcher {
         for (const [index, result] of results.entries()) {
           const job = jobs[index] as ActiveJob;
           this.backlog.leave(job.submission);
-          this.#bundler.note(tenant, result.runMs);
+          this.#bundler.note(tenant, result.runMs, 'bundled');
           job.facts.attempts++;
           job.facts.startedMs = startedMs;
         }
-        // The worker gets its next bundle before this one is written up.
-        this.dispatch();
+        // If enough have gathered, the worker gets them before these are written up.
+        this.#gatherer.count(this.scheduler.queued(tenant));
         if (results.length > 0) this.#endAll(jobs.slice(0, results.length), results);
         resolve();
       });
@@ -280,7 +276,7 @@ export class Dispatcher {
     const bytes = (row.outputJson?.length ?? 0) + (row.reports?.length ?? 0);
     this.#storingBytes += bytes;
     const makeRoom = (): void => {
-      if (this.#storingBytes >= MAX_STORING_BYTES) setImmediate(() => this.dispatch());
+      if (this.#storingBytes >= MAX_STORING_BYTES) this.#gatherer.count(0);
       this.#storingBytes -= bytes;
     };
     saved.then(

@@ -1,5 +1,5 @@
 // The job object: built from a job's facts and its result, and written out as JSON.
-import { listJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
+import { listJson, msJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import { DEFAULT_DEBUG, type DebugOptions, type MemoryFigures } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus, Limits, ScriptError } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
@@ -122,8 +122,21 @@ export function describeJob(facts: JobFacts, standing: Standing): Job {
   };
 }
 
+/** Most jobs have the limits of the one before. */
+let last: { limits: Limits; json: string } | null = null;
+
 export function limitsJson({ memoryBytes, timeMs, steps, outputBytes }: Limits): string {
-  return `{"memoryBytes":${memoryBytes},"timeMs":${timeMs},"steps":${steps},"outputBytes":${outputBytes}}`;
+  const known = last?.limits;
+  const isKnown =
+    known?.memoryBytes === memoryBytes &&
+    known.timeMs === timeMs &&
+    known.steps === steps &&
+    known.outputBytes === outputBytes;
+  if (last === null || !isKnown) {
+    const limits = { memoryBytes, timeMs, steps, outputBytes };
+    last = { limits, json: JSON.stringify(limits) };
+  }
+  return last.json;
 }
 
 const DEFAULT_DEBUG_JSON = JSON.stringify(DEFAULT_DEBUG);
@@ -138,7 +151,7 @@ export function detailsJson(details: JobDetails): string {
     `,"currentPackets":${memory.currentPackets},"currentBytes":${memory.currentBytes}` +
     `,"maximumPackets":${memory.maximumPackets},"maximumBytes":${memory.maximumBytes}` +
     `,"refusals":${memory.refusals},"baselineBytes":${memory.baselineBytes},"footprintBytes":${memory.footprintBytes}` +
-    `},"usage":{"queueMs":${usage.queueMs},"runMs":${usage.runMs},"steps":${usage.steps}` +
+    `},"usage":{"queueMs":${usage.queueMs},"runMs":${msJson(usage.runMs)},"steps":${usage.steps}` +
     `},"limits":${limitsJson(limits)},"debug":${debug === DEFAULT_DEBUG ? DEFAULT_DEBUG_JSON : JSON.stringify(debug)}` +
     `,"seed":${seed},"attempts":${attempts},"createdAt":"${createdAt}","finishedAt":${finishedAt && `"${finishedAt}"`}}`
   );

@@ -34,6 +34,7 @@ async function runTogether(changes: Partial<JobRequest>[]): Promise<{ id: string
   const runs = changes.map((change, index) => jobs.run(owner, { ...template, inputJson: `${index}`, ...change }));
   const started = await Promise.all(runs);
   await nextTurn();
+  await nextTurn();
   return started.map(({ id, ended }) => ({ id, ended: ended.then((job) => JSON.parse(jobJson(job))) }));
 }
 

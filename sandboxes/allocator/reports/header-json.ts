@@ -1,5 +1,5 @@
 import type { Header } from './format.ts';
-import { stringJson } from './json-text.ts';
+import { msJson, stringJson } from './json-text.ts';
 
 /** An interpreter has one list of kinds for good. */
 const KINDS_JSON = new WeakMap<readonly string[], string>();
@@ -18,7 +18,7 @@ function itemsJson<Item>(items: readonly Item[], itemJson: (item: Item) => strin
 }
 
 const countJson = (count: number): string => `${count}`;
-const sampleJson = (sample: [number, number, number]): string => `[${sample[0]},${sample[1]},${sample[2]}]`;
+const sampleJson = (sample: [number, number, number]): string => `[${msJson(sample[0])},${sample[1]},${sample[2]}]`;
 
 export function headerJson({ rows, files, kinds, tags, functions, dump, trace, leaks, timeline }: Header): string {
   let json = `{"rows":[${itemsJson(rows, countJson)}],"files":[${itemsJson(files, stringJson)}],"kinds":${kindsJson(kinds)}`;
