@@ -60,9 +60,9 @@ export function pushText(stack: LuaStack, text: string): void {
   for (; length < text.length && length < SHORT_TEXT.length && text.charCodeAt(length) < 0x80; length++) {
     SHORT_TEXT[length] = text.charCodeAt(length);
   }
-  if (length === text.length) return stack.pushBytes(SHORT_TEXT, 0, length);
-  const bytes = Buffer.from(text);
-  stack.pushBytes(bytes, 0, bytes.length);
+  const isCopied = length === text.length;
+  const bytes = isCopied ? SHORT_TEXT : Buffer.from(text);
+  stack.pushBytes(bytes, 0, isCopied ? length : bytes.length);
 }
 
 /** At most `maxBytes` of a string. */
