@@ -1,6 +1,6 @@
 // A job that the embedded mode holds in memory: from its submission until its final state is stored.
 import type { Result } from '../../workers/protocol.ts';
-import type { Entry } from '../store/journal-format.ts';
+import type { Entry } from '../store/records.ts';
 import type { JobRow, RequestRow } from '../store/rows.ts';
 import type { Store } from '../store/store.ts';
 import type { Room } from './backlog.ts';

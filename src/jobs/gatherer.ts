@@ -1,7 +1,7 @@
 // Puts a dispatch off while requests are being read, so that their jobs can travel together.
 
 /** Sending a bundle costs as much as running a few small jobs. This many are worth it, whatever else is arriving. */
-const ENOUGH_JOBS = 12;
+const ENOUGH_JOBS = 8;
 
 export class Gatherer {
   readonly #dispatch: () => void;

@@ -3,7 +3,7 @@
 import { randomFillSync } from 'node:crypto';
 
 /** Small enough to keep a sequence number a safe integer for centuries. */
-const IDS_PER_MS = 1024;
+export const IDS_PER_MS = 1024;
 const DIGITS = Buffer.from('0123456789abcdef');
 /** The two bits that say "RFC 9562", in front of 14 random ones. */
 const VARIANT = 0x8000;

@@ -4,6 +4,7 @@ import { randomInt } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import type { Database, Statement } from 'better-sqlite3';
 import { JournalBytes, type Mark } from './journal-format.ts';
+import type { Ended } from './packs.ts';
 import type { Writes } from './writes.ts';
 
 export class Intake {
@@ -44,17 +45,20 @@ export class Intake {
   #take(journal: JournalBytes, from: Mark, lastSerial: number): Mark {
     const mark = { ...from };
     const tenantExists = new Map<string, boolean>();
+    const jobs: Ended[] = [];
     while (mark.serial < lastSerial) {
       const group = journal.after(mark);
       if (group === null) break;
-      for (const [request, job] of group.rows) {
-        if (!tenantExists.has(job.tenant)) tenantExists.set(job.tenant, this.#tenant.get(job.tenant) !== undefined);
+      for (const record of group.records) {
+        const { tenant } = record;
+        if (!tenantExists.has(tenant)) tenantExists.set(tenant, this.#tenant.get(tenant) !== undefined);
         // A power cut can spare a job in the journal, and lose the commit that made its tenant.
-        if (tenantExists.get(job.tenant)) this.#writes.saveJobs(request, [job], group.endedMs);
+        if (tenantExists.get(tenant)) jobs.push({ record, endedMs: group.endedMs });
       }
       mark.serial++;
       mark.offset = group.end;
     }
+    this.#writes.saveEnded(jobs);
     return mark;
   }
 }

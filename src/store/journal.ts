@@ -5,7 +5,8 @@
 // takes them into the database later, hundreds to a commit, from memory that mirrors the file.
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { KIB, MIB } from '../size.ts';
-import { type Entry, JournalBytes, mostBytes } from './journal-format.ts';
+import { JournalBytes, mostBytes } from './journal-format.ts';
+import type { Entry } from './records.ts';
 
 export const JOURNAL_FILE = 'guardzone.journal';
 /** Enough to go on writing while a checkpoint holds up the database. */

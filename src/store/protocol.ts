@@ -4,7 +4,7 @@ import type { Reads } from './reads.ts';
 import type { Writes } from './writes.ts';
 
 export type ReadName = keyof Reads;
-export type WriteName = Exclude<keyof Writes, 'stage' | 'commit' | 'undo'>;
+export type WriteName = Exclude<keyof Writes, 'stage' | 'commit' | 'undo' | 'saveEnded'>;
 
 export type Call<Name> = [name: Name, args: unknown[]];
 

@@ -5,6 +5,8 @@ import type { EncodedRequest } from '../jobs/request.ts';
 import { type Job, type JobFilter, type JobPage, MAX_LISTED_OUTPUT_BYTES } from '../jobs/types.ts';
 import { MIB } from '../size.ts';
 import type { KeyRecord, Tenant } from '../tenants/types.ts';
+import { Packs } from './packs.ts';
+import { type JobRecord, rowsOf } from './records.ts';
 import type { RequestRow, Unfinished } from './rows.ts';
 
 /** A page ends early once it holds this much, which only long error messages bring about. */
@@ -15,12 +17,35 @@ const BY_ID = 'jobs.seq = ? AND id = ?';
 /** Naming the tenants lets a query over all of them use `jobs_by_status`. */
 const ANY_TENANT = 'tenant IN (SELECT id FROM tenants)';
 
+function jobOf(record: JobRecord, maxOutputBytes: number): Job {
+  const { id, tenant, language, status, detailsJson, outputJson } = rowsOf(record).job;
+  const fits = Buffer.byteLength(outputJson ?? '') <= maxOutputBytes;
+  return { id, tenant, language, status, detailsJson, outputJson: fits ? outputJson : null };
+}
+
+/** Merges two lists that are each in that order. */
+function* newestFirst(rows: Iterable<Job>, packed: JobRecord[]): Generator<Job> {
+  let taken = 0;
+  function* packedAfter(seq: number): Generator<Job> {
+    for (let next = packed[taken]; next !== undefined && next.seq > seq; next = packed[++taken]) {
+      yield jobOf(next, MAX_LISTED_OUTPUT_BYTES);
+    }
+  }
+  for (const row of rows) {
+    yield* packedAfter(sequenceOf(row.id));
+    yield row;
+  }
+  yield* packedAfter(-1);
+}
+
 export class Reads {
   readonly #db: Database;
+  readonly #packs: Packs;
   readonly #statements = new Map<string, Statement>();
 
   constructor(db: Database) {
     this.#db = db;
+    this.#packs = new Packs(db);
   }
 
   tenants(): Tenant[] {
@@ -34,15 +59,18 @@ export class Reads {
 
   lastSequence(): number {
     const sql = 'SELECT last_seq AS seq FROM requests ORDER BY requests.seq DESC LIMIT 1';
-    return this.#prepare<{ seq: number }>(sql).get()?.seq ?? 0;
+    const [packed] = this.#packs.newestJobs({ tenant: null, status: null }, Number.MAX_SAFE_INTEGER, 1);
+    return Math.max(this.#prepare<{ seq: number }>(sql).get()?.seq ?? 0, packed?.seq ?? 0);
   }
 
   job(id: string, withOutput: boolean): Job | null {
-    return this.#byId<Job>(`SELECT ${JOB}, ${withOutput ? 'output_json' : 'NULL'} AS outputJson FROM jobs`, id);
+    const select = `SELECT ${JOB}, ${withOutput ? 'output_json' : 'NULL'} AS outputJson FROM jobs`;
+    return this.#byId(select, id, (record) => jobOf(record, withOutput ? Infinity : -1));
   }
 
   reports(id: string): { reports: Uint8Array | null; partedBytes: number } | null {
-    return this.#byId('SELECT reports, parted_bytes AS partedBytes FROM jobs', id);
+    const select = 'SELECT reports, parted_bytes AS partedBytes FROM jobs';
+    return this.#byId(select, id, (record) => ({ reports: rowsOf(record).job.reports, partedBytes: 0 }));
   }
 
   reportPart(id: string, start: number): Uint8Array | null {
@@ -52,7 +80,10 @@ export class Reads {
 
   request(id: string): (EncodedRequest & { variationJson: string }) | null {
     const columns = 'source, rest_json AS restJson, variation_json AS variationJson';
-    return this.#byId(`SELECT ${columns} FROM jobs JOIN requests ON requests.seq = request_seq`, id);
+    return this.#byId(`SELECT ${columns} FROM jobs JOIN requests ON requests.seq = request_seq`, id, (record) => {
+      const { request, job } = rowsOf(record);
+      return { source: request.source, restJson: request.restJson, variationJson: job.variationJson };
+    });
   }
 
   page({ tenant, status, cursor, limit }: JobFilter): JobPage {
@@ -66,7 +97,8 @@ export class Reads {
     const before = cursor === null ? Number.MAX_SAFE_INTEGER : sequenceOf(cursor);
     const jobs: Job[] = [];
     let bytes = 0;
-    for (const job of select.iterate({ before, tenant, status, rows: limit + 1 })) {
+    const packed = this.#packs.newestJobs({ tenant, status }, before, limit + 1);
+    for (const job of newestFirst(select.iterate({ before, tenant, status, rows: limit + 1 }), packed)) {
       if (jobs.length === limit || bytes > MAX_PAGE_BYTES) return { jobs, next: jobs.at(-1)?.id ?? null };
       jobs.push(job);
       bytes += job.detailsJson.length + (job.outputJson?.length ?? 0);
@@ -96,8 +128,11 @@ export class Reads {
     return submissions;
   }
 
-  #byId<Row>(select: string, id: string): Row | null {
-    return this.#prepare<Row>(`${select} WHERE ${BY_ID}`).get(sequenceOf(id), id) ?? null;
+  #byId<Row>(select: string, id: string, fromPack: (record: JobRecord) => Row): Row | null {
+    const row = this.#prepare<Row>(`${select} WHERE ${BY_ID}`).get(sequenceOf(id), id);
+    if (row !== undefined) return row;
+    const packed = this.#packs.find(id);
+    return packed && fromPack(packed.record);
   }
 
   #prepare<Row>(sql: string): Statement<unknown[], Row> {

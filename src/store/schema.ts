@@ -64,7 +64,19 @@ const JOURNAL = `
   INSERT INTO journal VALUES (0, 0, 0);
 `;
 
-export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL];
+const PACKS = `
+  -- Jobs that are here have no row in jobs or requests. records is as records.ts describes.
+  CREATE TABLE packs (
+    seq INTEGER PRIMARY KEY,
+    last_seq INTEGER NOT NULL,
+    tenant TEXT NOT NULL,
+    ended_ms INTEGER NOT NULL,
+    records BLOB NOT NULL
+  ) STRICT;
+  CREATE INDEX packs_by_tenant ON packs (tenant);
+`;
+
+export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS];
 
 /** "GZON". It tells our file from another program's. */
 const APPLICATION_ID = 0x475a4f4e;

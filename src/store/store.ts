@@ -11,7 +11,6 @@ import type { Log } from '../log.ts';
 import { Problem } from '../problem.ts';
 import { KIB } from '../size.ts';
 import { JOURNAL_BYTES, JOURNAL_FILE, Journal } from './journal.ts';
-import type { Entry } from './journal-format.ts';
 import {
   type Answer,
   type Call,
@@ -23,6 +22,7 @@ import {
   type WriteName,
 } from './protocol.ts';
 import type { Reads } from './reads.ts';
+import type { Entry } from './records.ts';
 import type { Writes } from './writes.ts';
 
 /** How often old jobs are removed, or a failing disk is tried again. */

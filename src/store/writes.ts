@@ -4,12 +4,15 @@ import { sequenceOf } from '../jobs/ids.ts';
 import { hasEnded } from '../jobs/record.ts';
 import { KIB, MIB } from '../size.ts';
 import type { KeyRecord, Tenant } from '../tenants/types.ts';
+import { draftPacks, type Ended, type Pack, Packs } from './packs.ts';
+import { rowsOf } from './records.ts';
 import type { JobRow, RequestRow } from './rows.ts';
 
 /** What a row takes beside its texts, in keys, index entries and slack. */
 const ROW_OVERHEAD_BYTES = 128;
 /** Removal goes in steps of at most this much, so that commits are never held up for long. */
 const STEP_JOBS = 500;
+const STEP_PACKS = 50;
 const STEP_BYTES = 64 * MIB;
 const PROBE_BYTES = 256 * KIB;
 
@@ -39,9 +42,10 @@ const SQL = {
   oldestJobs: `SELECT seq, ended_ms AS endedMs FROM jobs INDEXED BY jobs_by_tenant
     WHERE tenant = @tenant AND (ended_ms IS NOT NULL OR @all) ORDER BY seq LIMIT ${STEP_JOBS}`,
   overdueTenants: `SELECT id, stored_bytes - retention_bytes AS excessBytes, @nowMs - retention_ms AS cutoffMs FROM tenants
-    WHERE stored_bytes > retention_bytes OR stored_bytes > 0 AND @nowMs - retention_ms >= (
-      SELECT ended_ms FROM jobs INDEXED BY jobs_by_tenant
-      WHERE tenant = tenants.id AND ended_ms IS NOT NULL ORDER BY seq LIMIT 1)`,
+    WHERE stored_bytes > retention_bytes OR stored_bytes > 0 AND (
+      @nowMs - retention_ms >= (SELECT ended_ms FROM jobs INDEXED BY jobs_by_tenant
+        WHERE tenant = tenants.id AND ended_ms IS NOT NULL ORDER BY seq LIMIT 1)
+      OR @nowMs - retention_ms >= (SELECT ended_ms FROM packs WHERE tenant = tenants.id ORDER BY seq LIMIT 1))`,
   fillProbe: `INSERT INTO probe VALUES (randomblob(${PROBE_BYTES}))`,
   clearProbe: 'DELETE FROM probe',
 };
@@ -54,6 +58,7 @@ interface Aged {
 export class Writes {
   readonly #db: Database;
   readonly #sql: Record<keyof typeof SQL, Statement>;
+  readonly #packs: Packs;
   /** How each tenant's stored bytes have changed in the change that is being staged. */
   readonly #charges = new Map<string, number>();
 
@@ -61,6 +66,7 @@ export class Writes {
     const statements = Object.entries(SQL).map(([name, sql]) => [name, db.prepare(sql)]);
     this.#sql = Object.fromEntries(statements);
     this.#db = db;
+    this.#packs = new Packs(db);
   }
 
   /** Makes a change that reads can see, and leaves it for the next `commit`. A failure undoes all that is staged. */
@@ -92,10 +98,10 @@ export class Writes {
 
   /** Removes some of a tenant's jobs, or with none left the tenant. True once it is gone. */
   removeTenantStep(tenant: string): boolean {
-    const jobs = this.#sql.oldestJobs.all({ tenant, all: 1 }) as Aged[];
-    this.#removeWhile(jobs, () => true);
-    if (jobs.length === 0) this.#sql.removeTenant.run(tenant);
-    return jobs.length === 0;
+    const oldest = this.#oldest(tenant, 'all');
+    this.#removeDue(oldest, Infinity, Infinity);
+    if (oldest.length === 0) this.#sql.removeTenant.run(tenant);
+    return oldest.length === 0;
   }
 
   saveKey({ id, tenant, hash, createdAt }: KeyRecord): void {
@@ -126,6 +132,16 @@ export class Writes {
     }
   }
 
+  /** Adds jobs from the journal. */
+  saveEnded(jobs: Ended[]): void {
+    const { drafts, loose } = draftPacks(jobs);
+    for (const draft of drafts) {
+      this.#packs.add(draft);
+      this.#charge(draft.tenant, draft.bytes);
+    }
+    for (const job of loose) this.#saveAsRows(job);
+  }
+
   saveReportPart(id: string, start: number, part: Uint8Array): void {
     this.#sql.saveReportPart.run(sequenceOf(id), start, part);
   }
@@ -136,19 +152,20 @@ export class Writes {
   }
 
   removeJob(id: string): void {
+    const packed = this.#packs.find(id);
+    if (packed !== null) this.#unpack(packed.pack);
     this.#remove(sequenceOf(id));
   }
 
   /** Removes ended jobs that are too old, and the oldest of a tenant that holds too much. True if more may be due. */
   expireStep(nowMs: number): boolean {
     const overdue = this.#sql.overdueTenants.all({ nowMs }) as { id: string; excessBytes: number; cutoffMs: number }[];
-    let removed = 0;
+    let changes = 0;
     for (const { id, excessBytes, cutoffMs } of overdue) {
-      const jobs = this.#sql.oldestJobs.all({ tenant: id, all: 0 }) as Aged[];
-      removed += this.#removeWhile(jobs, (job, freedBytes) => freedBytes < excessBytes || job.endedMs <= cutoffMs);
-      if (removed >= STEP_JOBS) break;
+      changes += this.#removeDue(this.#oldest(id, 'ended'), excessBytes, cutoffMs);
+      if (changes >= STEP_JOBS) break;
     }
-    return removed > 0;
+    return changes > 0;
   }
 
   probe(): void {
@@ -171,14 +188,48 @@ export class Writes {
     return this.#sql.addRequest.run(seq, lastSeq, bytes, restJson, source).changes * bytes;
   }
 
-  /** How many were removed. */
-  #removeWhile(jobs: Aged[], isDue: (job: Aged, freedBytes: number) => boolean): number {
+  #saveAsRows({ record, endedMs }: Ended): void {
+    const { request, job } = rowsOf(record);
+    this.saveJobs(request, [job], endedMs);
+  }
+
+  #unpack(pack: Pack): void {
+    for (const record of this.#packs.recordsOf(pack)) this.#saveAsRows({ record, endedMs: pack.endedMs });
+    this.#removePack(pack);
+  }
+
+  /** A step's worth of a tenant's jobs and packs, with none missing between them. */
+  #oldest(tenant: string, which: 'all' | 'ended'): (Aged | Pack)[] {
+    const jobs = this.#sql.oldestJobs.all({ tenant, all: Number(which === 'all') }) as Aged[];
+    const packs = this.#packs.oldest(tenant, STEP_PACKS);
+    const lastSeq = Math.min(jobs[STEP_JOBS - 1]?.seq ?? Infinity, packs[STEP_PACKS - 1]?.seq ?? Infinity);
+    return [...jobs, ...packs].filter(({ seq }) => seq <= lastSeq).sort((one, other) => one.seq - other.seq);
+  }
+
+  /** Gives the number of changes. */
+  #removeDue(oldest: (Aged | Pack)[], excessBytes: number, cutoffMs: number): number {
     let freedBytes = 0;
-    for (const [index, job] of jobs.entries()) {
-      if (freedBytes >= STEP_BYTES || !isDue(job, freedBytes)) return index;
-      freedBytes += this.#remove(job.seq);
+    for (const [index, old] of oldest.entries()) {
+      const isTooOld = old.endedMs <= cutoffMs;
+      if (freedBytes >= STEP_BYTES || !(isTooOld || freedBytes < excessBytes)) return index;
+      if (!('lastSeq' in old)) {
+        freedBytes += this.#remove(old.seq);
+      } else if (isTooOld || freedBytes + old.bytes <= excessBytes) {
+        freedBytes += this.#removePack(old);
+      } else {
+        // Only a part of it has to go. While jobs pour in, all of it will be due by the next step.
+        if (index === 0) this.#unpack(old);
+        return Math.max(index, 1);
+      }
     }
-    return jobs.length;
+    return oldest.length;
+  }
+
+  /** The bytes freed. */
+  #removePack(pack: Pack): number {
+    this.#packs.remove(pack);
+    this.#charge(pack.tenant, -pack.bytes);
+    return pack.bytes;
   }
 
   /** The bytes freed. */
