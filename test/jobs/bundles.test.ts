@@ -88,3 +88,40 @@ test.each([
   const jobs = await allEnded(await runTogether([{}, { name, limits: { ...template.limits, timeMs: 1 } }, {}]));
   expect(jobs.map((job) => job.result ?? job.status)).toEqual([0, status, 2]);
 });
+
+test('a source that is bytes, a failure and an output too large for the lane come back as they would alone', async () => {
+  const changes = [
+    { source: Uint8Array.from([...Buffer.from('return #"'), 0xff, 0xfe, 0x22]) },
+    { source: '\nerror("é")' },
+    { source: 'io.write(("x"):rep(200000))' },
+    { source: 'os.exit(3)' },
+  ];
+  const essence = ({ status, result, stdout, error, exitCode, memory }: Job) => ({
+    status,
+    result,
+    stdout,
+    error,
+    exitCode,
+    memory,
+  });
+  const together = await allEnded(await runTogether(changes));
+  expect(together.map(({ status }) => status)).toEqual(['ok', 'error', 'ok', 'error']);
+  expect([together[0].warnings, together[2].warnings]).toEqual([['bundled'], []]);
+  for (const job of together) {
+    const { id } = await tenant.ok<Job>('POST', `/v1/jobs/${job.id}/replay?wait=false`);
+    expect(essence(await tenant.wait(id))).toEqual(essence(job));
+  }
+});
+
+test('callers that keep coming with short and long jobs each get their own answer, and leave nothing behind', async () => {
+  const callers = Array.from({ length: 16 }, async (_, caller) => {
+    for (let input = 100 * caller; input < 100 * caller + 40; input++) {
+      const source = input % 23 === 0 ? 'while os.clock() < 0.003 do end return input' : 'return input';
+      const job = await tenant.run(lua(source, { input, limits: { memoryBytes: MIB } }));
+      expect([job.result, job.attempts]).toEqual([input, 1]);
+      if (input % 10 === 0) expect(await tenant.job(job.id)).toEqual(job);
+    }
+  });
+  await Promise.all(callers);
+  expect(await tenant.load()).toMatchObject({ reservedBytes: 0, queuedJobs: 0, runningJobs: 0 });
+});

@@ -14,7 +14,10 @@ const RUNS = { seed: 1, numRuns: 300 };
 const text = fc.oneof(fc.string(), fc.string({ unit: 'binary' }), fc.string({ minLength: 60, maxLength: 70 }));
 const texts = fc.array(text, { maxLength: 3 });
 const count = fc.maxSafeNat();
-const ms = fc.double({ min: 0, max: 1e7, noNaN: true });
+const ms = fc.oneof(
+  fc.double({ min: 0, max: 1e7, noNaN: true }),
+  fc.nat(1100).map((thousandths) => thousandths / 1000),
+);
 const counts = (...names: string[]) => fc.record(Object.fromEntries(names.map((name) => [name, count])));
 const limits = fc.record({ memoryBytes: count, timeMs: count, steps: fc.option(count), outputBytes: count });
 

@@ -6,6 +6,7 @@ import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { JOURNAL_FILE } from '../../src/store/journal.ts';
 import { DATABASE_FILE } from '../../src/store/open.ts';
+import { Reads } from '../../src/store/reads.ts';
 import { spawnService } from '../helpers/process.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, type Job, until } from '../helpers/service.ts';
@@ -151,7 +152,8 @@ test.runIf(hasPrlimit)(
     await service.stop('SIGKILL');
 
     const db = new Sqlite(join(dataDir, DATABASE_FILE), { readonly: true });
-    expect(db.prepare('SELECT count(*) FROM jobs').pluck().get()).toBeLessThan(acknowledged.length);
+    const committed = new Reads(db);
+    expect(acknowledged.some(({ id }) => committed.job(id, false) === null)).toBe(true);
     db.close();
     const restarted = await serve(dataDir);
     for (const job of acknowledged) expect(await restarted.job(job.id)).toEqual(job);

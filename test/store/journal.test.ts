@@ -16,6 +16,7 @@ import { completeSettings } from '../../src/tenants/settings.ts';
 import { folderForTest } from '../helpers/service.ts';
 
 const ids = new JobIds();
+const idsIn = (jobs: { id: string }[]) => jobs.map(({ id }) => id);
 
 function entry({
   tenant = 'acme',
@@ -64,7 +65,7 @@ function storeForTest(path = join(folderForTest(), 'journal')) {
       store.journal.close();
       store.journal = new Journal(path, mirror, salt);
     },
-    ids: () => db.prepare('SELECT id FROM jobs ORDER BY seq').pluck().all(),
+    ids: () => idsIn(reads.page({ tenant: null, status: null, cursor: null, limit: 10_000 }).jobs).reverse(),
   };
   onTestFinished(() => store.journal.close());
   return store;
@@ -125,7 +126,8 @@ test('through laps of the ring, reads, deletions and crashes, the database has e
       }
       store.crash();
       expect(store.ids()).toEqual(taken);
-      const charged = 'SELECT stored_bytes - (SELECT total(bytes) FROM jobs) - (SELECT total(bytes) FROM requests)';
+      const charged = `SELECT stored_bytes - (SELECT total(bytes) FROM jobs) - (SELECT total(bytes) FROM requests)
+        - (SELECT total(length(records)) FROM packs)`;
       expect(store.db.prepare(`${charged} FROM tenants`).pluck().get()).toBe(0);
       store.db.close();
     }),

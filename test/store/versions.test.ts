@@ -53,3 +53,14 @@ test('so does a version 2 directory that a crash left with jobs in its format 1 
     expect(await tenant.ok('POST', `/v1/jobs/${id}/replay`)).toMatchObject({ status, result, stdout, error });
   }
 });
+
+test('so does a version 3 directory with a pack, whose jobs can be replayed and deleted', async () => {
+  const tenant = await reopen(3, ADMIN_KEY);
+  const list = async () => (await tenant.get<{ jobs: Job[] }>('/v1/jobs?status=ok')).jobs;
+  const [newest, ...others] = await list();
+  expect(others).toHaveLength(7);
+  const replayed = await tenant.ok<Job>('POST', `/v1/jobs/${newest.id}/replay`);
+  expect([replayed.result, replayed.stdout]).toEqual([newest.result, 'é\n']);
+  await tenant.ok('DELETE', `/v1/jobs/${newest.id}`);
+  expect(await list()).toEqual([replayed, ...others]);
+});

@@ -1,0 +1,90 @@
+// Both ends of a lane on one thread. test/jobs/bundles.test.ts has it with real workers.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
+import { FINAL_STATUSES } from '../../sandboxes/types.ts';
+import { QUEUED } from '../../src/jobs/record.ts';
+import { DEFAULT_LIMITS } from '../../src/jobs/request.ts';
+import { MAX_BUNDLE_JOBS } from '../../workers/bundle-bytes.ts';
+import { Lane } from '../../workers/lane.ts';
+import type { BundleEnd, Result, Task } from '../../workers/protocol.ts';
+
+const text = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ud800', '\udc00\0"\n'));
+const count = fc.maxSafeNat();
+const script = { name: 'a', source: '', modules: [], inputJson: null, stdin: '', args: [], seed: 1 };
+const TASK: Task = { language: 'lua5.4', script: { ...script, limits: DEFAULT_LIMITS, debug: DEFAULT_DEBUG } };
+const RESULT: Result = { ...QUEUED, status: 'ok' };
+
+/** The lane closes by itself, since no other bundle follows. */
+async function cross(lane: Lane, tasks: Task[], end: BundleEnd): Promise<{ tasks: Task[]; end: BundleEnd | null }> {
+  let received: Task[] = [];
+  lane.post(tasks);
+  const ended = lane.end();
+  new Lane(lane.buffer).serve((given) => {
+    received = given;
+    return end;
+  });
+  return { tasks: received, end: await ended };
+}
+
+test('any tasks and results arrive as they left, and stay so when the lane is used again', async () => {
+  const task = fc.record({
+    language: text,
+    script: fc.record({
+      name: text,
+      source: fc.oneof(text, fc.uint8Array().map(Buffer.from)),
+      modules: fc.array(fc.tuple(text, text), { maxLength: 2 }),
+      inputJson: fc.option(text),
+      stdin: text,
+      args: fc.array(text, { maxLength: 2 }),
+      seed: fc.maxSafeInteger(),
+      limits: fc.record({ memoryBytes: count, timeMs: count, steps: fc.option(count), outputBytes: count }),
+      debug: fc.constantFrom(DEFAULT_DEBUG, { ...DEFAULT_DEBUG, trace: true }),
+    }),
+  });
+  const result = fc.record({
+    status: fc.constantFrom(...FINAL_STATUSES),
+    outputJson: text.map((one) => JSON.stringify(one)),
+    exitCode: fc.option(fc.integer()),
+    warnings: fc.array(text, { maxLength: 1 }),
+    error: fc.option(fc.record({ message: text, file: text, line: count, traceback: text })),
+    memory: fc.record(Object.fromEntries(Object.keys(QUEUED.memory).map((name) => [name, count]))),
+    runMs: fc.double({ min: 0, noNaN: true }),
+    steps: count,
+    reports: fc.uint8Array(),
+  });
+  const some = { minLength: 1, maxLength: MAX_BUNDLE_JOBS, size: 'max' } as const;
+  const end = fc.record({ results: fc.array(result, some), suspects: fc.nat(1) });
+  const lane = new Lane();
+  await fc.assert(
+    fc.asyncProperty(fc.array(task, some), end, async (tasks, sent) => {
+      const arrived = await cross(lane, tasks, sent);
+      await cross(lane, [TASK], { results: [{ ...RESULT, reports: new Uint8Array(500) }], suspects: 0 });
+      expect(arrived).toEqual({ tasks, end: sent });
+    }),
+    { seed: 1, numRuns: 40 },
+  );
+});
+
+test('what does not fit is left out from the end, and a result that does not is the suspect', async () => {
+  const wide = { ...TASK, script: { ...TASK.script, source: '\0'.repeat(16_000) } };
+  const large = { ...RESULT, outputJson: '€'.repeat(180_000) };
+  const tasks = Array.from({ length: MAX_BUNDLE_JOBS }, () => wide);
+  const arrived = await cross(new Lane(), tasks, { results: [RESULT, large, RESULT], suspects: 0 });
+  expect(arrived).toEqual({ tasks: [wide], end: { results: [RESULT], suspects: 1 } });
+});
+
+test('a bundle of which nothing ran has a suspect, so that it is not sent for ever', async () => {
+  const huge = { ...TASK, script: { ...TASK.script, source: 'x'.repeat(600_000) } };
+  const arrived = await cross(new Lane(), [huge], { results: [], suspects: 0 });
+  expect(arrived).toEqual({ tasks: [], end: { results: [], suspects: 1 } });
+});
+
+test('a lane is open from a post until it has been idle, and one that is abandoned gives no results', async () => {
+  const lane = new Lane();
+  await cross(lane, [TASK], { results: [RESULT], suspects: 0 });
+  expect([lane.isOpen, lane.post([TASK]), lane.isOpen]).toEqual([false, false, true]);
+  const ended = lane.end();
+  lane.abandon();
+  expect(await ended).toBeNull();
+});
