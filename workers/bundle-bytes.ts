@@ -1,7 +1,8 @@
 // A bundle's tasks, and then its results, as bytes in the lane. Whatever does not fit is left out from the end.
 //
 //   tasks     length │ JSON rows
-//   results   count, suspects, text length, reports length │ numbers for each │ reports │ text: each output, and any complaints
+//   results   count, suspects, text length, reports length │ numbers for each │ reports │ text
+//   text      each result's output, and then its warnings and error if it has any
 import { FINAL_STATUSES, type FinalStatus, type ScriptError } from '../sandboxes/types.ts';
 import { type PackedTask, packTask, unpackTask } from './packing.ts';
 import type { BundleEnd, Result, Task } from './protocol.ts';

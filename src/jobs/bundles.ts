@@ -1,7 +1,7 @@
 // Decides which jobs go to a worker together.
 //
 // Waking a thread costs more than a small script does, so queued jobs that are likely to be short travel as a bundle:
-// one message out, one back, and one lease, which they use in turn. A bundle is an attempt that nobody can observe.
+// one trip out, one back, and one lease, which they use in turn. A bundle is an attempt that nobody can observe.
 // The worker gives up at the first job that lasts until a check-in, and that job then starts afresh, alone and under
 // live control. A script has no effect but its result, so all that is lost is a millisecond.
 import { MAX_BUNDLE_JOBS } from '../../workers/bundle-bytes.ts';
