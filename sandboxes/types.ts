@@ -34,9 +34,15 @@ export interface Script {
   source: string | Uint8Array;
   /** Name and source of each module. */
   modules: [name: string, source: string][];
+  /** By their paths from the working folder. None leaves it, and no name is both a file's and a folder's. */
+  files: [path: string, contents: string | Uint8Array][];
+  /** No name is empty or has a `=`, and nothing has a zero byte. */
+  env: [name: string, value: string][];
+  /** Glob patterns, for `Outcome.files`. */
+  returnFiles: string[];
   /** Valid JSON, as the caller wrote it, so that 64-bit integers stay exact. */
   inputJson: string | null;
-  stdin: string;
+  stdin: string | Uint8Array;
   args: string[];
   /** A safe integer. */
   seed: number;
@@ -60,6 +66,8 @@ export interface Outcome {
   /** Present when the stream is not UTF-8. */
   stdoutBase64?: string;
   stderrBase64?: string;
+  /** Present with `returnFiles`: the written files that match. Each may share its buffer. */
+  files?: [path: string, contents: Uint8Array][];
   exitCode: number | null;
   warnings: string[];
   error: ScriptError | null;

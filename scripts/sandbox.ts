@@ -2,10 +2,12 @@
 import { DEFAULT_DEBUG, type DebugOptions } from '../sandboxes/allocator/types.ts';
 import type { Language, Limits, Outcome, Script, Supervisor } from '../sandboxes/types.ts';
 
-export interface RunOptions extends Partial<Omit<Script, 'limits' | 'debug' | 'modules'>> {
+export interface RunOptions extends Partial<Omit<Script, 'limits' | 'debug' | 'modules' | 'files' | 'env'>> {
   limits?: Partial<Limits>;
   debug?: Partial<DebugOptions>;
   modules?: Record<string, string>;
+  files?: Record<string, string | Uint8Array>;
+  env?: Record<string, string>;
 }
 
 export type Run = (source: string | Uint8Array, options?: RunOptions) => Outcome;
@@ -17,11 +19,13 @@ export const UNSUPERVISED: Supervisor = { checkIn() {}, sleep: (ms) => void Atom
 
 /** One literal, as a worker gets: V8 gives an object that is spread together a new shape each time, and slows down. */
 export function scriptOf(language: Language, source: string | Uint8Array, options: RunOptions = {}): Script {
-  const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1 } = options;
+  const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1, returnFiles = [] } = options;
+  const files = Object.entries(options.files ?? {});
+  const env = Object.entries(options.env ?? {});
   const modules = Object.entries(options.modules ?? {});
   const limits = Object.assign({ ...LIMITS }, options.limits);
   const debug = Object.assign({ ...DEFAULT_DEBUG }, options.debug);
-  return { name, source, modules, inputJson, stdin, args, seed, limits, debug };
+  return { name, source, modules, files, env, returnFiles, inputJson, stdin, args, seed, limits, debug };
 }
 
 export async function bootSandbox(language: Language): Promise<Run> {

@@ -25,6 +25,9 @@ export function packTask({ language, script }: Task) {
     steps,
     outputBytes,
     debug,
+    unlessEmpty(script.files),
+    unlessEmpty(script.env),
+    unlessEmpty(script.returnFiles),
   ] as const;
 }
 
@@ -35,6 +38,9 @@ export function unpackTask(row: PackedTask): Task {
       name: row[1],
       source: row[2],
       modules: row[3] ?? [],
+      files: row[13] ?? [],
+      env: row[14] ?? [],
+      returnFiles: row[15] ?? [],
       inputJson: row[4],
       stdin: row[5],
       args: row[6] ?? [],

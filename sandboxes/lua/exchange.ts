@@ -37,7 +37,7 @@ export function returned(stack: LuaStack, job: Job, first: number): Completion {
   try {
     const bound = { maxBytes: output.remainingBytes, exceeded: () => output.exceeded('the result') };
     const text = toJson(stack, job, first, 'result', bound);
-    output.chargeResult(text.length);
+    output.charge(text.length, 'the result');
     if (!isUtf8(text))
       job.warn('a string in the result is not UTF-8: its other bytes became U+FFFD. stdout keeps any bytes');
     return { kind: 'returned', resultJson: text.toString() };

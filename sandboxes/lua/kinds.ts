@@ -12,6 +12,7 @@ export const KINDS = [
   'upvalue',
   'prototype',
   'stringtable',
+  'file',
 ] as const;
 
 export const KIND = Object.fromEntries(KINDS.map((kind, index) => [kind, index])) as Record<

@@ -1,4 +1,5 @@
 import type { Heap, Locator } from '../allocator/heap.ts';
+import type { Entry } from '../files/entry.ts';
 import type { ScriptError } from '../types.ts';
 import type { Job } from './job.ts';
 
@@ -15,7 +16,12 @@ export type Completion =
  * `execute` returned, and `release`. `locate` and `callStack` must still answer after a `Stop` has passed through.
  */
 export interface Interpreter extends Locator {
+  /** One of its kinds is `file`. */
   readonly heap: Heap;
+  /** A folder whose entries every job sees at the root of its files. */
+  readonly sharedFiles?: Entry;
+  /** Frees garbage before a file is refused memory, in the middle of any operation. It runs none of the script's code. */
+  collectGarbage?(): void;
   /** Goes back to the state just after start-up, with `heap.restore`, and guards of this size. */
   reset(guardBytes: number): void;
   execute(job: Job): Completion;

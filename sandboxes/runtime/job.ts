@@ -6,8 +6,10 @@ import type { Heap } from '../allocator/heap.ts';
 import { ReportWriter } from '../allocator/reports/writer.ts';
 import { Stop } from '../allocator/stop.ts';
 import type { LiveOptions, MemoryFigures } from '../allocator/types.ts';
+import type { FileTree } from '../files/tree.ts';
 import type { LiveJob, Script, Supervisor } from '../types.ts';
 import type { Interpreter } from './interpreter.ts';
+import { openFiles } from './job-files.ts';
 import { MemoryControls } from './memory-controls.ts';
 import { Output } from './output.ts';
 import { decodeSource, type Legacy } from './source.ts';
@@ -25,11 +27,15 @@ export class Job implements LiveJob {
   readonly output: Output;
   readonly timeline: Timeline;
   readonly warnings: string[] = [];
+  /** Made when the script first looks for a file, which most never do. */
+  openedFiles: FileTree | null = null;
   private readonly interpreter: Interpreter;
   private readonly supervisor: Supervisor;
   private readonly startMs = performance.now();
   private readonly stepLimit: number;
   private countedSteps = 0;
+  private unreadStdin: Uint8Array | null = null;
+  private variables: Map<string, string> | null = null;
   private stepsSincePoll = 0;
   private nextCheckInMs = CHECK_IN_MS;
   /** Set during a check-in, and thrown after it. */
@@ -45,6 +51,27 @@ export class Job implements LiveJob {
     this.output = new Output(script.limits.outputBytes);
     this.timeline = new Timeline(this.heap);
     this.stepLimit = script.limits.steps ?? Infinity;
+  }
+
+  get files(): FileTree {
+    this.openedFiles ??= openFiles(this, this.interpreter);
+    return this.openedFiles;
+  }
+
+  /** Answers how many bytes there were. */
+  readStdin(into: Uint8Array): number {
+    const { stdin } = this.script;
+    this.unreadStdin ??= typeof stdin === 'string' ? Buffer.from(stdin) : stdin;
+    const part = this.unreadStdin.subarray(0, into.length);
+    into.set(part);
+    this.unreadStdin = this.unreadStdin.subarray(part.length);
+    return part.length;
+  }
+
+  /** A variable of the request's `env`. */
+  variable(name: string): string | undefined {
+    this.variables ??= new Map(this.script.env);
+    return this.variables.get(name);
   }
 
   elapsedMs(): number {

@@ -5,7 +5,7 @@ import { ByteBuilder } from './byte-builder.ts';
 
 export type StreamName = 'stdout' | 'stderr';
 
-/** The two streams and the result, under one limit. */
+/** The two streams, the result and the returned files, under one limit. */
 export class Output {
   private readonly limitBytes: number;
   private usedBytes = 0;
@@ -30,8 +30,9 @@ export class Output {
     throw this.exceeded(name);
   }
 
-  chargeResult(bytes: number): void {
-    if (bytes > this.remainingBytes) throw this.exceeded('the result');
+  /** For what is returned whole or not at all. */
+  charge(bytes: number, by: string): void {
+    if (bytes > this.remainingBytes) throw this.exceeded(by);
     this.usedBytes += bytes;
   }
 

@@ -1,11 +1,15 @@
 // Runs one job on any interpreter, from its reset to its outcome.
 import { ReportWriter } from '../allocator/reports/writer.ts';
-import type { Stop } from '../allocator/stop.ts';
+import { Stop } from '../allocator/stop.ts';
 import { MIN_GUARD_BYTES } from '../allocator/types.ts';
 import type { FinalStatus, Outcome, Sandbox, Script, Supervisor } from '../types.ts';
 import { asStop, boundedError, errorAt, errorOfStop } from './errors.ts';
 import type { Completion, Interpreter } from './interpreter.ts';
 import { Job } from './job.ts';
+import { gatherFiles } from './job-files.ts';
+
+/** Apart from the job's own time, which may be over. It ends well before a late worker is replaced. */
+const RETURN_FILES_MS = 500;
 
 type Ending = Pick<Outcome, 'status' | 'resultJson' | 'exitCode' | 'error'>;
 
@@ -55,6 +59,33 @@ function capture(job: Job, runMs: number): { writer: ReportWriter; damage: Stop 
   }
 }
 
+/** Files that do not fit fail a job that had not failed already. */
+function returnFiles(job: Job, into: [string, Uint8Array][], ending: Ending): Ending {
+  const untilMs = job.elapsedMs() + RETURN_FILES_MS;
+  const checkTime = (): void => {
+    if (job.elapsedMs() > untilMs) throw new Stop('time_limit', `returnFiles took more than ${RETURN_FILES_MS} ms`);
+  };
+  try {
+    if (job.openedFiles !== null) gatherFiles(job, job.openedFiles, into, checkTime);
+  } catch (thrown) {
+    const stop = asStop(thrown);
+    if (ending.status === 'ok') return stopped(job, stop);
+    job.warn(`not all of the files were returned: ${stop.message}`);
+  }
+  return ending;
+}
+
+function findLeaks(job: Job, writer: ReportWriter, ending: Ending): Ending {
+  try {
+    job.openedFiles?.release();
+    job.debug.checkBlocks();
+    writer.addLeaks(job.script.debug.dumpBlocks);
+    return ending;
+  } catch (thrown) {
+    return stopped(job, asStop(thrown));
+  }
+}
+
 function run(interpreter: Interpreter, job: Job): Outcome {
   const { heap, script } = job;
   let ending: Ending;
@@ -78,6 +109,7 @@ function run(interpreter: Interpreter, job: Job): Outcome {
   let steps = job.steps();
   let memory = heap.figures();
   let { writer, damage } = capture(job, runMs);
+  let closed = false;
   if (damage !== null && heapIsWhole && ending.status !== 'heap_corruption') {
     if (ending.error !== null) job.warn(`the damage was found after the job had ended with: ${ending.error.message}`);
     ending = stopped(job, damage);
@@ -85,10 +117,7 @@ function run(interpreter: Interpreter, job: Job): Outcome {
     try {
       job.configure({ trace: false, traceOnAtMalloc: null, breakOnMalloc: null, validate: false, checkHeap: null });
       interpreter.close(job);
-      if (script.debug.leaks) {
-        job.debug.checkBlocks();
-        writer.addLeaks(script.debug.dumpBlocks);
-      }
+      closed = true;
     } catch (thrown) {
       // A finalizer met a limit. The job ends there instead, with the reports from there.
       ending = stopped(job, asStop(thrown));
@@ -98,6 +127,10 @@ function run(interpreter: Interpreter, job: Job): Outcome {
       writer = capture(job, runMs).writer;
     }
   }
+
+  const files: Outcome['files'] = script.returnFiles.length === 0 ? undefined : [];
+  if (files !== undefined) ending = returnFiles(job, files, ending);
+  if (closed && script.debug.leaks) ending = findLeaks(job, writer, ending);
 
   const { status, resultJson, exitCode, error } = ending;
   const outcome: Outcome = {
@@ -114,5 +147,6 @@ function run(interpreter: Interpreter, job: Job): Outcome {
     reports: writer.finish(),
   };
   job.output.addTo(outcome);
+  if (files !== undefined) outcome.files = files;
   return outcome;
 }

@@ -176,7 +176,7 @@ export class Host {
     // No character takes more than twice its bytes in Tcl, so this bounds the work below.
     if (length > 2 * output.remainingBytes) throw output.exceeded('the result');
     const result = fromTclText(this.bytes(at, length));
-    output.chargeResult(Buffer.byteLength(result));
+    output.charge(Buffer.byteLength(result), 'the result');
     this.completion = { kind: 'returned', resultJson: JSON.stringify(result) };
   }
 

@@ -20,6 +20,7 @@ export const KINDS = [
   'event',
   'zlib',
   'raw',
+  'file',
 ] as const;
 
 export type Kind = (typeof KINDS)[number];

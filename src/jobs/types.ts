@@ -11,7 +11,8 @@ export type JobStatus = (typeof JOB_STATUSES)[number];
 export const MAX_ATTEMPTS = 3;
 
 /** A request that has been checked and completed: all that is needed to run it again. */
-export interface JobRequest extends Omit<Script, 'debug'> {
+export interface JobRequest extends Omit<Script, 'debug' | 'files' | 'env' | 'returnFiles'> {
+  stdin: string;
   /** A language's id, not an alias. */
   language: string;
   /** Only what the caller set. It lies over the tenant's options, which lie over the defaults. */

@@ -35,7 +35,10 @@ export interface WorkerSetup {
 
 function taskOf({ request, limits, debug }: JobFacts): Task {
   const { language, name, source, modules, inputJson, stdin, args, seed } = request;
-  return { language, script: { name, source, modules, inputJson, stdin, args, seed, limits, debug } };
+  return {
+    language,
+    script: { name, source, modules, files: [], env: [], returnFiles: [], inputJson, stdin, args, seed, limits, debug },
+  };
 }
 
 let workersMade = 0;

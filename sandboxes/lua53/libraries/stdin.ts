@@ -14,7 +14,7 @@ export class Stdin {
   private readonly bytes: Buffer;
   private at = 0;
 
-  constructor(hooks: Hooks, text: string) {
+  constructor(hooks: Hooks, text: string | Uint8Array) {
     this.hooks = hooks;
     this.bytes = Buffer.from(text);
   }

@@ -1,0 +1,84 @@
+// An open file.
+import type { Account } from './account.ts';
+import type { Bytes } from './contents.ts';
+import type { Entry } from './entry.ts';
+import type { Errno } from './errno.ts';
+
+export interface OpenMode {
+  read?: boolean;
+  write?: boolean;
+  append?: boolean;
+  create?: boolean;
+  exclusive?: boolean;
+  truncate?: boolean;
+}
+
+export type Whence = 'set' | 'cur' | 'end';
+
+/** About what a handle takes on the host. */
+const HANDLE_BYTES = 128;
+const STEPS_PER_TRANSFER = 16;
+
+export const nowSeconds = (): number => Math.floor(Date.now() / 1000);
+
+export class Handle {
+  readonly entry: Entry;
+  readonly block: number;
+  private readonly account: Account;
+  private readonly mode: OpenMode;
+  private position = 0;
+
+  constructor(account: Account, entry: Entry, mode: OpenMode) {
+    this.account = account;
+    this.entry = entry;
+    this.mode = mode;
+    this.block = account.allocate(HANDLE_BYTES);
+    if (mode.truncate) this.truncate(0);
+  }
+
+  /** Answers how many bytes there were. */
+  read(into: Uint8Array): number | Errno {
+    const { contents } = this.entry;
+    if (!this.mode.read) return 'EBADF';
+    if (contents === null) return 'EISDIR';
+    const count = contents.read(this.position, into);
+    this.position += count;
+    this.account.charge(STEPS_PER_TRANSFER + (count >>> 6));
+    return count;
+  }
+
+  /** Writes all of it, or ends the job. */
+  write(length: number, bytes: Bytes): number | Errno {
+    const { contents } = this.entry;
+    if (!this.mode.write || contents === null) return 'EBADF';
+    this.account.charge(STEPS_PER_TRANSFER + (length >>> 6));
+    if (this.mode.append) this.position = contents.size;
+    contents.write(this.position, length, bytes);
+    this.position += length;
+    this.noteChange();
+    return length;
+  }
+
+  /** Answers the new position. */
+  seek(offset: number, whence: Whence): number | Errno {
+    if (this.entry.type === 'device') return 'ESPIPE';
+    const origin = whence === 'set' ? 0 : whence === 'cur' ? this.position : (this.entry.contents?.size ?? 0);
+    if (!Number.isSafeInteger(origin + offset) || origin + offset < 0) return 'EINVAL';
+    this.position = origin + offset;
+    return this.position;
+  }
+
+  truncate(size: number): Errno | null {
+    const { contents } = this.entry;
+    if (!this.mode.write || contents === null || !Number.isSafeInteger(size) || size < 0) return 'EINVAL';
+    contents.resize(size);
+    this.noteChange();
+    return null;
+  }
+
+  private noteChange(): void {
+    this.entry.isWritten = true;
+    this.entry.givenAs = null;
+    this.entry.modifiedSeconds = nowSeconds();
+  }
+}
