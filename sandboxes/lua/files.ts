@@ -1,35 +1,52 @@
-// A job's script and modules, as Lua sees files.
+// A job's script, modules and files, as the code that Lua compiles.
 import type { SourceLine } from '../allocator/types.ts';
+import { readAll } from '../files/contents.ts';
+import { MODE } from '../files/entry.ts';
+import { type Errno, isErrno } from '../files/errno.ts';
+import { ByteBuilder } from '../runtime/byte-builder.ts';
 import type { Job } from '../runtime/job.ts';
+import { ChunkNames } from './chunk-names.ts';
 import { LuaError } from './stack.ts';
 
-/** `LUA_IDSIZE`, less the closing zero: a longer name is shortened in messages. */
-const MAX_SHOWN_NAME_BYTES = 59;
-const LOADING_MODULE = /^error loading module '.*' from file '.*':\n\t/;
-
-function shownName(name: string): string {
-  const bytes = Buffer.from(name);
-  return bytes.length <= MAX_SHOWN_NAME_BYTES ? name : `...${bytes.subarray(3 - MAX_SHOWN_NAME_BYTES)}`;
-}
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
+const PIECE = Buffer.alloc(16_384);
 
 /** As stock Lua words it, for a module that does not compile. */
 export function moduleError(name: string, file: string, message: string): LuaError {
   return new LuaError(`error loading module '${name}' from file '${file}':\n\t${message}`);
 }
 
+/** A first line that starts with `#` is skipped, and its end kept, so that the lines keep their numbers. */
+function withoutHashLine(bytes: Buffer): Buffer {
+  if (bytes[0] !== 0x23) return bytes;
+  const ends = [bytes.indexOf(0x0a), bytes.indexOf(0x0d)].filter((end) => end >= 0);
+  return bytes.subarray(Math.min(bytes.length, ...ends));
+}
+
+/** All that is left of a stream, which the request has bounded. */
+function drain(read: (into: Uint8Array) => number): Buffer {
+  const bytes = new ByteBuilder();
+  for (let count = read(PIECE); count > 0; count = read(PIECE)) bytes.append(PIECE, 0, count);
+  return bytes.view();
+}
+
 export class LuaFiles {
   private readonly job: Job;
   private readonly modules: Map<string, string>;
+  private readonly names: ChunkNames;
 
   constructor(job: Job) {
     this.job = job;
     this.modules = new Map(job.script.modules);
+    this.names = new ChunkNames(job);
   }
 
-  /** The file behind a function's `source`. Code that `load` compiled has none, and counts as its caller's line. */
+  /**
+   * The request's file behind a function's `source`. Code that `load` compiled or the script wrote has none, and counts
+   * as its caller's line. This only reads.
+   */
   fileOf(chunkName: string): string | null {
-    const name = chunkName.slice(1);
-    return chunkName.startsWith('@') && (name === this.job.script.name || this.modules.has(name)) ? name : null;
+    return chunkName.startsWith('@') ? this.names.fileAt(chunkName.slice(1)) : null;
   }
 
   /** The module that `require(name)` means: by that name, or as the file that Lua's usual path would find. */
@@ -45,34 +62,41 @@ export class LuaFiles {
   }
 
   moduleCode(file: string): Buffer {
+    this.names.note(file, file);
     return this.code(file, this.modules.get(file) ?? '');
   }
 
-  /** Where a message says that it comes from. One that was raised again has several positions, the origin last. */
+  /** For a chunk named `@path`; null is the rest of standard input. A folder opens in C, and then gives `EISDIR`. */
+  fileCode(path: string | null): Buffer | Errno {
+    const { job } = this;
+    if (path === null) return this.streamCode('stdin', (into) => job.readStdin(into));
+    const entry = job.files.find(path);
+    if (isErrno(entry)) return entry;
+    const { contents, givenAs } = entry;
+    if ((entry.mode & MODE.read) === 0) return 'EACCES';
+    if (contents === null) return 'EISDIR';
+    this.names.note(path, givenAs);
+    if (entry.type === 'device') return this.streamCode(path, (into) => contents.read(0, into));
+    if (givenAs !== null) return this.code(givenAs, readAll(contents));
+    // What the script wrote may be as large as its memory, and no editor has chosen an encoding for it.
+    job.charge(contents.size >>> 4);
+    const bytes = readAll(contents);
+    return withoutHashLine(bytes.subarray(BYTE_ORDER_MARK.equals(bytes.subarray(0, 3)) ? 3 : 0));
+  }
+
+  /** Where a message says that it comes from. */
   positionIn(message: string): SourceLine | null {
     // This can take milliseconds, and a failing reader for `load` brings a script here as often as it likes.
     this.job.poll();
-    const names = [this.job.script.name, ...this.modules.keys()].map((file) => ({
-      file,
-      prefix: `${shownName(file)}:`,
-    }));
-    let found: SourceLine | null = null;
-    for (let rest = message; ; ) {
-      rest = rest.replace(LOADING_MODULE, '');
-      const name = names.find(({ prefix }) => rest.startsWith(prefix));
-      const line = name && /^(\d{1,9}): /.exec(rest.slice(name.prefix.length));
-      if (!name || !line) return found;
-      found = { file: name.file, line: Number(line[1]) };
-      rest = rest.slice(name.prefix.length + line[0].length);
-    }
+    return this.names.positionIn(message);
   }
 
-  /** A first line that starts with `#` is skipped, and its end kept, so that the lines keep their numbers. */
+  private streamCode(name: string, read: (into: Uint8Array) => number): Buffer {
+    return this.code(name, drain(read));
+  }
+
   private code(name: string, source: string | Uint8Array): Buffer {
     this.job.charge(source.length >>> 4);
-    const bytes = this.job.decode(name, source, 'unchanged');
-    if (bytes[0] !== 0x23) return bytes;
-    const end = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
-    return bytes.subarray(end < 0 ? bytes.length : end);
+    return withoutHashLine(this.job.decode(name, source, 'unchanged'));
   }
 }

@@ -1,0 +1,90 @@
+// Which of the request's files a chunk's name stands for, however the script spelt its path. This is asked in the
+// middle of allocations and after a stop, so it never charges, throws or looks into the job's tree.
+import { posix } from 'node:path';
+import type { SourceLine } from '../allocator/types.ts';
+import { JOB_FOLDER, MAX_PATH_BYTES } from '../files/tree.ts';
+import type { Job } from '../runtime/job.ts';
+
+/** `LUA_IDSIZE`, less the closing zero: a longer name is shortened in messages. */
+const MAX_SHOWN_NAME_BYTES = 59;
+const LOADING_MODULE = /^error loading module '.*' from file '.*':\n\t/;
+const LINE = /:(\d{1,9}): /g;
+const MAX_LINE_CHARACTERS = 12;
+/** Past about this much of the host's memory, the spellings so far are forgotten. */
+const MAX_SPELLINGS_BYTES = 2 ** 21;
+const SPELLING_BYTES = 128;
+
+function shownName(name: string): string {
+  const bytes = Buffer.from(name);
+  return bytes.length <= MAX_SHOWN_NAME_BYTES ? name : `...${bytes.subarray(3 - MAX_SHOWN_NAME_BYTES)}`;
+}
+
+export class ChunkNames {
+  private readonly job: Job;
+  /** Each path that was loaded, whole and as messages show it. Null if the script had written that file. */
+  private readonly spellings = new Map<string, string | null>();
+  private spellingsBytes = 0;
+  private givenNames: Set<string> | null = null;
+  private shortenedNames: Map<string, string> | null = null;
+
+  constructor(job: Job) {
+    this.job = job;
+  }
+
+  /** Code is being loaded from `path`, which holds the request's `file`. */
+  note(path: string, file: string | null): void {
+    if (!this.spellings.has(path)) this.spellingsBytes += SPELLING_BYTES + 2 * path.length;
+    if (this.spellingsBytes > MAX_SPELLINGS_BYTES) {
+      this.spellings.clear();
+      this.spellingsBytes = 0;
+    }
+    this.spellings.set(path, file).set(shownName(path), file);
+  }
+
+  /** A path that was never loaded may still name a file: a script can read one, and give `load` its name. */
+  fileAt(path: string): string | null {
+    if (path === this.job.script.name) return path;
+    const noted = this.spellings.get(path);
+    if (noted !== undefined) return noted;
+    if (path.length > MAX_PATH_BYTES) return null;
+    const absolute = posix.resolve(this.job.openedFiles?.workingFolder ?? JOB_FOLDER, path);
+    const inJob = absolute.startsWith(`${JOB_FOLDER}/`) ? absolute.slice(JOB_FOLDER.length + 1) : path;
+    return [inJob, path].find((name) => this.given.has(name)) ?? null;
+  }
+
+  /** A message that was raised again has several positions, the origin last. */
+  positionIn(message: string): SourceLine | null {
+    let found: SourceLine | null = null;
+    for (let rest = message; ; ) {
+      rest = rest.replace(LOADING_MODULE, '');
+      const next = this.leadingPosition(rest);
+      if (next === null) return found;
+      found = { file: next.file, line: next.line };
+      rest = rest.slice(next.end);
+    }
+  }
+
+  private leadingPosition(text: string): (SourceLine & { end: number }) | null {
+    for (const match of text.slice(0, MAX_SHOWN_NAME_BYTES + MAX_LINE_CHARACTERS).matchAll(LINE)) {
+      const shown = text.slice(0, match.index);
+      const isShortened = shown.startsWith('...') && !this.spellings.has(shown);
+      const file = this.fileAt(shown) ?? (isShortened ? this.shortened.get(shown) : null);
+      if (file) return { file, line: Number(match[1]), end: match.index + match[0].length };
+    }
+    return null;
+  }
+
+  private get given(): Set<string> {
+    const { name, modules, files } = this.job.script;
+    this.givenNames ??= new Set([name, ...[...modules, ...files].map(([path]) => path)]);
+    return this.givenNames;
+  }
+
+  /** Of two names that end alike, the earlier is meant. */
+  private get shortened(): Map<string, string> {
+    this.shortenedNames ??= new Map(
+      [...this.given].reverse().map((name) => [shownName(`${JOB_FOLDER}/${name}`), name]),
+    );
+    return this.shortenedNames;
+  }
+}
