@@ -1,18 +1,14 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { assetPath } from '../paths.ts';
 import { createSandbox } from '../runtime/sandbox.ts';
 import type { Language } from '../types.ts';
+import { readAsset } from '../wasm/assets.ts';
 import { compileOptimized } from '../wasm/compile.ts';
-import { TCL_ASSETS } from './assets.ts';
+import { TCL_ASSETS, TCL_BUILD } from './assets.ts';
 import { type TclAssets, TclInterpreter } from './interpreter.ts';
 
-/** If the build could not make them, this rejects with the build's own advice. */
 export async function loadAssets(folder: string): Promise<TclAssets> {
-  const packed = await readFile(join(folder, TCL_ASSETS.library)).catch(async () => {
-    const advice = await readFile(join(folder, TCL_ASSETS.unavailable), 'utf8').catch(() => null);
-    throw new Error(advice ?? 'Tcl has not been built. Run "npm run build", and restart the service.');
-  });
+  const packed = await readAsset(folder, TCL_ASSETS.library, TCL_BUILD);
   const library = new Uint8Array(new SharedArrayBuffer(packed.length));
   library.set(packed);
   return { module: await compileOptimized(join(folder, TCL_ASSETS.module)), library };

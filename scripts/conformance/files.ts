@@ -1,6 +1,6 @@
 // The part of Tcl's own suite that tests the language. The rest tests the host, the C interface or other systems.
-import { Cache, cacheFolder } from '../tcl/cache.ts';
-import { obtainTarball, origins, unpack } from '../tcl/source.ts';
+import { TCL_SOURCE } from '../tcl86/recipe.ts';
+import { pinnedTarball, unpack } from '../toolchain/source.ts';
 
 const names = (list: string): string[] => list.split(' ');
 
@@ -29,7 +29,7 @@ export const HELPERS = ['tcltests.tcl', 'internals.tcl', 'pkgIndex.tcl'];
 
 /** The files at the top of the suite's folder by name, from the source that the build uses. */
 export async function readSuite(): Promise<Map<string, string>> {
-  const tarball = await obtainTarball(new Cache(cacheFolder()), origins(), console.error);
+  const tarball = await pinnedTarball(TCL_SOURCE);
   const files = await unpack(tarball, /^tests\/[^/]+\.(test|tcl)$/);
   return new Map([...files].map(([path, bytes]) => [path.slice('tests/'.length), bytes.toString()]));
 }

@@ -1,8 +1,8 @@
 // Makes Lua allocate straight from the host's heap, tell it each block's kind, and end the job when memory is out.
 import { KIND } from '../../sandboxes/lua/kinds.ts';
 import { GLOBAL } from '../../sandboxes/lua54/structs.ts';
-import { code, edit } from '../wasm/edit.ts';
-import type { Listing } from '../wasm/listing.ts';
+import { code, edit } from '../toolchain/wasm/edit.ts';
+import type { Listing } from '../toolchain/wasm/listing.ts';
 
 const CALL_ALLOCATOR = 'call_indirect $0 (type $1)';
 

@@ -1,9 +1,9 @@
 // Makes our Lua module from the one in the wasmoon package, which is stock Lua 5.4 compiled by Emscripten.
 import { createHash } from 'node:crypto';
-import { rename } from '../wasm/edit.ts';
-import { Listing } from '../wasm/listing.ts';
-import { meter } from '../wasm/meter.ts';
-import { shortenCopies } from '../wasm/short-copies.ts';
+import { rename } from '../toolchain/wasm/edit.ts';
+import { Listing } from '../toolchain/wasm/listing.ts';
+import { meter } from '../toolchain/wasm/meter.ts';
+import { shortenCopies } from '../toolchain/wasm/short-copies.ts';
 import { allocateFromHost } from './allocation.ts';
 import { DISPATCH_LOOPS, keepLinesExact, meterJumpsAndCalls, removeTraps, switchOnOpcode } from './dispatch.ts';
 import { editLibraries } from './library.ts';

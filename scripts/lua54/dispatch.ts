@@ -1,9 +1,9 @@
 // Edits to `luaV_execute`. Its locals: $0 the thread, $7 the frame, $6 the frame's base, $3 the address of the next
 // instruction, $1 the instruction.
 import { CLOSURE, FRAME, PROTOTYPE } from '../../sandboxes/lua54/structs.ts';
-import { code, edit } from '../wasm/edit.ts';
-import { type Func, UNLIKELY } from '../wasm/listing.ts';
-import { spend } from '../wasm/meter.ts';
+import { code, edit } from '../toolchain/wasm/edit.ts';
+import { type Func, UNLIKELY } from '../toolchain/wasm/listing.ts';
+import { spend } from '../toolchain/wasm/meter.ts';
 import type { MayRaise } from './unwinding.ts';
 
 const SAVE_PC = `local.get $7; local.get $3; i32.store offset=${FRAME.savedPc}`;

@@ -1,6 +1,6 @@
 // Edits to the compiler and the libraries: what scripts may load, what must repeat, and where 32 bits would show.
-import { code, edit } from '../wasm/edit.ts';
-import type { Listing } from '../wasm/listing.ts';
+import { code, edit } from '../toolchain/wasm/edit.ts';
+import type { Listing } from '../toolchain/wasm/listing.ts';
 
 /** Each turns an integer argument into a `size_t`. */
 const TAKE_POSITIONS = '$g_read $str_byte $str_find_aux $gmatch $str_sub $str_unpack $byteoffset $codepoint $utflen';

@@ -1,6 +1,6 @@
 // Gives the module its new edges: the imports and functions of `runtime.wat`, host functions, and fewer exports.
 import { EXPORTED_FUNCTIONS, MAX_HOST_FUNCTIONS, TABLE } from '../../sandboxes/lua54/abi.ts';
-import type { Listing } from '../wasm/listing.ts';
+import type { Listing } from '../toolchain/wasm/listing.ts';
 
 function removeWhere<Item>(items: Item[], isUnwanted: (item: Item) => boolean): Item[] {
   const removed = items.filter(isUnwanted);

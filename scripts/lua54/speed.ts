@@ -1,7 +1,7 @@
 // Edits that change only how fast Lua is.
-import { edit } from '../wasm/edit.ts';
-import { inline } from '../wasm/inline.ts';
-import type { Listing } from '../wasm/listing.ts';
+import { edit } from '../toolchain/wasm/edit.ts';
+import { inline } from '../toolchain/wasm/inline.ts';
+import type { Listing } from '../toolchain/wasm/listing.ts';
 
 /** Through `runtime.wat`, which takes the usual cases away from the C library. */
 export function convertNumbersQuickly(listing: Listing): void {

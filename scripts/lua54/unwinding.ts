@@ -1,8 +1,8 @@
 // Lua raises errors and yields with longjmp, which Emscripten makes a JavaScript exception at 4 µs each. Here longjmp
 // sets a flag and returns, and every call that may have reached it is followed by "if the flag is set, return".
 import { ADDRESS } from '../../sandboxes/lua54/abi.ts';
-import { callersOf } from '../wasm/edit.ts';
-import { type Func, type Listing, UNLIKELY } from '../wasm/listing.ts';
+import { callersOf } from '../toolchain/wasm/edit.ts';
+import { type Func, type Listing, UNLIKELY } from '../toolchain/wasm/listing.ts';
 import { FIRST_LIBC_FUNCTION } from './symbols.ts';
 
 /** Of C functions, of continuations and readers, and of hooks. Allocators, writers and `warn` never raise. */

@@ -6,7 +6,7 @@ import { fingerprint } from '../fingerprint.ts';
 
 const INPUTS = [
   'scripts/lua54',
-  'scripts/wasm',
+  'scripts/toolchain/wasm',
   'scripts/steps/lua54.ts',
   'sandboxes/wasm/abi.ts',
   'sandboxes/lua/kinds.ts',

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
-import { code, edit } from '../../scripts/wasm/edit.ts';
+import { code, edit } from '../../scripts/toolchain/wasm/edit.ts';
 import { bootSandbox } from '../helpers/sandbox.ts';
 
 const run = await bootSandbox(lua54);

@@ -1,5 +1,5 @@
 /*
- * What the edits in scripts/tcl/edits.ts make Tcl's own code call. A change here recompiles all of Tcl.
+ * What the edits in scripts/tcl86/edits.ts make Tcl's own code call. A change here recompiles all of Tcl.
  */
 #define GZ_IMPORT(name) __attribute__((import_module("host"), import_name(#name)))
 
@@ -91,7 +91,7 @@ void GzNoteParseError(struct Tcl_Interp *interp, int line, const char *from, con
 
 /* The rest of the sandbox. */
 
-/* The build replaces each call with the metering itself: see scripts/tcl/instrument.ts. */
+/* The build replaces each call with the metering itself: see scripts/tcl86/instrument.ts. */
 GZ_IMPORT(spend) void GzSpend(int steps);
 
 extern const struct Tcl_ChannelType gzStandardChannel;

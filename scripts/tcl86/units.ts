@@ -1,11 +1,6 @@
 // What is compiled, and how: the part of Tcl's `configure` and makefile that a sandbox needs.
 import { KINDS, type Kind } from '../../sandboxes/tcl86/kinds.ts';
-
-export interface Unit {
-  /** Compiled as one: starting the compiler costs more than a small file does. */
-  sources: string[];
-  flags: string[];
-}
+import type { Unit } from '../toolchain/compile.ts';
 
 export const LIBRARY_FOLDER = '/tcl/lib/tcl8.6';
 
@@ -71,7 +66,8 @@ function unit(name: string, sources: string[], ...flags: string[]): Unit {
     0,
     KINDS.findIndex((each) => KIND_OF[each]?.test(name)),
   );
-  return { sources, flags: [...FLAGS, `-DGZ_KIND=${kind}`, COLD.test(name) ? '-Os' : '-O2', ...flags] };
+  const unseen = name === 'glue' ? [] : ['glue/glue.h'];
+  return { sources, unseen, flags: [...FLAGS, `-DGZ_KIND=${kind}`, COLD.test(name) ? '-Os' : '-O2', ...flags] };
 }
 
 export function listUnits(files: ReadonlyMap<string, Buffer>): Unit[] {

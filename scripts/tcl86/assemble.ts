@@ -1,34 +1,29 @@
 // From Tcl's tarball to the files that the service loads.
-import { readdir, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { packLibrary } from '../../sandboxes/tcl86/library.ts';
-import type { Cache } from './cache.ts';
-import { compile } from './compile.ts';
-import { applyEdits, EDITS } from './edits.ts';
+import { applyEdits } from '../toolchain/edits.ts';
+import { addGlue } from '../toolchain/glue.ts';
+import type { Tools } from '../toolchain/recipe.ts';
+import { unpack } from '../toolchain/source.ts';
+import { EDITS } from './edits.ts';
 import { instrument } from './instrument.ts';
-import type { Progress } from './progress.ts';
-import { unpack } from './source.ts';
-import { LIBRARY_FOLDER } from './units.ts';
+import { EMPTY_HEADERS, LIBRARY_FOLDER, listUnits } from './units.ts';
 
-export interface Built {
-  module: Uint8Array;
-  library: Uint8Array;
-  licence: Uint8Array;
-}
-
+/** What Linux gives tclsh. */
+const STACK_BYTES = 8 * 2 ** 20;
 const C_SOURCE = /^((generic|libtommath|compat\/zlib)\/[^/]+\.[ch]|unix\/(tclUnixPort\.h|Makefile\.in))$/;
 /** All but the Windows packages, and a version of `http` that nothing has used since Tcl 8.0. */
 const LIBRARY = /^library\/(?!dde\/|reg\/|http1\.0\/)/;
 /** LibTomMath, the third part, is in the public domain. */
 const LICENCES = { Tcl: 'license.terms', zlib: 'compat/zlib/README' };
 
-async function buildModule(tarball: Buffer, compilerVersion: string, cache: Cache, progress: Progress) {
-  const sources = await unpack(tarball, C_SOURCE);
-  applyEdits(sources, EDITS);
-  for (const name of (await readdir(packagePath('sandboxes/tcl86/glue'))).sort()) {
-    sources.set(`glue/${name}`, await readFile(packagePath('sandboxes/tcl86/glue', name)));
-  }
-  const linked = await compile(sources, compilerVersion, cache, progress);
+async function buildModule(tarball: Buffer, { compiler, progress }: Tools): Promise<Uint8Array> {
+  const files = await unpack(tarball, C_SOURCE);
+  applyEdits(files, EDITS);
+  await addGlue(files, 'sandboxes/tcl86/glue');
+  for (const name of EMPTY_HEADERS) files.set(`empty/${name}`, Buffer.alloc(0));
+  const linked = await compiler.link({ files, units: listUnits(files), stackBytes: STACK_BYTES });
   progress.say('metering');
   return instrument(linked);
 }
@@ -54,11 +49,9 @@ async function buildLicence(tarball: Buffer): Promise<Buffer> {
 
 export async function assemble(
   tarball: Buffer,
-  compilerVersion: string,
-  cache: Cache,
-  progress: Progress,
-): Promise<Built> {
+  tools: Tools,
+): Promise<Record<'module' | 'library' | 'licence', Uint8Array>> {
   const library = await buildLibrary(tarball);
   const licence = await buildLicence(tarball);
-  return { module: await buildModule(tarball, compilerVersion, cache, progress), library, licence };
+  return { module: await buildModule(tarball, tools), library, licence };
 }

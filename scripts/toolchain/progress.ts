@@ -3,14 +3,16 @@
 const BAR_WIDTH = 30;
 
 export class Progress {
+  readonly #label: string;
   readonly #out: { isTTY?: boolean; write(text: string): unknown };
 
-  constructor(out: { isTTY?: boolean; write(text: string): unknown } = process.stderr) {
+  constructor(label: string, out: { isTTY?: boolean; write(text: string): unknown } = process.stderr) {
+    this.#label = label;
     this.#out = out;
   }
 
   say(line: string): void {
-    this.#out.write(`tcl: ${line}\n`);
+    this.#out.write(`${this.#label}: ${line}\n`);
   }
 
   /** Returns a function to call with each amount that is done. */
@@ -24,7 +26,7 @@ export class Progress {
       const figures = `${Math.floor(share * 100)}%, ${Math.round((performance.now() - startMs) / 1000)} s`;
       if (this.#out.isTTY) {
         const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
-        this.#out.write(`\rtcl: ${what} [${bar}] ${figures}${done === total ? '\n' : ''}`);
+        this.#out.write(`\r${this.#label}: ${what} [${bar}] ${figures}${done === total ? '\n' : ''}`);
       } else if (Math.floor(share * 10) > shownTenths) {
         shownTenths = Math.floor(share * 10);
         this.say(`${what} ${figures}`);

@@ -1,15 +1,6 @@
 // Every change that the build makes to Tcl's source. Each is named, and must match exactly as often as it says.
 // They only call out: the logic is in sandboxes/tcl86/glue, behind hooks.h.
-
-export interface Edit {
-  name: string;
-  file: string;
-  find: string | RegExp;
-  /** `$&` stands for what was found. */
-  replace: string;
-  /** 1 unless given. */
-  count?: number;
-}
+import type { Edit } from '../toolchain/edits.ts';
 
 /** prefix.h widens `long`. These are the places that its macro cannot reach, or must not. */
 const INTEGERS: Edit[] = [
@@ -387,13 +378,3 @@ const SANDBOX: Edit[] = [
 ];
 
 export const EDITS: readonly Edit[] = [...INTEGERS, ...MEMORY, ...LINES, ...CALLS, ...SPEED, ...SANDBOX];
-
-/** Changes `files` in place. Throws, naming the edit, if one does not match as often as it should. */
-export function applyEdits(files: Map<string, Buffer>, edits: readonly Edit[]): void {
-  for (const { name, file, find, replace, count = 1 } of edits) {
-    const text = files.get(file)?.toString('latin1') ?? '';
-    const found = typeof find === 'string' ? text.split(find).length - 1 : [...text.matchAll(find)].length;
-    if (found !== count) throw new Error(`The edit "${name}" should match ${count} times in ${file}, not ${found}.`);
-    files.set(file, Buffer.from(text.replaceAll(find, replace), 'latin1'));
-  }
-}

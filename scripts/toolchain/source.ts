@@ -1,15 +1,12 @@
-// Obtains the source of Tcl from the first origin that has it, and trusts nothing whose SHA-256 it does not know.
+// Obtains a pinned source from the first origin that has it, and trusts nothing whose SHA-256 it does not know.
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { gunzipSync } from 'node:zlib';
 import { Parser } from 'tar';
-import type { Cache } from './cache.ts';
-import { fetchFromDebian } from './debian.ts';
+import { Cache, cacheFolder } from './cache.ts';
+import { DebianSources } from './debian.ts';
+import type { Pin } from './recipe.ts';
 
-const DEBIAN_SHA256 = '83bce7277e3825df0179567e0d8a431ebb1a126df53ea4a94af89dd4dd0f26d5';
-const UPSTREAM_SHA256 = '43a1fae7412f61ff11de2cfd05d28cfc3a73762f354a417c62370a54e2caf066';
-const UPSTREAM_URL = 'https://downloads.sourceforge.net/project/tcl/Tcl/8.6.13/tcl8.6.13-src.tar.gz';
-const CACHED_TARBALL = 'tcl8.6.13.tar.gz';
 const MAX_DOWNLOAD_BYTES = 32 * 2 ** 20;
 const DOWNLOAD_TIMEOUT_MS = 180_000;
 
@@ -19,7 +16,7 @@ export interface Origin {
   fetch(): Promise<Buffer>;
 }
 
-/** No origin had the source. The message says what to do. */
+/** No origin had the source. The message follows "because", and says what to do. */
 export class NoSourceError extends Error {}
 
 export async function download(url: string, maxBytes = MAX_DOWNLOAD_BYTES): Promise<Buffer> {
@@ -36,34 +33,36 @@ export async function download(url: string, maxBytes = MAX_DOWNLOAD_BYTES): Prom
 }
 
 /** In the order to try them. */
-export function origins(env: NodeJS.ProcessEnv = process.env): Origin[] {
-  const path = env.GUARDZONE_TCL_SOURCE;
+export function originsOf(pin: Pin, debian: DebianSources, env: NodeJS.ProcessEnv = process.env): Origin[] {
+  const { url, sha256: upstream } = pin.upstream;
+  const { sha256: repacked = upstream } = pin.debian;
+  const path = env[pin.variable];
   return [
-    ...(path
-      ? [{ name: 'GUARDZONE_TCL_SOURCE', sha256: [DEBIAN_SHA256, UPSTREAM_SHA256], fetch: () => readFile(path) }]
-      : []),
-    { name: "Debian's source package", sha256: [DEBIAN_SHA256], fetch: fetchFromDebian },
-    { name: 'SourceForge', sha256: [UPSTREAM_SHA256], fetch: () => download(UPSTREAM_URL) },
+    ...(path ? [{ name: pin.variable, sha256: [...new Set([repacked, upstream])], fetch: () => readFile(path) }] : []),
+    { name: "Debian's source package", sha256: [repacked], fetch: () => debian.fetch(pin) },
+    { name: new URL(url).hostname, sha256: [upstream], fetch: () => download(url) },
   ];
 }
 
 const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
 
 export async function obtainTarball(
+  pin: Pin,
   cache: Cache,
   from: readonly Origin[],
   report: (line: string) => void,
 ): Promise<Buffer> {
-  const cached = await cache.get(CACHED_TARBALL);
+  const cachedName = `${pin.title.toLowerCase().replace(' ', '')}.tar.gz`;
+  const cached = await cache.get(cachedName);
   if (cached !== null && from.some((origin) => origin.sha256.includes(sha256(cached)))) return cached;
   const failures: string[] = [];
   for (const origin of from) {
-    report(`fetching the source from ${origin.name}`);
+    report(`fetching ${pin.title} from ${origin.name}`);
     try {
       const tarball = await origin.fetch();
       const found = sha256(tarball);
       if (!origin.sha256.includes(found)) throw new Error(`its SHA-256 is ${found}, not ${origin.sha256.join(' or ')}`);
-      await cache.put(CACHED_TARBALL, tarball);
+      await cache.put(cachedName, tarball);
       return tarball;
     } catch (error) {
       const { message, cause } = error as Error;
@@ -73,9 +72,16 @@ export async function obtainTarball(
     }
   }
   throw new NoSourceError(
-    `Tcl was not built, because its source could not be had (${failures.join('; ')}). Download ${UPSTREAM_URL}, ` +
-      'set GUARDZONE_TCL_SOURCE to the path of that file, run "npm run build", and restart the service.',
+    `the source of ${pin.title} could not be had (${failures.join('; ')}). Download ${pin.upstream.url}, ` +
+      `set ${pin.variable} to the path of that file, run "npm run build", and restart the service.`,
   );
+}
+
+/** The source that the build uses, for a tool that needs other parts of it. */
+export function pinnedTarball(pin: Pin): Promise<Buffer> {
+  const debian = new DebianSources([pin]);
+  const obtained = obtainTarball(pin, new Cache(cacheFolder()), originsOf(pin, debian), console.error);
+  return obtained.finally(() => debian.close());
 }
 
 /** The files whose paths match, by their paths below the tarball's top folder. */

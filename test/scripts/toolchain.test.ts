@@ -8,17 +8,19 @@ import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { assetPath } from '../../sandboxes/paths.ts';
 import { TCL_ASSETS } from '../../sandboxes/tcl86/assets.ts';
 import { loadAssets } from '../../sandboxes/tcl86/index.ts';
-import { Cache, cacheFolder } from '../../scripts/tcl/cache.ts';
-import { asSourceList } from '../../scripts/tcl/debian.ts';
-import { applyEdits } from '../../scripts/tcl/edits.ts';
-import { install } from '../../scripts/tcl/install.ts';
-import { Progress } from '../../scripts/tcl/progress.ts';
-import { download, type Origin, obtainTarball, origins } from '../../scripts/tcl/source.ts';
+import { excuseFile } from '../../sandboxes/wasm/assets.ts';
+import { TCL_RECIPE, TCL_SOURCE } from '../../scripts/tcl86/recipe.ts';
+import { Cache, cacheFolder } from '../../scripts/toolchain/cache.ts';
+import { archivesIn, DebianSources } from '../../scripts/toolchain/debian.ts';
+import { applyEdits } from '../../scripts/toolchain/edits.ts';
+import { install } from '../../scripts/toolchain/install.ts';
+import { Progress } from '../../scripts/toolchain/progress.ts';
+import { download, type Origin, obtainTarball, originsOf } from '../../scripts/toolchain/source.ts';
 import { temporaryFolder } from '../helpers/service.ts';
 
 const TARBALL = Buffer.from('stands for the source');
 const SHA256 = createHash('sha256').update(TARBALL).digest('hex');
-const QUIET = new Progress({ write() {} });
+const QUIET = new Progress('test', { write() {} });
 
 const requests: string[] = [];
 const server = createServer(({ url = '' }, response) => {
@@ -44,16 +46,16 @@ describe('the source', () => {
     const cache = new Cache(folder());
     const from = ['missing', 'altered', 'moved', 'unasked'].map(origin);
     requests.length = 0;
-    expect(await obtainTarball(cache, from, () => {})).toEqual(TARBALL);
-    expect(await obtainTarball(cache, from, () => {})).toEqual(TARBALL);
+    expect(await obtainTarball(TCL_SOURCE, cache, from, () => {})).toEqual(TARBALL);
+    expect(await obtainTarball(TCL_SOURCE, cache, from, () => {})).toEqual(TARBALL);
     expect(requests).toEqual(['/missing', '/altered', '/moved', '/good']);
   });
 
   test('is fetched again if the cached copy is damaged', async () => {
     const path = folder();
-    await obtainTarball(new Cache(path), [origin('good')], () => {});
+    await obtainTarball(TCL_SOURCE, new Cache(path), [origin('good')], () => {});
     for (const name of await readdir(path)) await writeFile(join(path, name), 'damaged');
-    expect(await obtainTarball(new Cache(path), [origin('good')], () => {})).toEqual(TARBALL);
+    expect(await obtainTarball(TCL_SOURCE, new Cache(path), [origin('good')], () => {})).toEqual(TARBALL);
   });
 
   test('has a bound on its download', async () => {
@@ -63,26 +65,28 @@ describe('the source', () => {
   test('is looked for first in GUARDZONE_TCL_SOURCE, which is checked too', async () => {
     const path = join(folder(), 'tcl.tar.gz');
     await writeFile(path, TARBALL);
-    const first = origins({ GUARDZONE_TCL_SOURCE: path }).slice(0, 1);
-    const obtained = obtainTarball(new Cache(folder()), first, () => {});
+    const first = originsOf(TCL_SOURCE, new DebianSources([]), { GUARDZONE_TCL_SOURCE: path }).slice(0, 1);
+    const obtained = obtainTarball(TCL_SOURCE, new Cache(folder()), first, () => {});
     await expect(obtained).rejects.toThrow(`GUARDZONE_TCL_SOURCE: its SHA-256 is ${SHA256}`);
   });
 
   test.each([
-    [
-      'deb [arch=amd64] file:/mirror stable main\ndeb-src file:/old x',
-      'deb-src [arch=amd64] file:/mirror stable main\n',
-    ],
-    ['Types: deb\nURIs: file:/mirror', 'Types: deb-src\nURIs: file:/mirror'],
-  ])("is asked of apt through the system's own list: %j", (list, derived) => {
-    expect(asSourceList(list)).toBe(derived);
+    ['deb [arch=amd64] file:/mirror/debian stable main\ndeb-src file:/mirror/debian x\n# deb file:/old/debian x'],
+    ['Types: deb\nURIs: file:/mirror/debian\n\nURIs: file:/mirror/debian-security\n\nURIs: file:/vendor'],
+  ])("is asked of apt at the system's own address: %j", (lists) => {
+    expect(archivesIn(lists)).toEqual(['file:/mirror/debian']);
   });
 });
 
 describe('the assets', () => {
   test('give way to advice when there is no source, which is why Tcl does not load', async () => {
     const assets = folder();
-    await install(assets, new Cache(folder()), [origin('missing')], QUIET);
+    await install(TCL_RECIPE, {
+      folder: assets,
+      cache: new Cache(folder()),
+      origins: () => [origin('missing')],
+      progress: QUIET,
+    });
     await expect(loadAssets(assets)).rejects.toThrow(/missing: the server answered 404.*set GUARDZONE_TCL_SOURCE/);
   });
 
@@ -92,8 +96,8 @@ describe('the assets', () => {
 
   test("come from the cache with no source at hand, with Tcl's licence, and clear old advice", async () => {
     const assets = folder();
-    await writeFile(join(assets, TCL_ASSETS.unavailable), 'old advice');
-    await install(assets, new Cache(cacheFolder()), [], QUIET);
+    await writeFile(join(assets, excuseFile(TCL_RECIPE.id)), 'old advice');
+    await install(TCL_RECIPE, { folder: assets, cache: new Cache(cacheFolder()), origins: () => [], progress: QUIET });
     const [installed, built] = await Promise.all(
       [join(assets, TCL_ASSETS.module), assetPath(TCL_ASSETS.module)].map((path) => readFile(path)),
     );
@@ -101,7 +105,7 @@ describe('the assets', () => {
     expect(await readFile(join(assets, TCL_ASSETS.licence), 'utf8')).toContain(
       'Regents of the University of\nCalifornia',
     );
-    expect(await readdir(assets)).not.toContain(TCL_ASSETS.unavailable);
+    expect(await readdir(assets)).not.toContain(excuseFile(TCL_RECIPE.id));
   });
 
   test('import nothing but the host and the meter', async () => {

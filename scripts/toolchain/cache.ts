@@ -43,7 +43,7 @@ export class Cache {
     try {
       await writeWhole(join(this.#folder, name), bytes);
     } catch (error) {
-      if (!this.#warned) console.error(`tcl: cannot cache (${(error as Error).message}); set GUARDZONE_CACHE_DIR`);
+      if (!this.#warned) console.error(`build: cannot cache (${(error as Error).message}); set GUARDZONE_CACHE_DIR`);
       this.#warned = true;
     }
   }

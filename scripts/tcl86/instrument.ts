@@ -1,9 +1,9 @@
 // From what the linker wrote to the module that the service runs.
 import binaryen from 'binaryen';
-import { code } from '../wasm/edit.ts';
-import { type Func, Listing } from '../wasm/listing.ts';
-import { meter, spend } from '../wasm/meter.ts';
-import { shortenCopies } from '../wasm/short-copies.ts';
+import { code } from '../toolchain/wasm/edit.ts';
+import { type Func, Listing } from '../toolchain/wasm/listing.ts';
+import { meter, spend } from '../toolchain/wasm/meter.ts';
+import { shortenCopies } from '../toolchain/wasm/short-copies.ts';
 
 const BYTECODE_ENGINE = '$TEBCresume';
 /** Declared in hooks.h, and defined here. */

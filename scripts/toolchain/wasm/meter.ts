@@ -8,7 +8,7 @@ import {
   STACK_MARK_EXPORT,
   STACK_POINTER_EXPORT,
   TICK_IMPORT,
-} from '../../sandboxes/wasm/abi.ts';
+} from '../../../sandboxes/wasm/abi.ts';
 import { type Func, Listing, UNLIKELY } from './listing.ts';
 
 const SCRATCH = '$meter_scratch';
