@@ -1,56 +1,22 @@
-// `npm run conformance [-- FILE…]`: runs Tcl's own tests in the sandbox and in the system's tclsh, and fails unless
-// 99% of those that pass there and need no host pass here.
-import { spawnSync } from 'node:child_process';
+// `npm run conformance [-- LANGUAGE [FILE…]]`: runs each language's own tests in the sandbox.
 import { once } from 'node:events';
 import { isMainThread, Worker } from 'node:worker_threads';
-import { tcl86 } from '../../sandboxes/tcl86/index.ts';
-import { bootSandbox } from '../sandbox.ts';
-import { AREAS, readSuite } from './files.ts';
-import { inSandbox, inTclsh } from './runners.ts';
-import { Tally } from './verdicts.ts';
+import { compareTcl } from './tcl/compare.ts';
 
-const REQUIRED_SHARE = 0.99;
+/** Each runs the named test files, or all if none is named, prints its counts, and says whether enough passed. */
+const SUITES = new Map<string, (files: readonly string[]) => Promise<boolean>>([['tcl', compareTcl]]);
 /** As the service's workers have. Some tests recurse deeper than the main thread can. */
 const STACK_MB = 16;
 
-function row(area: string, ...counts: (string | number)[]): void {
-  console.log(area.padEnd(32) + counts.map((count) => String(count).padStart(14)).join(''));
-}
-
-function show(area: string, { inTclsh, passed, failed }: Tally): void {
-  row(area, inTclsh, inTclsh - passed - failed.length, passed, failed.length);
-}
-
-async function compare(asked: readonly string[]): Promise<boolean> {
-  const version = spawnSync('tclsh', { input: 'puts -nonewline [info patchlevel]', encoding: 'utf8' }).stdout;
-  if (!version) throw new Error('The comparison needs tclsh, which did not run: "apt-get install tcl"');
-  if (version !== tcl86.version) console.error(`tclsh is ${version}, not ${tcl86.version}: the counts will differ.`);
-  const suite = await readSuite();
-  const run = await bootSandbox(tcl86);
-  const total = new Tally();
-  row('', 'pass in tclsh', 'need a host', 'pass here', 'fail here');
-  for (const [area, files] of asked.length > 0 ? [['asked for', asked] as const] : Object.entries(AREAS)) {
-    const tally = new Tally();
-    for (const file of files) {
-      const name = file.replace(/(\.test)?$/, '.test');
-      const reference = await inTclsh(suite, name);
-      const verdicts = inSandbox(run, suite, name);
-      for (const each of [tally, total]) each.add(reference, verdicts);
-    }
-    show(area, tally);
-  }
-  show('all', total);
-  console.log(`\nNeed a host: ${[...total.excluded].map(([need, count]) => `${need} ${count}`).join(', ') || 'none'}`);
-  console.log(`Fail here: ${total.failed.join(' ') || 'none'}`);
-  console.log(
-    `${(100 * total.passedShare).toFixed(2)}% of those that need no host pass; ${100 * REQUIRED_SHARE}% must.`,
-  );
-  return total.passedShare >= REQUIRED_SHARE;
-}
-
-if (isMainThread) {
+const [language, ...files] = process.argv.slice(2);
+if (language !== undefined && !SUITES.has(language)) {
+  console.error(`"${language}" has no suite. Name one of these first: ${[...SUITES.keys()].join(', ')}`);
+  process.exitCode = 2;
+} else if (isMainThread) {
   const options = { argv: process.argv.slice(2), resourceLimits: { stackSizeMb: STACK_MB } };
   [process.exitCode] = await once(new Worker(new URL(import.meta.url), options), 'exit');
 } else {
-  process.exitCode = (await compare(process.argv.slice(2))) ? 0 : 1;
+  for (const [name, passes] of SUITES) {
+    if ((language ?? name) === name && !(await passes(files))) process.exitCode = 1;
+  }
 }

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { tcl86 } from '../../sandboxes/tcl86/index.ts';
-import { HELPERS } from '../../scripts/conformance/files.ts';
-import { inSandbox, inTclsh } from '../../scripts/conformance/runners.ts';
-import { Tally } from '../../scripts/conformance/verdicts.ts';
+import { HELPERS } from '../../scripts/conformance/tcl/files.ts';
+import { inSandbox, inTclsh } from '../../scripts/conformance/tcl/runners.ts';
+import { Tally } from '../../scripts/conformance/tcl/verdicts.ts';
 import { findProgram } from '../helpers/programs.ts';
 import { bootSandbox } from '../helpers/sandbox.ts';
 

@@ -1,7 +1,7 @@
 // The files of Tcl's own suite that the build's edits could most easily break. `npm run conformance` runs the rest.
 import { expect, test } from 'vitest';
-import { readSuite } from '../../scripts/conformance/files.ts';
-import { inSandbox } from '../../scripts/conformance/runners.ts';
+import { readSuite } from '../../scripts/conformance/tcl/files.ts';
+import { inSandbox } from '../../scripts/conformance/tcl/runners.ts';
 import { run } from './run.ts';
 
 const suite = await readSuite();

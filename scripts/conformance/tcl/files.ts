@@ -1,6 +1,6 @@
 // The part of Tcl's own suite that tests the language. The rest tests the host, the C interface or other systems.
-import { TCL_SOURCE } from '../tcl86/recipe.ts';
-import { pinnedTarball, unpack } from '../toolchain/source.ts';
+import { TCL_SOURCE } from '../../tcl86/recipe.ts';
+import { pinnedTarball, unpack } from '../../toolchain/source.ts';
 
 const names = (list: string): string[] => list.split(' ');
 

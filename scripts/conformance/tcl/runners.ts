@@ -4,7 +4,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { Run } from '../sandbox.ts';
+import type { Run } from '../../sandbox.ts';
 import { HELPERS } from './files.ts';
 import { readVerdicts, VERBOSE, type Verdict } from './verdicts.ts';
 
