@@ -24,8 +24,9 @@ paths:
       tags:
         - Jobs
       summary: Run a script
-      description: A body of any type but JSON is the script itself. Then the query has the language, name and limits. Takes a
-        tenant's key or the admin key.
+      description: A multipart form has the script in its part `source`, and a file in each other part. A body of any other
+        type but JSON is the script itself. For both, the query has the language and the other options. Takes a tenant's
+        key or the admin key.
       parameters:
         - name: wait
           in: query
@@ -44,6 +45,30 @@ paths:
             type: string
             minLength: 1
             maxLength: 255
+        - name: main
+          in: query
+          description: The path in `files` that is the script, in place of `source`.
+          schema:
+            type: string
+            minLength: 1
+        - name: env
+          in: query
+          description: "`NAME=VALUE`, once for each variable."
+          schema:
+            anyOf:
+              - type: string
+              - type: array
+                items:
+                  type: string
+        - name: returnFiles
+          in: query
+          description: Glob patterns. The written files that match come back in `files`, and count as output. Once for each pattern.
+          schema:
+            anyOf:
+              - type: string
+              - type: array
+                items:
+                  type: string
         - name: memory
           in: query
           description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
@@ -65,6 +90,20 @@ paths:
           application/json:
             schema:
               $ref: "#/components/schemas/JobRequest"
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                source:
+                  description: The script, unless the query has `main`.
+                  type: string
+                  format: binary
+                file:
+                  description: Each goes into `files` under its file name, whatever its part is named.
+                  type: array
+                  items:
+                    type: string
+                    format: binary
           "*/*":
             schema:
               description: The script file's bytes.
@@ -995,6 +1034,13 @@ components:
         stderrBase64:
           description: The exact bytes, if they are not UTF-8.
           type: string
+        files:
+          description: "With `returnFiles`: the written files that match, as text if they are UTF-8."
+          type: object
+          propertyNames:
+            type: string
+          additionalProperties:
+            $ref: "#/components/schemas/FileContents"
         outputOmitted:
           description: "The output was left out for its size: read the job by its id."
           type: boolean
@@ -1159,6 +1205,11 @@ components:
           type: integer
           minimum: 0
           description: How often it was started. More than 1 after a crash of the service.
+        build:
+          description: Names the build of the interpreters that ran it. Null until it starts; absent if 0.1.0 stored it.
+          type:
+            - string
+            - "null"
         createdAt:
           type: string
           format: date-time
@@ -1188,6 +1239,17 @@ components:
         - createdAt
         - finishedAt
       additionalProperties: false
+    FileContents:
+      anyOf:
+        - type: string
+        - type: object
+          properties:
+            base64:
+              type: string
+          required:
+            - base64
+          additionalProperties: false
+      description: Text, or any bytes as base64.
     Memory:
       type: object
       properties:
@@ -1236,11 +1298,15 @@ components:
           type: string
           description: An id or alias from `GET /v1/languages`, in any letter case.
         source:
-          description: The script. Give this or `sourceBase64`.
+          description: The script. Give this, `sourceBase64` or `main`.
           type: string
         sourceBase64:
           description: The script file's bytes, in whatever encoding it was saved.
           type: string
+        main:
+          type: string
+          minLength: 1
+          description: The path in `files` that is the script, in place of `source`.
         name:
           type: string
           minLength: 1
@@ -1250,6 +1316,9 @@ components:
           description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
         stdin:
           type: string
+        stdinBase64:
+          type: string
+          description: Standard input as bytes, in place of `stdin`.
         args:
           maxItems: 10000
           type: array
@@ -1263,12 +1332,30 @@ components:
         modules:
           description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
           type: object
-          propertyNames:
-            type: string
-            minLength: 1
-            maxLength: 255
+          maxProperties: 1000
           additionalProperties:
             type: string
+        files:
+          description: "Path to contents: at most 5,000 files, in the working folder `/job`."
+          type: object
+          maxProperties: 5000
+          additionalProperties:
+            $ref: "#/components/schemas/FileContents"
+        env:
+          description: Name to value, for `os.getenv` and `$env`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+            maxLength: 131072
+        returnFiles:
+          description: Glob patterns. The written files that match come back in `files`, and count as output.
+          maxItems: 32
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 256
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -1298,7 +1385,7 @@ components:
             - type: "null"
           description: "Metering steps: a CPU limit that does not depend on load."
         outputBytes:
-          description: stdout, stderr and the result together. 1 MiB, up to 16 MiB.
+          description: stdout, stderr, the result and returned files together. 1 MiB, up to 16 MiB.
           type:
             - number
             - string
@@ -1396,11 +1483,15 @@ components:
           type: string
           description: An id or alias from `GET /v1/languages`, in any letter case.
         source:
-          description: The script. Give this or `sourceBase64`.
+          description: The script. Give this, `sourceBase64` or `main`.
           type: string
         sourceBase64:
           description: The script file's bytes, in whatever encoding it was saved.
           type: string
+        main:
+          type: string
+          minLength: 1
+          description: The path in `files` that is the script, in place of `source`.
         name:
           type: string
           minLength: 1
@@ -1410,6 +1501,9 @@ components:
           description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
         stdin:
           type: string
+        stdinBase64:
+          type: string
+          description: Standard input as bytes, in place of `stdin`.
         args:
           maxItems: 10000
           type: array
@@ -1423,12 +1517,30 @@ components:
         modules:
           description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
           type: object
-          propertyNames:
-            type: string
-            minLength: 1
-            maxLength: 255
+          maxProperties: 1000
           additionalProperties:
             type: string
+        files:
+          description: "Path to contents: at most 5,000 files, in the working folder `/job`."
+          type: object
+          maxProperties: 5000
+          additionalProperties:
+            $ref: "#/components/schemas/FileContents"
+        env:
+          description: Name to value, for `os.getenv` and `$env`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+            maxLength: 131072
+        returnFiles:
+          description: Glob patterns. The written files that match come back in `files`, and count as output.
+          maxItems: 32
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 256
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -1444,6 +1556,9 @@ components:
                 description: Any JSON value, at most 128 levels deep. 64-bit integers stay exact.
               stdin:
                 type: string
+              stdinBase64:
+                type: string
+                description: Standard input as bytes, in place of `stdin`.
               args:
                 maxItems: 10000
                 type: array

@@ -4,8 +4,9 @@
 //   results   count, suspects, text length, reports length │ numbers for each │ reports │ text
 //   text      each result's output, and then its warnings and error if it has any
 import { FINAL_STATUSES, type FinalStatus, type ScriptError } from '../sandboxes/types.ts';
-import { type PackedTask, packTask, unpackTask } from './packing.ts';
-import type { BundleEnd, Result, Task } from './protocol.ts';
+import { base64Of } from './contents.ts';
+import type { BundleEnd, Result } from './protocol.ts';
+import type { Task } from './task.ts';
 
 export const MAX_BUNDLE_JOBS = 16;
 const HEAD = { count: 0, suspects: 1, textBytes: 2, reportBytes: 3, numbers: 4 } as const;
@@ -15,20 +16,8 @@ const BODY_BYTES = 512 * 1024;
 const MAX_UTF8_BYTES_PER_UNIT = 3;
 export const BUNDLE_BYTES = NUMBERS * Float64Array.BYTES_PER_ELEMENT + BODY_BYTES;
 
-/** JSON has no bytes, so a source that is not text crosses as Latin-1, in a list. */
-function toRow(task: Task): unknown {
-  const row = packTask(task);
-  const { source } = task.script;
-  return typeof source === 'string'
-    ? row
-    : (row as readonly unknown[]).with(2, [Buffer.from(source).toString('latin1')]);
-}
-
-function fromRow(row: PackedTask): Task {
-  const task = unpackTask(row);
-  const source: unknown = row[2];
-  if (Array.isArray(source)) task.script.source = Buffer.from(source[0], 'latin1');
-  return task;
+function toRow(task: Task): Task {
+  return task.source instanceof Uint8Array ? { ...task, source: base64Of(task.source) } : task;
 }
 
 export class BundleBytes {
@@ -47,8 +36,7 @@ export class BundleBytes {
   }
 
   readTasks(): Task[] {
-    const rows: PackedTask[] = JSON.parse(this.#body.toString('utf8', 0, this.#number(HEAD.textBytes)));
-    return rows.map(fromRow);
+    return JSON.parse(this.#body.toString('utf8', 0, this.#number(HEAD.textBytes)));
   }
 
   writeEnd({ results, suspects }: BundleEnd): void {

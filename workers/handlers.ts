@@ -3,12 +3,13 @@ import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
+import { contentsOf } from './contents.ts';
 import { ControlBlock } from './control.ts';
 import { collectGarbage } from './garbage.ts';
 import { Lane } from './lane.ts';
-import { type PackedTask, unpackTask, withOwnBuffer } from './packing.ts';
-import type { Boot, BundleEnd, Result, Task, WorkerData } from './protocol.ts';
-import { createSupervisor, IMPATIENT } from './supervisor.ts';
+import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
+import { createSupervisor, IMPATIENT, withOwnBuffer } from './supervisor.ts';
+import { scriptOf, type Task } from './task.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
 const TRANSFER_FROM_BYTES = 32 * 1024;
@@ -21,7 +22,7 @@ export interface Handlers {
   /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
   describe(): Boot[];
   /** Gives a `Result`, or piscina's wrapper around one. */
-  run(task: PackedTask): unknown;
+  run(task: Task): unknown;
   /** Runs the bundles that are posted in the lane, until it is closed. */
   serveLane(): void;
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
@@ -31,8 +32,10 @@ export interface Handlers {
 function toResult(outcome: Outcome): Result {
   const { status, exitCode, warnings, error, memory, runMs, steps, reports } = outcome;
   const { stdout, stderr, stdoutBase64, stderrBase64 } = outcome;
-  const exact = stdoutBase64 || stderrBase64 ? `,${JSON.stringify({ stdoutBase64, stderrBase64 }).slice(1)}` : '}';
-  const outputJson = `{"result":${outcome.resultJson},"stdout":${stringJson(stdout)},"stderr":${stringJson(stderr)}${exact}`;
+  const files = outcome.files && Object.fromEntries(outcome.files.map(([path, bytes]) => [path, contentsOf(bytes)]));
+  const rare = (stdoutBase64 ?? stderrBase64 ?? files) && { stdoutBase64, stderrBase64, files };
+  const ending = rare ? `,${JSON.stringify(rare).slice(1)}` : '}';
+  const outputJson = `{"result":${outcome.resultJson},"stdout":${stringJson(stdout)},"stderr":${stringJson(stderr)}${ending}`;
   return { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports };
 }
 
@@ -57,10 +60,11 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
     });
 
-  function execute({ language, script }: Task, watcher: Supervisor): Outcome {
+  function execute(task: Task, watcher: Supervisor): Outcome {
+    const { language } = task;
     const sandbox = sandboxes.get(language);
     if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
-    return sandbox.run(script, watcher);
+    return sandbox.run(scriptOf(task), watcher);
   }
 
   /** Runs the tasks in turn, up to the first that lasts until a check-in. */
@@ -79,7 +83,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   return {
     describe: () => boots,
     run(task) {
-      const outcome = execute(unpackTask(task), supervisor);
+      const outcome = execute(task, supervisor);
       const reports = withOwnBuffer(outcome.reports);
       const result = { ...toResult(outcome), reports };
       if (reports.length < TRANSFER_FROM_BYTES) return result;

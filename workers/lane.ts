@@ -6,7 +6,8 @@
 //
 // The bytes belong to the worker while the state is `posted`, and otherwise to the main thread.
 import { BUNDLE_BYTES, BundleBytes } from './bundle-bytes.ts';
-import type { BundleEnd, Task } from './protocol.ts';
+import type { BundleEnd } from './protocol.ts';
+import type { Task } from './task.ts';
 
 const [CLOSED, IDLE, POSTED] = [0, 1, 2];
 const STATE_BYTES = 8;

@@ -1,6 +1,6 @@
 // The messages between the main thread and a worker. Bundles cross in the lane, and all else by structured clone.
 import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
-import type { FinalStatus, Script, ScriptError } from '../sandboxes/types.ts';
+import type { FinalStatus, ScriptError } from '../sandboxes/types.ts';
 
 export interface WorkerData {
   control: SharedArrayBuffer;
@@ -11,11 +11,6 @@ export interface WorkerData {
 
 /** How one language fared when the worker booted it. */
 export type Boot = { id: string; baselineBytes: number } | { id: string; failure: string };
-
-export interface Task {
-  language: string;
-  script: Script;
-}
 
 /** How a job ended. */
 export interface Result {

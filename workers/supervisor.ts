@@ -2,8 +2,12 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { LiveJob, Supervisor } from '../sandboxes/types.ts';
 import type { ControlBlock } from './control.ts';
-import { withOwnBuffer } from './packing.ts';
 import type { Command, Reply } from './protocol.ts';
+
+/** A message carries a view's whole buffer, and a shared one holds other jobs' bytes. */
+export function withOwnBuffer(bytes: Uint8Array): Uint8Array {
+  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+}
 
 function obey(command: Command, job: LiveJob): Reply['answer'] {
   switch (command.op) {

@@ -26,6 +26,8 @@ declare module 'fastify' {
   }
   interface FastifyRequest {
     caller: Caller;
+    /** The `Content-Type` as it was sent. */
+    declaredType: string;
   }
 }
 
@@ -67,6 +69,7 @@ function declaredBytes({ headers }: FastifyRequest): number {
 function receive(transfers: Transfers, request: FastifyRequest, caller: Caller): void {
   request.caller = caller;
   transfers.hold(caller.tenant, declaredBytes(request), request.raw);
+  request.declaredType = request.headers['content-type'] ?? '';
   // Fastify would refuse a malformed type, and is slow with one that has no parser of its own.
   request.headers['content-type'] = isJson(request) ? BODY_TYPES.json : BODY_TYPES.bytes;
 }
@@ -134,6 +137,7 @@ export function addApi(app: FastifyInstance, services: Services, options: Access
   app.addHook('onClose', () => bodies.close());
 
   app.decorateRequest('caller');
+  app.decorateRequest('declaredType', '');
   // It runs before the body is read, so a caller without a key costs nothing.
   app.addHook('onRequest', (request, reply, done) => {
     request.caller = NOBODY;

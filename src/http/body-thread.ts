@@ -1,13 +1,16 @@
 // The module that piscina loads to parse large bodies.
 import { Problem, type ProblemCode } from '../problem.ts';
-import { type BodyKind, parseBody } from './bodies.ts';
+import { type BodyKind, parseBody, parseForm } from './bodies.ts';
 
 /** A thrown `Problem` would lose its code on the way. */
 export type Parsed = { body: unknown } | { code: ProblemCode; detail: string };
 
-export default function parse({ kind, bytes }: { kind: BodyKind; bytes: Uint8Array }): Parsed {
+export type Wanted = { kind: BodyKind } | { formType: string; fields: object };
+
+export default async function parse(task: Wanted & { bytes: Uint8Array }): Promise<Parsed> {
+  const bytes = Buffer.from(task.bytes.buffer, task.bytes.byteOffset, task.bytes.length);
   try {
-    return { body: parseBody(kind, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) };
+    return { body: 'kind' in task ? parseBody(task.kind, bytes) : await parseForm(task.formType, bytes, task.fields) };
   } catch (error) {
     if (error instanceof Problem) return { code: error.code, detail: error.message };
     throw error;

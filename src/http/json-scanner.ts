@@ -107,10 +107,7 @@ class Scanner {
 
   #nameFrom(start: number): string {
     const written = this.#text.slice(start + 1, this.#at - 1);
-    const name: string = written.includes('\\') ? JSON.parse(`"${written}"`) : written;
-    // Schemas skip this one name in silence.
-    if (name === '__proto__') throw new Problem('unknown_field', 'No field or module can be named "__proto__".');
-    return name;
+    return written.includes('\\') ? JSON.parse(`"${written}"`) : written;
   }
 
   #input(): void {

@@ -48,8 +48,9 @@ function describeResponse({ description, json, types = [] }: ResponseDescription
   return Object.keys(content).length === 0 ? { description } : { description, content };
 }
 
-function describeBody({ json, optional = false, raw }: NonNullable<Route['body']>, components: Components): Json {
+function describeBody({ json, optional = false, form, raw }: NonNullable<Route['body']>, components: Components): Json {
   const content: Json = { 'application/json': { schema: components.convert(json) } };
+  if (form !== undefined) content['multipart/form-data'] = { schema: components.convert(form) };
   if (raw !== undefined) content['*/*'] = { schema: { description: raw } };
   return { required: !optional, content };
 }

@@ -54,7 +54,7 @@ export interface Route<Query = unknown> {
   /** Without one, any query parameter is refused. */
   query?: z.ZodType<Query> & Pick<z.ZodObject, 'shape'>;
   /** For the description only: a handler reads its own body, since it needs the text of each input too. */
-  body?: { json: z.ZodType; optional?: boolean; raw?: string };
+  body?: { json: z.ZodType; optional?: boolean; form?: z.ZodType; raw?: string };
   responses: Record<number, ResponseDescription>;
   handle(call: Call<Query>): Promise<Answer>;
 }

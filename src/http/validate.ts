@@ -7,7 +7,7 @@ const MAX_NAMED_FIELDS = 5;
 const TYPE_NAMES: Record<string, string> = {
   int: 'a whole number',
   object: 'an object',
-  record: 'an object',
+  map: 'an object',
   array: 'an array',
   boolean: 'true or false',
 };
@@ -21,7 +21,7 @@ function pathText(path: readonly PropertyKey[]): string {
 }
 
 function bound(relation: string, limit: number | bigint, origin: string): string {
-  const unit = origin === 'string' ? 'character' : origin === 'array' ? 'item' : null;
+  const unit = origin === 'string' ? 'character' : origin === 'array' || origin === 'map' ? 'item' : null;
   return unit === null
     ? `must be ${relation} ${limit}`
     : `must have ${relation} ${limit} ${unit}${limit === 1 ? '' : 's'}`;
@@ -40,8 +40,6 @@ function complaint(issue: z.core.$ZodRawIssue): string {
       return bound('at least', issue.minimum, issue.origin);
     case 'invalid_value':
       return `must be one of ${issue.values.join(', ')}`;
-    case 'invalid_key':
-      return `has a name that ${issue.issues[0]?.message}`;
     default:
       return 'is not valid';
   }

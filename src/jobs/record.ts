@@ -5,6 +5,7 @@ import type { FinalStatus, Limits, ScriptError } from '../../sandboxes/types.ts'
 import type { Result } from '../../workers/protocol.ts';
 import type { Tenant } from '../tenants/types.ts';
 import { isoTime } from '../time.ts';
+import { buildId } from '../version.ts';
 import type { Job, JobRequest, JobStatus } from './types.ts';
 
 /** What is known of a job besides its result. */
@@ -33,6 +34,8 @@ export interface JobDetails {
   debug: DebugOptions;
   seed: number;
   attempts: number;
+  /** Of the interpreters that ran it. Null if it has not started; absent from what older releases stored. */
+  build?: string | null;
   createdAt: string;
   finishedAt: string | null;
 }
@@ -43,6 +46,9 @@ export interface Standing extends Omit<Result, 'status'> {
 }
 
 const NO_OUTPUT_JSON = '{"result":null,"stdout":"","stderr":""}';
+
+const OTHER_BUILD_WARNING =
+  'the job that this one replays was run by another build of the interpreters, so its allocations may differ';
 
 export const QUEUED: Readonly<Standing> = {
   status: 'queued',
@@ -97,11 +103,16 @@ export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
 export function describeJob(facts: JobFacts, standing: Standing): Job {
   const { request, limits } = facts;
   const { status } = standing;
-  const lowered = limits.memoryBytes < request.limits.memoryBytes;
+  const build = facts.startedMs === null ? null : buildId();
+  let { warnings } = standing;
+  if (limits.memoryBytes < request.limits.memoryBytes) warnings = [loweredWarning(facts), ...warnings];
+  if (build !== null && request.originalBuild !== undefined && request.originalBuild !== build) {
+    warnings = [OTHER_BUILD_WARNING, ...warnings];
+  }
   const details: JobDetails = {
     name: request.name,
     exitCode: standing.exitCode,
-    warnings: lowered ? [loweredWarning(facts), ...standing.warnings] : standing.warnings,
+    warnings,
     error: standing.error,
     memory: standing.memory,
     usage: { queueMs: queueMsOf(facts), runMs: Math.round(standing.runMs * 1000) / 1000, steps: standing.steps },
@@ -109,6 +120,7 @@ export function describeJob(facts: JobFacts, standing: Standing): Job {
     debug: facts.debug,
     seed: request.seed,
     attempts: facts.attempts,
+    build,
     createdAt: isoTime(facts.createdMs),
     finishedAt: hasEnded(status) ? isoTime() : null,
   };
@@ -125,7 +137,7 @@ export function describeJob(facts: JobFacts, standing: Standing): Job {
 /** Most jobs have the limits of the one before. */
 let last: { limits: Limits; json: string } | null = null;
 
-export function limitsJson({ memoryBytes, timeMs, steps, outputBytes }: Limits): string {
+function limitsJson({ memoryBytes, timeMs, steps, outputBytes }: Limits): string {
   const known = last?.limits;
   const isKnown =
     known?.memoryBytes === memoryBytes &&
@@ -153,7 +165,7 @@ export function detailsJson(details: JobDetails): string {
     `,"refusals":${memory.refusals},"baselineBytes":${memory.baselineBytes},"footprintBytes":${memory.footprintBytes}` +
     `},"usage":{"queueMs":${usage.queueMs},"runMs":${msJson(usage.runMs)},"steps":${usage.steps}` +
     `},"limits":${limitsJson(limits)},"debug":${debug === DEFAULT_DEBUG ? DEFAULT_DEBUG_JSON : JSON.stringify(debug)}` +
-    `,"seed":${seed},"attempts":${attempts},"createdAt":"${createdAt}","finishedAt":${finishedAt && `"${finishedAt}"`}}`
+    `,"seed":${seed},"attempts":${attempts},"build":${details.build && `"${details.build}"`},"createdAt":"${createdAt}","finishedAt":${finishedAt && `"${finishedAt}"`}}`
   );
 }
 

@@ -1,11 +1,9 @@
 // Completing a request's limits, weighing it, and the form in which it is stored.
-import { listJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import type { Limits } from '../../sandboxes/types.ts';
 import { Problem } from '../problem.ts';
 import { formatSize, MIB } from '../size.ts';
 import type { Tenant } from '../tenants/types.ts';
 import type { LanguageInfo } from './languages.ts';
-import { limitsJson } from './record.ts';
 import type { JobRequest, Variation } from './types.ts';
 
 export const DEFAULT_LIMITS: Readonly<Limits> = { memoryBytes: 16 * MIB, timeMs: 5000, steps: null, outputBytes: MIB };
@@ -46,10 +44,12 @@ export function completeLimits(
 const STRING_OVERHEAD_BYTES = 32;
 
 /** About what a request, or a variation of one, holds in memory while it is queued. */
-export function weighBytes({ source, inputJson, stdin, args, modules }: Partial<JobRequest>): number {
-  let bytes = (source?.length ?? 0) + (inputJson?.length ?? 0) + (stdin?.length ?? 0);
-  for (const arg of args ?? []) bytes += arg.length + STRING_OVERHEAD_BYTES;
-  for (const [name, text] of modules ?? []) bytes += name.length + text.length + 2 * STRING_OVERHEAD_BYTES;
+export function weighBytes(value: unknown): number {
+  if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
+  if (typeof value !== 'object') return 0;
+  const overheadBytes = Array.isArray(value) ? STRING_OVERHEAD_BYTES : 0;
+  let bytes = 0;
+  for (const name in value) bytes += overheadBytes + weighBytes(value[name as keyof typeof value]);
   return bytes;
 }
 
@@ -59,13 +59,8 @@ export interface EncodedRequest {
   restJson: string;
 }
 
-export function encodeRequest(request: JobRequest): EncodedRequest {
-  const { source, language, name, modules, inputJson, stdin, args, seed, limits, debug } = request;
-  const restJson =
-    `{"language":"${language}","name":${stringJson(name)},"modules":${listJson(modules)}` +
-    `,"inputJson":${JSON.stringify(inputJson)},"stdin":${stringJson(stdin)},"args":${listJson(args)},"seed":${seed}` +
-    `,"limits":${limitsJson(limits)},"debug":${Object.keys(debug).length === 0 ? '{}' : JSON.stringify(debug)}}`;
-  return { source, restJson };
+export function encodeRequest({ source, ...rest }: JobRequest): EncodedRequest {
+  return { source, restJson: JSON.stringify(rest) };
 }
 
 export function decodeRequest({ source, restJson }: EncodedRequest, variation: Variation = {}): JobRequest {

@@ -1,7 +1,8 @@
 // Jobs, as the routes see them.
 import type { DebugOptions, LiveOptions, MemoryInfo } from '../../sandboxes/allocator/types.ts';
-import { FINAL_STATUSES, type Script } from '../../sandboxes/types.ts';
+import { FINAL_STATUSES } from '../../sandboxes/types.ts';
 import type { ReportPart, Validation } from '../../workers/protocol.ts';
+import type { Task } from '../../workers/task.ts';
 import type { Tenant } from '../tenants/types.ts';
 
 export const JOB_STATUSES = ['queued', 'running', ...FINAL_STATUSES] as const;
@@ -11,10 +12,10 @@ export type JobStatus = (typeof JOB_STATUSES)[number];
 export const MAX_ATTEMPTS = 3;
 
 /** A request that has been checked and completed: all that is needed to run it again. */
-export interface JobRequest extends Omit<Script, 'debug' | 'files' | 'env' | 'returnFiles'> {
-  stdin: string;
-  /** A language's id, not an alias. */
-  language: string;
+export interface JobRequest extends Omit<Task, 'debug'> {
+  source: string | Uint8Array;
+  /** For a replay: the build that ran the original, or null if that is not known. */
+  originalBuild?: string | null;
   /** Only what the caller set. It lies over the tenant's options, which lie over the defaults. */
   debug: Partial<DebugOptions>;
 }

@@ -1,10 +1,11 @@
 // One worker thread. Each has a piscina pool to itself: that way we know which thread has a job, the thread can have
 // its own control block, and a hung one can be ended without an abort signal on every task.
 import { Piscina } from 'piscina';
+import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import { ControlBlock } from '../../workers/control.ts';
 import { Lane } from '../../workers/lane.ts';
-import { packTask } from '../../workers/packing.ts';
-import type { Boot, BundleEnd, Reply, Result, Task, WorkerData } from '../../workers/protocol.ts';
+import type { Boot, BundleEnd, Reply, Result, WorkerData } from '../../workers/protocol.ts';
+import type { Task } from '../../workers/task.ts';
 import { messageOf } from '../problem.ts';
 import { MIB } from '../size.ts';
 import type { JobFacts } from './record.ts';
@@ -34,11 +35,7 @@ export interface WorkerSetup {
 }
 
 function taskOf({ request, limits, debug }: JobFacts): Task {
-  const { language, name, source, modules, inputJson, stdin, args, seed } = request;
-  return {
-    language,
-    script: { name, source, modules, files: [], env: [], returnFiles: [], inputJson, stdin, args, seed, limits, debug },
-  };
+  return { ...request, limits, debug: debug === DEFAULT_DEBUG ? undefined : debug };
 }
 
 let workersMade = 0;
@@ -101,7 +98,7 @@ export class Worker {
     this.#overdueMs = 0;
     this.#job = { run, onEnd };
     this.#lane.close();
-    this.#thread.run(packTask(taskOf(facts))).then(
+    this.#thread.run(taskOf(facts)).then(
       (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );

@@ -1,5 +1,6 @@
 // Checks a program's request by the rules of the HTTP API, so that a script that runs here also runs there.
 import { MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
+import { base64Of, type Contents, compactContentsOf } from '../../workers/contents.ts';
 import { parseBody } from '../http/bodies.ts';
 import { toJobRequest } from '../http/job-request.ts';
 import { MAX_TIME_MS } from '../http/schemas/requests.ts';
@@ -18,14 +19,23 @@ export const OWN_TENANT: Tenant = {
   ...completeSettings({ maxJobBytes: MAX_LIMIT_BYTES, maxTimeMs: MAX_TIME_MS }),
 };
 
+const contentsOf = (data: Contents | Uint8Array): Contents =>
+  data instanceof Uint8Array ? compactContentsOf(data) : data;
+
 /** The body of `POST /v1/jobs` that asks for this. */
-export function requestJson({ source, inputJson, ...fields }: ScriptRequest): string {
-  if (inputJson !== undefined && fields.input !== undefined) {
+export function requestJson({ inputJson, ...given }: ScriptRequest): string {
+  const { source, stdin, files } = given;
+  if (inputJson !== undefined && given.input !== undefined) {
     throw new Problem('invalid_request', 'Give input or inputJson, not both.');
   }
-  const script = source instanceof Uint8Array ? { sourceBase64: Buffer.from(source).toString('base64') } : { source };
+  const fields: Record<string, unknown> = given;
+  if (source instanceof Uint8Array) Object.assign(fields, { source: undefined, sourceBase64: base64Of(source).base64 });
+  if (stdin instanceof Uint8Array) Object.assign(fields, { stdin: undefined, stdinBase64: base64Of(stdin).base64 });
+  if (typeof files === 'object' && files !== null && !Array.isArray(files)) {
+    fields.files = Object.fromEntries(Object.entries(files).map(([path, data]) => [path, contentsOf(data)]));
+  }
   try {
-    const text = JSON.stringify({ ...fields, ...script });
+    const text = JSON.stringify(fields);
     if (inputJson === undefined) return text;
     // It is spliced in as text, so it must be one whole value.
     JSON.parse(inputJson);

@@ -6,9 +6,18 @@ import type { Job, ScriptResult } from './types.ts';
 
 const RESULT_KEY = '"result":';
 
-/** Cuts the result out of a job's JSON. No field before it can hold these marks, and no field after `stdout`. */
+/** Cuts the result out of a job's JSON. No field before it can hold its key. */
 export function resultJsonOf(json: string): string {
-  return json.slice(json.indexOf(RESULT_KEY) + RESULT_KEY.length, json.lastIndexOf(',"stdout":"'));
+  const start = json.indexOf(RESULT_KEY) + RESULT_KEY.length;
+  let [at, depth, inString] = [start, 0, false];
+  for (; at < json.length && (inString || depth > 0 || json[at] !== ','); at++) {
+    const character = json[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += Number(character === '\\');
+    else if (character === '[' || character === '{') depth++;
+    else if (character === ']' || character === '}') depth--;
+  }
+  return json.slice(start, at);
 }
 
 export function toScriptResult(facts: JobFacts, result: Result): ScriptResult {

@@ -13,21 +13,30 @@ import type { FinalStatus, Limits, ScriptError } from '../../sandboxes/types.ts'
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
+export type FileContents = string | { base64: string };
+
 export interface ScriptRequest {
   /** `lua5.4` (or `lua`), `tcl8.6` (or `tcl`), or `lua5.3`. */
   language: string;
-  /** Text, or a file's bytes in whatever encoding it was saved. */
-  source: string | Uint8Array;
+  /** Text, or a file's bytes in whatever encoding it was saved. Give this or `main`. */
+  source?: string | Uint8Array;
+  /** The path in `files` that is the script. */
+  main?: string;
   /** The file name in errors, dumps and traces. */
   name?: string;
   /** Anything that `JSON.stringify` takes. */
   input?: unknown;
   /** In place of `input`: JSON text, in which 64-bit integers stay exact. */
   inputJson?: string;
-  stdin?: string;
+  stdin?: string | Uint8Array;
   args?: string[];
   /** Name to source, for Lua's `require` and Tcl's `source`. */
   modules?: Record<string, string>;
+  /** Path to contents, in the working folder `/job`. */
+  files?: Record<string, FileContents | Uint8Array>;
+  env?: Record<string, string>;
+  /** Glob patterns. The written files that match come back in `files`. */
+  returnFiles?: string[];
   seed?: number;
   limits?: {
     /** Bytes, or a size such as "4MiB". */
@@ -76,6 +85,8 @@ export interface Job {
   /** The exact bytes, present if the stream is not UTF-8. */
   stdoutBase64?: string;
   stderrBase64?: string;
+  /** With `returnFiles`: the written files that match, as text if they are UTF-8. */
+  files?: Record<string, FileContents>;
   exitCode: number | null;
   warnings: string[];
   error: ScriptError | null;

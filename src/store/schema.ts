@@ -76,7 +76,10 @@ const PACKS = `
   CREATE INDEX packs_by_tenant ON packs (tenant);
 `;
 
-export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS];
+/** No table changes, but a request may now have files and an environment, which an older Guardzone would run without. */
+const FILES = '';
+
+export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FILES];
 
 /** "GZON". It tells our file from another program's. */
 const APPLICATION_ID = 0x475a4f4e;

@@ -6,6 +6,7 @@ import type { StartService } from '../helpers/suite.ts';
 import { budgetsSuite } from '../jobs/budgets.suite.ts';
 import { jobsSuite } from '../jobs/jobs.suite.ts';
 import { liveControlSuite } from '../jobs/live-control.suite.ts';
+import { requestsSuite } from '../jobs/requests.suite.ts';
 import { tenantsSuite } from '../tenants/tenants.suite.ts';
 import { noRedis, withholdWorkers } from './fixture.ts';
 
@@ -27,6 +28,7 @@ const twoNodes: StartService = async (options) => {
 
 describe.skipIf(noRedis)('through a node that does not run the job', () => {
   jobsSuite(twoNodes);
+  requestsSuite(twoNodes);
   budgetsSuite(twoNodes);
   liveControlSuite(twoNodes);
   tenantsSuite(twoNodes);

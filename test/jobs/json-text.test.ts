@@ -6,7 +6,6 @@ import { stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import { FINAL_STATUSES } from '../../sandboxes/types.ts';
 import { detailsJson, QUEUED } from '../../src/jobs/record.ts';
-import { decodeRequest, encodeRequest } from '../../src/jobs/request.ts';
 import { createJobLog, createLog, LOG_LEVELS } from '../../src/log.ts';
 import { isoTime } from '../../src/time.ts';
 
@@ -38,30 +37,12 @@ test("a job's details", () => {
     debug: fc.constantFrom(DEFAULT_DEBUG, { ...DEFAULT_DEBUG, trace: true }),
     seed: fc.maxSafeInteger(),
     attempts: count,
+    build: fc.option(fc.constant('0123456789ab')),
     createdAt: fc.constant(isoTime()),
     finishedAt: fc.option(fc.constant(isoTime())),
   });
   fc.assert(
     fc.property(details, (one) => detailsJson(one) === JSON.stringify(one)),
-    RUNS,
-  );
-});
-
-test('a stored request', () => {
-  const request = fc.record({
-    source: text,
-    language: fc.constant('lua5.4'),
-    name: text,
-    modules: fc.array(fc.tuple(text, text), { maxLength: 2 }),
-    inputJson: fc.option(fc.json()),
-    stdin: text,
-    args: texts,
-    seed: fc.maxSafeInteger(),
-    limits,
-    debug: fc.constantFrom({}, { guardBytes: 16 }),
-  });
-  fc.assert(
-    fc.property(request, (one) => void expect(decodeRequest(encodeRequest(one))).toEqual(one)),
     RUNS,
   );
 });

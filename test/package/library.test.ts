@@ -90,3 +90,14 @@ test.each([
 ])('createServer refuses %j', async (options, message) => {
   await expect(createServer(options as object)).rejects.toThrow(message);
 });
+
+test('files and standard input may be bytes', async () => {
+  const job = await runScript({
+    language: 'lua',
+    main: 'app/go.lua',
+    files: { 'app/go.lua': Buffer.from('return {io.read("a"):byte(1, -1)}', 'utf16le'), notes: 'text' },
+    stdin: new Uint8Array([0, 255]),
+    returnFiles: ['*'],
+  });
+  expect(job).toMatchObject({ name: 'app/go.lua', resultJson: '[0,255]', files: {} });
+});

@@ -61,6 +61,8 @@ test('so does a version 3 directory with a pack, whose jobs can be replayed and 
   expect(others).toHaveLength(7);
   const replayed = await tenant.ok<Job>('POST', `/v1/jobs/${newest.id}/replay`);
   expect([replayed.result, replayed.stdout]).toEqual([newest.result, 'é\n']);
+  expect(replayed.warnings).toEqual([expect.stringMatching(/another build.*allocations may differ/)]);
   await tenant.ok('DELETE', `/v1/jobs/${newest.id}`);
   expect(await list()).toEqual([replayed, ...others]);
+  expect((await tenant.ok<Job>('POST', `/v1/jobs/${replayed.id}/replay`)).warnings).toEqual([]);
 });

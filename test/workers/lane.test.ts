@@ -7,12 +7,12 @@ import { QUEUED } from '../../src/jobs/record.ts';
 import { DEFAULT_LIMITS } from '../../src/jobs/request.ts';
 import { MAX_BUNDLE_JOBS } from '../../workers/bundle-bytes.ts';
 import { Lane } from '../../workers/lane.ts';
-import type { BundleEnd, Result, Task } from '../../workers/protocol.ts';
+import type { BundleEnd, Result } from '../../workers/protocol.ts';
+import { scriptOf, type Task } from '../../workers/task.ts';
 
 const text = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ud800', '\udc00\0"\n'));
 const count = fc.maxSafeNat();
-const script = { name: 'a', source: '', modules: [], inputJson: null, stdin: '', args: [], seed: 1 };
-const TASK: Task = { language: 'lua5.4', script: { ...script, limits: DEFAULT_LIMITS, debug: DEFAULT_DEBUG } };
+const TASK: Task = { language: 'lua5.4', name: 'a', source: '', inputJson: null, seed: 1, limits: DEFAULT_LIMITS };
 const RESULT: Result = { ...QUEUED, status: 'ok' };
 
 /** The lane closes by itself, since no other bundle follows. */
@@ -30,17 +30,15 @@ async function cross(lane: Lane, tasks: Task[], end: BundleEnd): Promise<{ tasks
 test('any tasks and results arrive as they left, and stay so when the lane is used again', async () => {
   const task = fc.record({
     language: text,
-    script: fc.record({
-      name: text,
-      source: fc.oneof(text, fc.uint8Array().map(Buffer.from)),
-      modules: fc.array(fc.tuple(text, text), { maxLength: 2 }),
-      inputJson: fc.option(text),
-      stdin: text,
-      args: fc.array(text, { maxLength: 2 }),
-      seed: fc.maxSafeInteger(),
-      limits: fc.record({ memoryBytes: count, timeMs: count, steps: fc.option(count), outputBytes: count }),
-      debug: fc.constantFrom(DEFAULT_DEBUG, { ...DEFAULT_DEBUG, trace: true }),
-    }),
+    name: text,
+    source: fc.oneof(text, fc.uint8Array().map(Buffer.from)),
+    modules: fc.array(fc.tuple(text, text), { maxLength: 2 }),
+    inputJson: fc.option(text),
+    stdin: text,
+    args: fc.array(text, { maxLength: 2 }),
+    seed: fc.maxSafeInteger(),
+    limits: fc.record({ memoryBytes: count, timeMs: count, steps: fc.option(count), outputBytes: count }),
+    debug: fc.constantFrom(DEFAULT_DEBUG, { ...DEFAULT_DEBUG, trace: true }),
   });
   const result = fc.record({
     status: fc.constantFrom(...FINAL_STATUSES),
@@ -60,14 +58,14 @@ test('any tasks and results arrive as they left, and stay so when the lane is us
     fc.asyncProperty(fc.array(task, some), end, async (tasks, sent) => {
       const arrived = await cross(lane, tasks, sent);
       await cross(lane, [TASK], { results: [{ ...RESULT, reports: new Uint8Array(500) }], suspects: 0 });
-      expect(arrived).toEqual({ tasks, end: sent });
+      expect([arrived.tasks.map(scriptOf), arrived.end]).toEqual([tasks.map(scriptOf), sent]);
     }),
     { seed: 1, numRuns: 40 },
   );
 });
 
 test('what does not fit is left out from the end, and a result that does not is the suspect', async () => {
-  const wide = { ...TASK, script: { ...TASK.script, source: '\0'.repeat(16_000) } };
+  const wide = { ...TASK, source: '\0'.repeat(16_000) };
   const large = { ...RESULT, outputJson: '€'.repeat(180_000) };
   const tasks = Array.from({ length: MAX_BUNDLE_JOBS }, () => wide);
   const arrived = await cross(new Lane(), tasks, { results: [RESULT, large, RESULT], suspects: 0 });
@@ -75,7 +73,7 @@ test('what does not fit is left out from the end, and a result that does not is 
 });
 
 test('a bundle of which nothing ran has a suspect, so that it is not sent for ever', async () => {
-  const huge = { ...TASK, script: { ...TASK.script, source: 'x'.repeat(600_000) } };
+  const huge = { ...TASK, source: 'x'.repeat(600_000) };
   const arrived = await cross(new Lane(), [huge], { results: [], suspects: 0 });
   expect(arrived).toEqual({ tasks: [], end: { results: [], suspects: 1 } });
 });

@@ -1,5 +1,5 @@
 // The routes that make jobs.
-import { hasEnded } from '../../jobs/record.ts';
+import { detailsOf, hasEnded } from '../../jobs/record.ts';
 import { completeLimits } from '../../jobs/request.ts';
 import type { Job, JobRequest } from '../../jobs/types.ts';
 import { MIB } from '../../size.ts';
@@ -8,7 +8,7 @@ import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { readScriptBody, toJobRequest, toVariation } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
 import { type Answer, type Call, route } from '../route.ts';
-import { batchBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
+import { batchBody, formBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
 
 /** Jobs that end after a batch's answer holds this much come without their output. */
@@ -73,9 +73,10 @@ export const submitRoutes = [
     access: 'tenant',
     operationId: 'runJob',
     summary: 'Run a script',
-    description: 'A body of any type but JSON is the script itself. Then the query has the language, name and limits.',
+    description:
+      'A multipart form has the script in its part `source`, and a file in each other part. A body of any other type but JSON is the script itself. For both, the query has the language and the other options.',
     query: jobQuery,
-    body: { json: jobBody, raw: "The script file's bytes." },
+    body: { json: jobBody, form: formBody, raw: "The script file's bytes." },
     responses: JOB_RESPONSES,
     async handle(call) {
       const body = await readScriptBody(call);
@@ -102,7 +103,10 @@ export const submitRoutes = [
       if (request === null) throw noSuchJob(job.id);
       const language = node.languages.require(request.language);
       const limits = completeLimits({ ...request.limits, ...changes.limits }, language, tenant, node.memoryBudgetBytes);
-      return start(call, tenant, { ...request, limits, debug: { ...request.debug, ...changes.debug } });
+      const { attempts, build = null } = detailsOf(job);
+      // One that never ran has no allocations to differ from.
+      const originalBuild = attempts === 0 || !hasEnded(job.status) ? undefined : build;
+      return start(call, tenant, { ...request, limits, debug: { ...request.debug, ...changes.debug }, originalBuild });
     },
   }),
   route({
@@ -121,8 +125,8 @@ export const submitRoutes = [
     async handle(call) {
       const body = await call.bodies.read('batch', call.request);
       const tenant = await findTenant(call, call.caller.tenant);
-      const variations = body.fields.runs.map((run) => toVariation(run, body));
-      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body), variations);
+      const variations = body.runs.map((run) => toVariation(run, body.request.seed));
+      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body.request), variations);
       const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
       const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
       return { status, ...answerWithJobs(jobs) };

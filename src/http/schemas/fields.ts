@@ -1,5 +1,6 @@
 // The kinds of field that several requests share.
 import { z } from 'zod';
+import { oneLine } from '../../model/files.ts';
 import { parseSize } from '../../size.ts';
 
 const MAX_NAME_CHARS = 255;
@@ -25,12 +26,12 @@ export const wholeNumberText = (min: number, max: number) =>
 
 export const flagText = z.enum(['true', 'false']).transform((text) => text === 'true');
 
-/** Names stand in reports that have a line for each block, so none may hold a line break or steer a terminal. */
-export const fileName = z
-  .string()
-  .min(1)
-  .max(MAX_NAME_CHARS)
-  .refine((name) => !/[\p{Cc}\p{Cs}\u2028\u2029]/u.test(name), 'must be text with no control character or line break');
+/** A parameter that may be given several times. */
+export const repeatedText = z
+  .union([z.string(), z.array(z.string())])
+  .transform((given) => (typeof given === 'string' ? [given] : given));
+
+export const fileName = oneLine.max(MAX_NAME_CHARS);
 
 export const tenantId = z
   .string()

@@ -7,9 +7,10 @@ import {
   MIN_GUARD_BYTES,
 } from '../../../sandboxes/allocator/types.ts';
 import { MAX_OUTPUT_BYTES } from '../../jobs/request.ts';
+import { base64, env, filePath, files, pairsOf, returnFiles } from '../../model/files.ts';
 import { GIB, KIB, TIB } from '../../size.ts';
 import { DAY_MS } from '../../tenants/settings.ts';
-import { fileName, flagText, size, wholeNumberText } from './fields.ts';
+import { fileName, flagText, repeatedText, size, wholeNumberText } from './fields.ts';
 
 export const MAX_RUNS = 1000;
 const MAX_ARGS = 10_000;
@@ -62,19 +63,24 @@ const limits = z
     memoryBytes,
     timeMs: z.int().min(1).describe(TIME_DESCRIPTION),
     steps: z.int().min(1).nullable().describe('Metering steps: a CPU limit that does not depend on load.'),
-    outputBytes: size(0, MAX_OUTPUT_BYTES).describe('stdout, stderr and the result together. 1 MiB, up to 16 MiB.'),
+    outputBytes: size(0, MAX_OUTPUT_BYTES).describe(
+      'stdout, stderr, the result and returned files together. 1 MiB, up to 16 MiB.',
+    ),
   })
   .partial()
   .meta({ id: 'Limits' });
 
 const language = z.string().describe('An id or alias from `GET /v1/languages`, in any letter case.');
 const name = fileName.describe('The file name in errors, dumps and traces: `main.lua` or `main.tcl`.');
+const main = filePath.describe('The path in `files` that is the script, in place of `source`.');
+const RETURN_DESCRIPTION = 'Glob patterns. The written files that match come back in `files`, and count as output.';
 
 const run = z
   .strictObject({
     // The scanner has put the index of the input's text here.
     input: z.unknown().describe('Any JSON value, at most 128 levels deep. 64-bit integers stay exact.'),
     stdin: z.string(),
+    stdinBase64: base64.describe('Standard input as bytes, in place of `stdin`.'),
     args: z.array(z.string()).max(MAX_ARGS),
     seed: z.int().describe('Seeds the random generator. Random if left out, and reported with the job.'),
   })
@@ -82,15 +88,17 @@ const run = z
 
 const jobFields = {
   language,
-  source: z.string().optional().describe('The script. Give this or `sourceBase64`.'),
-  sourceBase64: z.string().optional().describe("The script file's bytes, in whatever encoding it was saved."),
+  source: z.string().optional().describe('The script. Give this, `sourceBase64` or `main`.'),
+  sourceBase64: base64.optional().describe("The script file's bytes, in whatever encoding it was saved."),
+  main: main.optional(),
   name: name.optional(),
   ...run.shape,
-  modules: z
-    .record(fileName, z.string())
-    .refine((modules) => Object.keys(modules).length <= MAX_MODULES, `must have at most ${MAX_MODULES} entries`)
+  modules: pairsOf(fileName, z.string(), MAX_MODULES)
     .optional()
     .describe("Name to source, for Lua's `require` and Tcl's `source`. At most 1,000."),
+  files: files.optional().describe('Path to contents: at most 5,000 files, in the working folder `/job`.'),
+  env: env.optional().describe('Name to value, for `os.getenv` and `$env`. At most 1,000.'),
+  returnFiles: returnFiles.optional().describe(RETURN_DESCRIPTION),
   limits: limits.optional(),
   debug: debug.optional(),
 };
@@ -106,6 +114,13 @@ export const batchBody = z
   })
   .meta({ id: 'BatchRequest' });
 
+const upload = z.string().meta({ format: 'binary' });
+
+export const formBody = z.object({
+  source: upload.optional().describe('The script, unless the query has `main`.'),
+  file: z.array(upload).optional().describe('Each goes into `files` under its file name, whatever its part is named.'),
+});
+
 export const replayBody = z.strictObject({ limits, debug }).partial().meta({ id: 'ReplayRequest' });
 
 export const noFields = z.strictObject({});
@@ -114,10 +129,13 @@ export const waitQuery = z.strictObject({
   wait: flagText.optional().describe('`false` answers 202 at once. Otherwise hanging up cancels the work.'),
 });
 
-/** What a raw body's request says in the query. */
+/** What the request of a raw body or a form says in the query. */
 export const rawFields = {
   language: language.optional(),
   name: name.optional(),
+  main: main.optional(),
+  env: repeatedText.optional().describe('`NAME=VALUE`, once for each variable.'),
+  returnFiles: repeatedText.optional().describe(`${RETURN_DESCRIPTION} Once for each pattern.`),
   memory: memoryBytes.optional(),
   timeMs: wholeNumberText(1, Number.MAX_SAFE_INTEGER).optional().describe(TIME_DESCRIPTION),
 };

@@ -1,6 +1,7 @@
 // What the service answers. Responses are written by hand for speed, and the tests hold them to these schemas.
 import { z } from 'zod';
 import { JOB_STATUSES } from '../../jobs/types.ts';
+import { contents } from '../../model/files.ts';
 import { PROBLEMS } from '../../problem.ts';
 import { debugOptions, liveDebug } from './requests.ts';
 
@@ -37,6 +38,10 @@ export const job = z
     stderr: z.string(),
     stdoutBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
     stderrBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
+    files: z
+      .record(z.string(), contents)
+      .optional()
+      .describe('With `returnFiles`: the written files that match, as text if they are UTF-8.'),
     outputOmitted: z.literal(true).optional().describe('The output was left out for its size: read the job by its id.'),
     name: z.string(),
     exitCode: z.number().nullable(),
@@ -48,6 +53,11 @@ export const job = z
     debug: debugOptions,
     seed: z.int(),
     attempts: count.describe('How often it was started. More than 1 after a crash of the service.'),
+    build: z
+      .string()
+      .nullable()
+      .optional()
+      .describe('Names the build of the interpreters that ran it. Null until it starts; absent if 0.1.0 stored it.'),
     createdAt: time,
     finishedAt: time.nullable(),
   })

@@ -1,0 +1,38 @@
+// A job as a worker gets it: its request, with what is empty left out and its bytes still encoded.
+import { DEFAULT_DEBUG } from '../sandboxes/allocator/types.ts';
+import type { Script } from '../sandboxes/types.ts';
+import { type Contents, decodeContents } from './contents.ts';
+
+type Always = 'name' | 'inputJson' | 'seed' | 'limits';
+
+export interface Task extends Pick<Script, Always>, Partial<Omit<Script, Always | 'source' | 'files' | 'stdin'>> {
+  language: string;
+  /** Empty with `main`. */
+  source: Contents | Uint8Array;
+  /** The path in `files` of the script. */
+  main?: string;
+  files?: [path: string, contents: Contents][];
+  stdin?: Contents;
+}
+
+export function scriptOf(task: Task): Script {
+  const { source, main } = task;
+  const files = task.files?.map(([path, contents]): Script['files'][number] => [path, decodeContents(contents)]) ?? [];
+  const mainFile = main === undefined ? undefined : files.find(([path]) => path === main)?.[1];
+  return {
+    name: task.name,
+    // A file is bytes even if it came as text, so that its encoding is found as for any file.
+    source:
+      mainFile !== undefined ? Buffer.from(mainFile) : source instanceof Uint8Array ? source : decodeContents(source),
+    modules: task.modules ?? [],
+    files,
+    env: task.env ?? [],
+    returnFiles: task.returnFiles ?? [],
+    inputJson: task.inputJson,
+    stdin: decodeContents(task.stdin ?? ''),
+    args: task.args ?? [],
+    seed: task.seed,
+    limits: task.limits,
+    debug: task.debug ?? DEFAULT_DEBUG,
+  };
+}
