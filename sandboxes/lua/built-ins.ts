@@ -2,7 +2,9 @@
 // with a table of its `functions` and the module's name. What that returns is the module.
 import { readFile } from 'node:fs/promises';
 import { assetPath } from '../paths.ts';
+import { CJSON_FUNCTIONS } from './modules/cjson.ts';
 import { LFS_FUNCTIONS } from './modules/lfs.ts';
+import { SYSTEM_FUNCTIONS } from './modules/system.ts';
 import type { HostFunction } from './stack.ts';
 
 export interface BuiltIn {
@@ -13,6 +15,10 @@ export interface BuiltIn {
 
 /** It has no prototype, so any name that a script gives may be looked up. */
 export const BUILT_INS: Readonly<Record<string, BuiltIn>> = Object.assign(Object.create(null), {
+  cjson: { file: 'cjson.lua', functions: CJSON_FUNCTIONS },
+  'cjson.safe': { file: 'cjson.lua', functions: CJSON_FUNCTIONS },
+  'system.core': { file: 'system.lua', functions: SYSTEM_FUNCTIONS },
+  'term.core': { file: 'term.lua', functions: {} },
   lfs: { file: 'lfs.lua', functions: LFS_FUNCTIONS },
 } satisfies Record<string, BuiltIn>);
 

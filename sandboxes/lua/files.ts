@@ -69,14 +69,22 @@ export class LuaFiles {
   /** For a chunk named `@path`; null is the rest of standard input. A folder opens in C, and then gives `EISDIR`. */
   fileCode(path: string | null): Buffer | Errno {
     const { job } = this;
-    if (path === null) return this.streamCode('stdin', (into) => job.readStdin(into));
+    if (path === null)
+      return this.code(
+        'stdin',
+        drain((into) => job.readStdin(into)),
+      );
     const entry = job.files.find(path);
     if (isErrno(entry)) return entry;
     const { contents, givenAs } = entry;
     if ((entry.mode & MODE.read) === 0) return 'EACCES';
     if (contents === null) return 'EISDIR';
     this.names.note(path, givenAs);
-    if (entry.type === 'device') return this.streamCode(path, (into) => contents.read(0, into));
+    if (entry.type === 'device')
+      return this.code(
+        path,
+        drain((into) => contents.read(0, into)),
+      );
     if (givenAs !== null) return this.code(givenAs, readAll(contents));
     // What the script wrote may be as large as its memory, and no editor has chosen an encoding for it.
     job.charge(contents.size >>> 4);
@@ -91,11 +99,8 @@ export class LuaFiles {
     return this.names.positionIn(message);
   }
 
-  private streamCode(name: string, read: (into: Uint8Array) => number): Buffer {
-    return this.code(name, drain(read));
-  }
-
-  private code(name: string, source: string | Uint8Array): Buffer {
+  /** Source that came with the request, as Lua compiles it. */
+  code(name: string, source: string | Uint8Array): Buffer {
     this.job.charge(source.length >>> 4);
     return withoutHashLine(this.job.decode(name, source, 'unchanged'));
   }

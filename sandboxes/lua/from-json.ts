@@ -4,10 +4,11 @@ import { type JsonVisitor, readJson } from '../runtime/json-reader.ts';
 import { LuaError, type LuaStack } from './stack.ts';
 
 const STEPS_PER_VALUE = 8;
+const SLICE_BYTES = 2 ** 18;
 /** No 64-bit integer is written with more, and any that is written with fewer than 16 is exact as a double. */
 const MAX_INTEGER_CHARACTERS = 20;
 
-class ValueBuilder implements JsonVisitor {
+export class ValueBuilder implements JsonVisitor {
   private readonly stack: LuaStack;
   private readonly job: Job;
 
@@ -60,6 +61,16 @@ class ValueBuilder implements JsonVisitor {
   progress(): void {
     this.job.poll();
   }
+}
+
+/** A string's bytes, out of the interpreter's memory. It copies in slices, between which the job can be stopped. */
+export function copyOfText(bytes: Uint8Array, job: Job): Buffer {
+  const copy = Buffer.allocUnsafe(bytes.length);
+  for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+    if (start > 0) job.poll();
+    copy.set(bytes.subarray(start, start + SLICE_BYTES), start);
+  }
+  return copy;
 }
 
 /** Pushes one value. Throws `JsonSyntaxError`. `text` must not lie in the interpreter's memory. */

@@ -82,5 +82,6 @@ export function setField(stack: LuaStack, name: string, push: () => void): void 
 export function expectType(stack: LuaStack, name: string, index: number, type: number): void {
   const found = stack.type(index);
   if (found === type) return;
-  throw new LuaError(`bad argument #${index} to '${name}' (${typeName(type)} expected, got ${typeName(found)})`);
+  const got = found !== TYPE.none && stack.isJsonNull(index) ? 'json.null' : typeName(found);
+  throw new LuaError(`bad argument #${index} to '${name}' (${typeName(type)} expected, got ${got})`);
 }

@@ -1,7 +1,7 @@
 // The state that every job starts from. It is built once, and put back for each job, which is far quicker.
 //
 // It holds only tables, strings, the standard files, and functions without upvalues. Of these a script can change
-// nothing but the tables, so restoring those, the counter of ids and the heap restores all of it.
+// nothing but the tables and the metatables of types, so restoring those, the counter of ids and the heap restores all.
 import type { HeapImage } from '../allocator/heap.ts';
 import { type GlobalState, REGISTRY, type Thread } from './fengari.ts';
 import type { Hooks } from './hooks.ts';
@@ -14,12 +14,13 @@ const MAIN_THREAD_KEY = 1;
 /** fengari makes these whenever it needs them. Kept here, they cost a script no allocation. */
 const COMMON_WORDS =
   'nil boolean userdata number function thread true false integer float arg input n _ENV break self __tostring ' +
-  '__metatable __pairs suspended running normal dead ';
+  '__metatable __pairs __ipairs suspended running normal dead ';
 
 export class Baseline {
   private readonly hooks: Hooks;
   private readonly global: GlobalState;
   private readonly firstId: number;
+  private readonly metatables: GlobalState['mt'];
   private readonly objects: readonly Tracked[];
   private readonly strings: ReadonlyMap<string, LuaString>;
   private readonly restoreTables: (() => void)[];
@@ -45,6 +46,7 @@ export class Baseline {
 
     this.global = L.l_G;
     this.firstId = L.l_G.id_counter;
+    this.metatables = L.l_G.mt.slice();
     this.objects = ledger.objects;
     this.strings = strings.interned;
     this.restoreTables = this.objects.filter(({ tag }) => tag === TAG.table).map((table) => (table as Table).save());
@@ -63,6 +65,7 @@ export class Baseline {
     strings.reset(this.strings);
     for (const restoreTable of this.restoreTables) restoreTable();
     this.global.id_counter = this.firstId;
+    this.global.mt = this.metatables.slice();
     this.global.ids = new WeakMap();
     this.global.mainthread = this.global.running = null;
   }

@@ -38,7 +38,15 @@ export interface HostClosure extends Tracked {
   upvalue: Cell[];
 }
 
+/** What `lua_newuserdata` answers, for its maker to fill. */
+export interface UserdataContents {
+  /** Called when it is swept, which may be in the middle of any allocation. */
+  release?: () => void;
+}
+
 export interface Userdata extends Tracked {
+  len: number;
+  data: UserdataContents;
   metatable: Table | null;
 }
 
@@ -63,6 +71,8 @@ export interface GlobalState {
   ids: WeakMap<object, number>;
   mainthread: Thread | null;
   running: Thread | null;
+  /** By type, for the values that have none of their own. */
+  mt: (Table | null | undefined)[];
 }
 
 export interface Thread extends Tracked {
@@ -72,6 +82,8 @@ export interface Thread extends Tracked {
   top: number;
   ci: CallFrame | null;
   base_ci: CallFrame;
+  hookmask: number;
+  basehookcount: number;
   /** While it runs, or waits for a coroutine that it resumed. */
   resumer: Thread | null;
   stackBlock: number;
@@ -86,6 +98,7 @@ export const ALL_RESULTS = -1;
 
 /** Finds its arguments on the stack, and answers how many results it has pushed. */
 export type LibraryFunction = (L: Thread) => number;
+export type Hook = (L: Thread, what: { event: number; currentline: number }) => void;
 type Text = string | Uint8Array;
 
 export interface Fengari {
@@ -102,6 +115,7 @@ export interface Fengari {
   lua_checkstack(L: Thread, slots: number): boolean;
   lua_remove(L: Thread, index: number): void;
   lua_insert(L: Thread, index: number): void;
+  lua_replace(L: Thread, index: number): void;
   lua_upvalueindex(position: number): number;
   lua_type(L: Thread, index: number): number;
   lua_isfunction(L: Thread, index: number): boolean;
@@ -117,24 +131,30 @@ export interface Fengari {
   lua_pushboolean(L: Thread, value: boolean): void;
   lua_pushinteger(L: Thread, value: number): void;
   lua_pushnumber(L: Thread, value: number): void;
-  lua_pushstring(L: Thread, text: Text): void;
+  lua_pushstring(L: Thread, text: Text | null): void;
   lua_pushfstring(L: Thread, format: string, ...values: (Text | number)[]): Uint8Array;
-  lua_pushlightuserdata(L: Thread, value: null): void;
+  lua_pushlightuserdata(L: Thread, value: number | null): void;
+  lua_pushthread(L: Thread): void;
   lua_pushvalue(L: Thread, index: number): void;
   lua_pushcclosure(L: Thread, body: LibraryFunction, upvalues: number): void;
   lua_pushglobaltable(L: Thread): void;
   lua_newtable(L: Thread): void;
-  lua_newuserdata(L: Thread, bytes: number): object;
+  lua_newuserdata(L: Thread, bytes: number): UserdataContents;
   lua_getfield(L: Thread, index: number, name: Text): number;
   lua_setfield(L: Thread, index: number, name: Text): void;
   lua_getglobal(L: Thread, name: Text): number;
   lua_setglobal(L: Thread, name: Text): void;
   lua_rawgeti(L: Thread, index: number, key: number): number;
   lua_rawseti(L: Thread, index: number, key: number): void;
+  lua_rawget(L: Thread, index: number): number;
+  lua_setmetatable(L: Thread, index: number): void;
+  lua_setupvalue(L: Thread, index: number, position: number): void;
+  lua_sethook(L: Thread, hook: Hook, mask: number, count: number): void;
   lua_rawset(L: Thread, index: number): void;
   lua_next(L: Thread, index: number): number;
   lua_concat(L: Thread, count: number): void;
   lua_call(L: Thread, args: number, results: number): void;
+  lua_callk(L: Thread, args: number, results: number, context: 0, continuation: LibraryFunction): void;
   lua_pcall(L: Thread, args: number, results: number, handler: number): number;
   lua_error(L: Thread): never;
 
@@ -148,6 +168,7 @@ export interface Fengari {
   luaL_checkstring(L: Thread, index: number): Uint8Array;
   luaL_optstring(L: Thread, index: number, fallback: Text): Uint8Array;
   luaL_checknumber(L: Thread, index: number): number;
+  luaL_optnumber(L: Thread, index: number, fallback: number): number;
   luaL_checkinteger(L: Thread, index: number): number;
   luaL_optinteger(L: Thread, index: number, fallback: number): number;
   luaL_checkoption(L: Thread, index: number, fallback: string | null, options: Uint8Array[]): number;
@@ -160,7 +181,8 @@ export interface Fengari {
   luaL_setfuncs(L: Thread, functions: Record<string, LibraryFunction>, upvalues: 0): void;
   luaL_newlib(L: Thread, functions: Record<string, LibraryFunction>): void;
   luaL_requiref(L: Thread, name: string, open: LibraryFunction, asGlobal: boolean): void;
-  luaL_loadbufferx(L: Thread, code: Uint8Array, length: number, name: Uint8Array, mode: null): number;
+  luaL_loadbufferx(L: Thread, code: Uint8Array, length: number, name: Uint8Array, mode: Uint8Array | null): number;
+  luaL_gsub(L: Thread, text: Uint8Array, pattern: Uint8Array, replacement: Uint8Array): Uint8Array;
 
   luaopen_base: LibraryFunction;
   luaopen_coroutine: LibraryFunction;
@@ -169,5 +191,14 @@ export interface Fengari {
   luaopen_table: LibraryFunction;
   luaopen_utf8: LibraryFunction;
   db_getinfo: LibraryFunction;
+  db_getlocal: LibraryFunction;
+  db_getmetatable: LibraryFunction;
+  db_getupvalue: LibraryFunction;
+  db_setlocal: LibraryFunction;
+  db_setmetatable: LibraryFunction;
+  db_setupvalue: LibraryFunction;
   db_traceback: LibraryFunction;
+  db_upvaluejoin: LibraryFunction;
+  /** Answers the upvalue's position, which is the argument at `positionIndex`. */
+  checkupval(L: Thread, functionIndex: number, positionIndex: number): number;
 }

@@ -1,6 +1,7 @@
 // What the edits in `copy/` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
 
 import { KIND } from '../lua/kinds.ts';
+import { floatToText, parseInteger, sprintf } from '../lua/numerals.ts';
 import type { Job } from '../runtime/job.ts';
 import { linkFengari } from './copy/link.ts';
 import type { FengariSource } from './copy/source.ts';
@@ -13,7 +14,6 @@ import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
 import type { Table } from './memory/table.ts';
 import { addFrames, sizeStack } from './memory/threads.ts';
 import type { Meter } from './meter.ts';
-import { floatToText, parseInteger, sprintf } from './numerals.ts';
 import { Random } from './random.ts';
 import { createStandIns } from './stand-ins.ts';
 import { TAG, type Tracked } from './values.ts';
@@ -55,7 +55,7 @@ export class Hooks {
   }
 
   newUserdata(userdata: Userdata): void {
-    this.ledger.adopt(userdata, TAG.userdata, BYTES.userdata, KIND.userdata);
+    this.ledger.adopt(userdata, TAG.userdata, BYTES.userdata + userdata.len, KIND.userdata);
   }
 
   capture(cell: Cell): Cell {

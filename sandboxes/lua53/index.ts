@@ -1,9 +1,10 @@
+import { loadBuiltIns } from '../lua/built-ins.ts';
 import { createSandbox } from '../runtime/sandbox.ts';
 import type { Language } from '../types.ts';
-import { type FengariSource, readFengari } from './copy/source.ts';
-import { FengariInterpreter } from './interpreter.ts';
+import { readFengari } from './copy/source.ts';
+import { type FengariAssets, FengariInterpreter } from './interpreter.ts';
 
-export const lua53: Language<FengariSource> = {
+export const lua53: Language<FengariAssets> = {
   id: 'lua5.3',
   aliases: [],
   version: '5.3',
@@ -14,10 +15,11 @@ export const lua53: Language<FengariSource> = {
     '__gc never runs.',
     'The sizes of Lua objects are modelled: they live on the JavaScript heap, which takes up to 8 times as much.',
     'Only raw blocks are really guarded. The block of a Lua object has guards, but does not hold its bytes.',
-    'There are no files, processes, environment or JavaScript objects, and load takes only text.',
-    'The debug library has only traceback and getinfo.',
+    'The only files and environment are those of the job. There are no processes, C modules or JavaScript objects, and load takes only text.',
+    'The debug library does not reach the state of library functions, the real registry or the metatable of a userdata.',
+    'cjson and lfs are built in, but not lpeg, re or bit.',
     'Local time is UTC, and the only locale is "C".',
   ],
-  load: readFengari,
-  boot: (source) => createSandbox(new FengariInterpreter(source)),
+  load: async () => ({ source: await readFengari(), builtIns: await loadBuiltIns() }),
+  boot: (assets) => createSandbox(new FengariInterpreter(assets)),
 };

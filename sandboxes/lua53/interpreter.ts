@@ -14,8 +14,8 @@ import { Baseline } from './baseline.ts';
 import type { FengariSource } from './copy/source.ts';
 import { ALL_RESULTS, type LibraryFunction } from './fengari.ts';
 import { Hooks } from './hooks.ts';
+import { compile } from './libraries/loading.ts';
 import { Libraries } from './libraries/open.ts';
-import { compile } from './libraries/package.ts';
 import { FengariLocator } from './locator.ts';
 import { Ledger } from './memory/ledger.ts';
 import { Meter } from './meter.ts';
@@ -25,6 +25,12 @@ import { FengariStack } from './stack.ts';
 const SLOT = { errorHandler: 1, results: 2 } as const;
 /** The heap's memory never shrinks, so one that has spanned more than this is dropped. */
 const MAX_KEPT_BYTES = 4 * 2 ** 20;
+
+export interface FengariAssets {
+  source: FengariSource;
+  /** The Lua sources of the built-in modules. */
+  builtIns: Record<string, Uint8Array>;
+}
 
 interface Run {
   job: Job;
@@ -48,9 +54,9 @@ export class FengariInterpreter implements Interpreter {
   private baseline: Baseline;
   private current: Run | null = null;
 
-  constructor(source: FengariSource) {
+  constructor({ source, builtIns }: FengariAssets) {
     this.hooks = new Hooks(source, this.ledger, this.locator, () => this.run.job);
-    this.libraries = new Libraries(this.hooks, () => this.run.files);
+    this.libraries = new Libraries(this.hooks, () => this.run.files, builtIns);
     this.baseline = this.usual = new Baseline(this.hooks, this.libraries, this.memory, MIN_GUARD_BYTES);
     this.usual.restore(this.memory);
   }
@@ -65,6 +71,10 @@ export class FengariInterpreter implements Interpreter {
 
   pendingSteps(): number {
     return this.meter.pendingSteps();
+  }
+
+  collectGarbage(): void {
+    this.ledger.collect();
   }
 
   /** `release` has put the usual baseline back already. */
@@ -122,7 +132,7 @@ export class FengariInterpreter implements Interpreter {
     lua.lua_pushglobaltable(L);
     setGlobals(stack, job);
     stack.setTop(SLOT.errorHandler);
-    if (!compile(lua, L, job.script.name, files.scriptCode())) {
+    if (!compile(lua, L, `@${job.script.name}`, files.scriptCode())) {
       return { kind: 'syntax_error', error: this.errorOnTop(stack, '') };
     }
     if (lua.lua_pcall(L, pushArguments(stack, job), ALL_RESULTS, SLOT.errorHandler) !== 0) {

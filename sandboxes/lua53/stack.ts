@@ -134,3 +134,10 @@ export function adapt(hooks: Hooks, hostFunction: HostFunction): LibraryFunction
     }
   };
 }
+
+export function adaptAll(
+  hooks: Hooks,
+  functions: Readonly<Record<string, HostFunction>>,
+): Record<string, LibraryFunction> {
+  return Object.fromEntries(Object.entries(functions).map(([name, body]) => [name, adapt(hooks, body)]));
+}

@@ -35,12 +35,27 @@ export function readJson(bytes: Uint8Array, maxDepth: number, visitor: JsonVisit
   new JsonReader(bytes, maxDepth, visitor).document();
 }
 
-class JsonReader {
-  private readonly bytes: Buffer;
+export type Expected =
+  | 'a value'
+  | 'a key in quotes'
+  | "':'"
+  | "',' or ']'"
+  | "',' or '}'"
+  | 'the end of the text'
+  | 'a digit'
+  | `'"'`
+  | 'an escape'
+  | 'a hexadecimal digit';
+
+/** What is protected is for a dialect to change. */
+export class JsonReader {
+  protected readonly bytes: Buffer;
   private readonly maxDepth: number;
-  private readonly visitor: JsonVisitor;
+  protected readonly visitor: JsonVisitor;
   private readonly unescaped = new ByteBuilder();
-  private at = 0;
+  protected at = 0;
+  /** Any smaller must be escaped. */
+  protected readonly minStringByte: number = 0x20;
 
   constructor(bytes: Uint8Array, maxDepth: number, visitor: JsonVisitor) {
     this.bytes = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -49,17 +64,21 @@ class JsonReader {
   }
 
   document(): void {
-    if (this.bytes[0] === 0xef && this.bytes[1] === 0xbb && this.bytes[2] === 0xbf) this.at = 3;
+    this.begin();
     this.value(0);
     if (this.skipSpace() !== -1) this.fail('the end of the text');
   }
 
-  private peek(): number {
+  protected begin(): void {
+    if (this.bytes[0] === 0xef && this.bytes[1] === 0xbb && this.bytes[2] === 0xbf) this.at = 3;
+  }
+
+  protected peek(): number {
     if ((this.at & PROGRESS_MASK) === PROGRESS_MASK) this.visitor.progress?.();
     return this.bytes[this.at] ?? -1;
   }
 
-  private skipSpace(): number {
+  protected skipSpace(): number {
     let byte = this.peek();
     while (byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09) {
       this.at++;
@@ -79,7 +98,7 @@ class JsonReader {
     return this.accept(character);
   }
 
-  private fail(expected: string): never {
+  protected fail(expected: Expected): never {
     const byte = this.peek();
     const shown = byte > 32 && byte < 127 ? `'${String.fromCharCode(byte)}'` : `byte ${byte}`;
     const found = byte === -1 ? 'the end of the text' : shown;
@@ -89,7 +108,7 @@ class JsonReader {
   private value(depth: number): void {
     const byte = this.skipSpace();
     if (byte === QUOTE) this.string();
-    else if (isDigit(byte) || byte === code('-')) this.number();
+    else if (this.startsNumber(byte)) this.number();
     else if (byte === code('[')) this.array(this.enter(depth));
     else if (byte === code('{')) this.object(this.enter(depth));
     else if (this.word('null')) this.visitor.null();
@@ -98,7 +117,11 @@ class JsonReader {
     else this.fail('a value');
   }
 
-  private word(word: string): boolean {
+  protected startsNumber(byte: number): boolean {
+    return isDigit(byte) || byte === code('-');
+  }
+
+  protected word(word: string): boolean {
     for (let index = 0; index < word.length; index++) {
       if (this.bytes[this.at + index] !== word.charCodeAt(index)) return false;
     }
@@ -108,8 +131,11 @@ class JsonReader {
 
   private enter(depth: number): number {
     this.at++;
-    if (depth < this.maxDepth) return depth + 1;
-    throw new JsonSyntaxError(`nested more than ${this.maxDepth} levels deep at position ${this.at}`);
+    return depth < this.maxDepth ? depth + 1 : this.tooDeep(depth);
+  }
+
+  protected tooDeep(maxDepth: number): never {
+    throw new JsonSyntaxError(`nested more than ${maxDepth} levels deep at position ${this.at}`);
   }
 
   private array(depth: number): void {
@@ -130,7 +156,7 @@ class JsonReader {
     if (!this.token('}')) {
       do {
         if (this.skipSpace() !== QUOTE) this.fail('a key in quotes');
-        this.string();
+        this.key();
         if (!this.token(':')) this.fail("':'");
         this.value(depth);
         this.visitor.endMember();
@@ -140,12 +166,16 @@ class JsonReader {
     this.visitor.endObject();
   }
 
+  protected key(): void {
+    this.string();
+  }
+
   private digits(): void {
     if (!isDigit(this.peek())) this.fail('a digit');
     while (isDigit(this.peek())) this.at++;
   }
 
-  private number(): void {
+  protected number(): void {
     const start = this.at;
     this.accept('-');
     if (!this.accept('0')) this.digits();
@@ -158,13 +188,13 @@ class JsonReader {
     this.visitor.number(this.bytes.toString('latin1', start, this.at), this.at === integerEnd);
   }
 
-  private string(): void {
-    const { bytes, unescaped } = this;
+  protected string(): void {
+    const { bytes, unescaped, minStringByte } = this;
     const start = ++this.at;
     let copied = start;
     unescaped.length = 0;
     for (let byte = this.peek(); byte !== QUOTE; byte = this.peek()) {
-      if (byte < 0x20) this.fail("'\"'");
+      if (byte < minStringByte) this.fail(`'"'`);
       if (byte !== BACKSLASH) {
         this.at++;
         continue;
@@ -182,7 +212,7 @@ class JsonReader {
     }
   }
 
-  private escape(): void {
+  protected escape(): void {
     if (!this.accept('u')) {
       this.unescaped.push(ESCAPES.get(this.peek()) ?? this.fail('an escape'));
       this.at++;
@@ -195,10 +225,14 @@ class JsonReader {
       if (low >> 10 === 0x37) point = 0x10000 + ((point & 0x3ff) << 10) + (low & 0x3ff);
       else this.at = afterFirst;
     }
-    if (point >> 11 === 0x1b) point = 0xfffd;
+    if (point >> 11 === 0x1b) point = this.halfSurrogate();
     const following = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
     this.unescaped.push(following === 0 ? point : ((0xff80 >> following) & 0xff) | (point >> (6 * following)));
     for (let left = following - 1; left >= 0; left--) this.unescaped.push(0x80 | ((point >> (6 * left)) & 0x3f));
+  }
+
+  protected halfSurrogate(): number {
+    return 0xfffd;
   }
 
   private codeUnit(): number {

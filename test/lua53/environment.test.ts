@@ -2,10 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { swap } from '../../sandboxes/lua53/copy/edit.ts';
 import { readFengari } from '../../sandboxes/lua53/copy/source.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
+import { findProgram } from '../helpers/programs.ts';
 import { bootSandbox } from '../helpers/sandbox.ts';
+import { runStock, script as sharedScript } from '../lua/fixture.ts';
 import { resultOf, run, script } from './fixture.ts';
 
 const runIn54 = await bootSandbox(lua54);
+const stock = findProgram('lua5.3');
 
 describe('beside Lua 5.4', () => {
   test.each(['formats', 'libraries'])('%s.lua prints the same', (name) => {
@@ -14,20 +17,27 @@ describe('beside Lua 5.4', () => {
     expect([ours.error, theirs.error]).toEqual([null, null]);
     expect(ours.stdout.split('\n')).toEqual(theirs.stdout.split('\n'));
   });
+});
 
-  test('a script sees the same names, less those that 5.4 added', () => {
-    const source = `local names = {}
-      for name, value in pairs(_G) do
-        names[#names + 1] = name
-        for field in pairs(name ~= "_G" and type(value) == "table" and value or {}) do
-          names[#names + 1] = name .. "." .. field
+describe.skipIf(stock === null)('beside stock Lua 5.3', () => {
+  test('a script sees the same names, and ours, but not the interactive debugger', () => {
+    const source = `for name, value in pairs(_G) do
+        print(name)
+        for field in pairs(name ~= "_G" and name ~= "arg" and type(value) == "table" and value or {}) do
+          print(name .. "." .. field)
         end
-      end
-      return names`;
-    const ours: string[] = resultOf(source);
-    const theirs: string[] = JSON.parse(runIn54(source).resultJson);
-    expect(ours.filter((name) => !theirs.includes(name))).toEqual([]);
-    expect(theirs.filter((name) => !ours.includes(name)).sort()).toEqual(['coroutine.close', 'warn']);
+      end`;
+    const ours = run(source).stdout.split('\n');
+    const theirs = runStock(stock as string, source).stdout.split('\n');
+    expect(ours.filter((name) => !theirs.includes(name) && !/^(json|memory)\b/.test(name))).toEqual([]);
+    expect(theirs.filter((name) => !ours.includes(name))).toEqual(['debug.debug']);
+  });
+
+  test('what it keeps from Lua 5.2 gives the same', () => {
+    const options = { files: { 'show.lua': sharedScript('show') } };
+    const theirs = runStock(stock as string, script('compatibility'), options);
+    expect(theirs.stderr).toBe('');
+    expect(run(script('compatibility'), options).stdout.split('\n')).toEqual(theirs.stdout.split('\n'));
   });
 });
 
@@ -50,8 +60,8 @@ describe('the private copy', () => {
     expect(run(`require "${name}"`).error?.message).toContain(`no module '${name}' among the job's modules`);
   });
 
-  test.each(['io.lines', 'io.input', 'io.output'])('%s opens no file', (name) => {
-    expect(run(`${name}("package.json")`).error?.message).toMatch(/package.json.*Permission denied/);
+  test.each(['io.lines', 'io.input', 'dofile'])('%s opens no file of the host', (name) => {
+    expect(run(`${name}("package.json")`).error?.message).toMatch(/package.json.*No such file/);
   });
 
   test('bytecode is refused in every mode', () => {

@@ -6,8 +6,9 @@ for _, name in ipairs { "attributes", "symlinkattributes", "chdir", "currentdir"
   lfs[name] = host[name]
 end
 
--- Blames the caller of the function that calls the check.
+-- Blames the caller of the function that calls the check. As in C, that goes by its caller's name for it, if it has one.
 local function badArgument(position, name, problem)
+  name = debug.getinfo(3, "n").name or name
   error("bad argument #" .. position .. " to '" .. name .. "' (" .. problem .. ")", 4)
 end
 

@@ -4,7 +4,11 @@ import { type Edit, expose, redefine, swap } from './edit.ts';
 export const CONFINEMENT: readonly Edit[] = [
   // Only a Lua error is caught. A `Stop`, an exit or a fault of the host's passes every `pcall`.
   swap('ldo', 'catch (e) { if (lj.status === LUA_OK) {', 'catch (e) { if (e !== lj) throw e; if (false) {'),
-  swap('lvm', 'if (L.hookmask & (LUA_MASKLINE | LUA_MASKCOUNT)) { ldebug.luaG_traceexec(L); }', 'STEP;'),
+  swap(
+    'lvm',
+    'if (L.hookmask & (LUA_MASKLINE | LUA_MASKCOUNT)) { ldebug.luaG_traceexec(L); }',
+    'STEP; if (L.hookmask > 3) ldebug.luaG_traceexec(L);',
+  ),
 
   // Crafted bytecode could read outside its frame, or jump past the meter.
   swap('ldo', "const lundump = require('./lundump.js');", ''),
@@ -20,7 +24,23 @@ export const CONFINEMENT: readonly Edit[] = [
   ),
   swap('lbaselib', 'lua_writestring(s);', 'host.print(s);'),
   swap('lbaselib', 'lua_writeline();', 'host.print(to_luastring("\\n", true));'),
-  expose('ldblib', 'db_getinfo', 'db_traceback'),
+
+  // `debug` reaches the named variables of Lua functions. What a library function or an instruction keeps for itself,
+  // such as a loop's counter, is used without a look at its type.
+  expose('ldblib', 'db_getinfo', 'db_traceback', 'db_getmetatable', 'db_setmetatable', 'db_getlocal', 'db_setlocal'),
+  expose('ldblib', 'db_getupvalue', 'db_setupvalue', 'db_upvaluejoin', 'checkupval'),
+  swap('lapi', 'if (!(1 <= n && n <= f.nupvalues)) return null;', 'return null;'),
+  swap('ldebug', 'if (limit - base >= n && n > 0)', 'if (false)'),
+  swap(
+    'ldebug',
+    'if (local) { name = local.name; lobject.pushobj2s',
+    'if (local && L.stack[local.pos]) { name = local.name; lobject.pushobj2s',
+  ),
+  swap(
+    'ldebug',
+    'if (local) { name = local.name; lobject.setobjs2s',
+    'if (local && L.stack[local.pos] && (n < 0 || local.name[0] !== 40)) { name = local.name; lobject.setobjs2s',
+  ),
 
   // Nothing that a job does may depend on the last one, or on anything but its seed.
   swap('lmathlib', '(rand_state === void 0)?Math.random():(l_rand() / 0x80000000)', 'host.random.next()'),

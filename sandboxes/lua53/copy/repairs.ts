@@ -46,6 +46,20 @@ export const REPAIRS: readonly Edit[] = [
   swap('lstrlib', '"0x%" + LUA_INTEGER_FRMLEN + "x"', '"%#x"'),
   redefine('lstrlib', 'checkdp', '() => {}'),
   swap('ldblib', 'checkstack(L, L1, 3);', `$& luaL_argcheck(L, options[0] !== 62, arg + 2, "invalid option '>'");`),
+  // A stock build keeps this from Lua 5.2.
+  redefine('lbaselib', 'luaB_ipairs', '(L) => pairsmeta(L, to_luastring("__ipairs", true), 1, ipairsaux)'),
+
+  // `json.null` names itself.
+  swap(
+    'ltm',
+    'return ttypename(o.ttnov());',
+    'if (o.ttislightuserdata() && o.value === null) return to_luastring("json.null", true); $&',
+  ),
+  swap(
+    'lauxlib',
+    'to_luastring("light userdata", true)',
+    'lua_touserdata(L, arg) === null ? to_luastring("json.null", true) : $&',
+  ),
 
   // Lua's own wording, which scripts match on.
   swap('lvm', 'attempt to divide by zero', "attempt to perform 'n//0'"),

@@ -6,34 +6,41 @@ import { memoryLibrary } from '../../lua/memory-library.ts';
 import type { HostFunction } from '../../lua/stack.ts';
 import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
-import { adapt } from '../stack.ts';
+import { adaptAll } from '../stack.ts';
 import { CollectorControls } from './collector.ts';
-import { IoLibrary } from './io.ts';
+import { bit32Functions, oldMathFunctions } from './compatibility.ts';
+import { debugFunctions } from './debug.ts';
+import { FileObjects } from './file-objects.ts';
+import { openIo } from './io.ts';
+import { loadingFunctions } from './loading.ts';
 import { osFunctions } from './os.ts';
-import { OUR_LIBRARIES, openPackage } from './package.ts';
+import { openPackage } from './package.ts';
+import { OUR_LIBRARIES, searchers } from './searchers.ts';
 import { stringFunctions } from './strings.ts';
 
 export class Libraries {
   private readonly hooks: Hooks;
   private readonly files: () => LuaFiles;
-  private readonly io: IoLibrary;
+  private readonly builtIns: Record<string, Uint8Array>;
+  private readonly fileObjects: FileObjects;
   private readonly collector: CollectorControls;
 
-  constructor(hooks: Hooks, files: () => LuaFiles) {
+  constructor(hooks: Hooks, files: () => LuaFiles, builtIns: Record<string, Uint8Array>) {
     this.hooks = hooks;
     this.files = files;
-    this.io = new IoLibrary(hooks);
+    this.builtIns = builtIns;
+    this.fileObjects = new FileObjects(hooks);
     this.collector = new CollectorControls(hooks);
   }
 
   /** Forgets what a job changed outside Lua's tables. */
   reset(): void {
-    this.io.reset();
+    this.fileObjects.reset();
     this.collector.reset();
   }
 
   open(L: Thread): void {
-    const { hooks } = this;
+    const { hooks, files, fileObjects } = this;
     const { lua } = hooks;
     const empty: LibraryFunction = () => {
       lua.lua_newtable(L);
@@ -44,16 +51,20 @@ export class Libraries {
       lua.luaL_setfuncs(L, ours, 0);
       lua.lua_settop(L, 0);
     };
-    standard('_G', lua.luaopen_base, { collectgarbage: this.collector.collectgarbage });
-    standard('package', () => openPackage(hooks, L, this.files));
+    standard('_G', lua.luaopen_base, {
+      collectgarbage: this.collector.collectgarbage,
+      ...loadingFunctions(hooks, files, () => fileObjects.standard('stdin')),
+    });
+    standard('package', () => openPackage(hooks, L, searchers(hooks, files, this.builtIns)));
     standard('coroutine', lua.luaopen_coroutine);
     standard('table', lua.luaopen_table);
-    standard('io', this.io.open);
+    standard('io', () => openIo(hooks, L, fileObjects));
     standard('os', empty, osFunctions(hooks));
     standard('string', lua.luaopen_string, stringFunctions(hooks));
-    standard('math', lua.luaopen_math);
+    standard('math', lua.luaopen_math, oldMathFunctions(hooks));
     standard('utf8', lua.luaopen_utf8);
-    standard('debug', empty, { getinfo: lua.db_getinfo, traceback: lua.db_traceback });
+    standard('debug', empty, debugFunctions(hooks));
+    standard('bit32', empty, bit32Functions(hooks));
 
     this.openShared(
       L,
@@ -71,8 +82,7 @@ export class Libraries {
     const { lua } = this.hooks;
     lua.luaL_getsubtable(L, REGISTRY, OUR_LIBRARIES);
     lua.luaL_getsubtable(L, -1, name);
-    const adapted = Object.entries(functions).map(([key, body]) => [key, adapt(this.hooks, body)]);
-    lua.luaL_setfuncs(L, Object.fromEntries(adapted), 0);
+    lua.luaL_setfuncs(L, adaptAll(this.hooks, functions), 0);
     lua.lua_pushvalue(L, -1);
     lua.lua_setglobal(L, name);
   }

@@ -1,12 +1,12 @@
-// The `os` library: the calendar in UTC, the job's clock, and `exit`.
+// The `os` library: the calendar in UTC, and the functions that the Luas share.
 import { type CivilTime, strftime, toCivil, toSeconds } from '../../lua/calendar.ts';
-import { clock, exit } from '../../lua/exchange.ts';
+import { OS_LIBRARY } from '../../lua/os-library.ts';
 import { TYPE } from '../../lua/stack.ts';
 import type { LibraryFunction, Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
 import { LuaBuffer } from '../memory/buffer.ts';
 import { toLatin1 } from '../memory/strings.ts';
-import { adapt, FengariStack } from '../stack.ts';
+import { adaptAll, FengariStack } from '../stack.ts';
 
 const CONVERSION = /^%(?:[aAbBcCdDeFgGhHIjmMnprRStTuUVwWxXyYzZ%]|E[cCxXyY]|O[deHImMSuUVwWy])/;
 const CATEGORIES = ['all', 'collate', 'ctype', 'monetary', 'numeric', 'time'].map((name) => Buffer.from(name));
@@ -68,8 +68,7 @@ export function osFunctions(hooks: Hooks): Record<string, LibraryFunction> {
   }
 
   return {
-    clock: adapt(hooks, clock),
-    exit: adapt(hooks, exit),
+    ...adaptAll(hooks, OS_LIBRARY),
 
     date(L) {
       const format = lua.luaL_optstring(L, 1, '%c');

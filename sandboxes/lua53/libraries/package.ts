@@ -1,60 +1,13 @@
-// `require` and `package`. The searchers look in `package.preload`, in the job's modules, and then among our libraries,
-// so that a job may bring a module called "json" of its own.
-import { type LuaFiles, moduleError } from '../../lua/files.ts';
-import { pushText, TYPE, toText } from '../../lua/stack.ts';
-import { MAX_ERROR_BYTES } from '../../runtime/errors.ts';
-import { type Fengari, type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
+// `require` and `package`.
+import { TYPE } from '../../lua/stack.ts';
+import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
 import { LuaBuffer } from '../memory/buffer.ts';
-import { adapt, type FengariStack } from '../stack.ts';
+import { PACKAGE, PRELOAD, searchpath } from './searchers.ts';
 
-/** Tables in the registry. */
-export const OUR_LIBRARIES = '_GUARDZONE';
-const [LOADED, PRELOAD, PACKAGE] = ['_LOADED', '_PRELOAD', '_PACKAGE'];
-const MAX_MODULE_NAME_BYTES = 1024;
-
-/** Pushes the file's function and answers true, or pushes a message. */
-export function compile(lua: Fengari, L: Thread, file: string, code: Uint8Array): boolean {
-  return lua.luaL_loadbufferx(L, code, code.length, Buffer.from(`@${file}`), null) === 0;
-}
-
-function searchers(hooks: Hooks, files: () => LuaFiles): LibraryFunction[] {
-  const { lua } = hooks;
-  const pushMember = (L: Thread, table: string): boolean => {
-    const name = lua.luaL_checkstring(L, 1);
-    lua.lua_getfield(L, REGISTRY, table);
-    return lua.lua_getfield(L, -1, name) !== TYPE.nil;
-  };
-
-  const inPreload: LibraryFunction = (L) => {
-    if (!pushMember(L, PRELOAD))
-      lua.lua_pushfstring(L, "\n\tno field package.preload['%s']", lua.luaL_checkstring(L, 1));
-    return 1;
-  };
-
-  const inModules = adapt(hooks, (stack) => {
-    const name = toText(stack, 1, MAX_MODULE_NAME_BYTES);
-    const file = files().findModule(name);
-    if (file === null) {
-      pushText(stack, `\n\tno module '${name}' among the job's modules`);
-      return 1;
-    }
-    if (!compile(lua, (stack as FengariStack).L, file, files().moduleCode(file))) {
-      throw moduleError(name, file, toText(stack, -1, MAX_ERROR_BYTES));
-    }
-    pushText(stack, file);
-    return 2;
-  });
-
-  const loadOurs: LibraryFunction = (L) => Number(pushMember(L, OUR_LIBRARIES));
-  const amongOurs: LibraryFunction = (L) => {
-    if (!pushMember(L, OUR_LIBRARIES)) return 0;
-    lua.lua_pushcclosure(L, loadOurs, 0);
-    return 1;
-  };
-
-  return [inPreload, inModules, amongOurs];
-}
+/** A table in the registry. */
+export const LOADED = '_LOADED';
+const TEXTS = { config: '/\n;\n?\n!\n-\n', path: './?.lua;./?/init.lua', cpath: '' };
 
 /** Pushes the loader of the module that argument 1 names, and the value that its searcher gave for it. */
 function findLoader({ lua, ledger, meter }: Hooks, L: Thread): void {
@@ -97,12 +50,18 @@ function requireModule(hooks: Hooks, L: Thread): number {
 }
 
 /** Pushes `package`, and sets the global `require`. */
-export function openPackage(hooks: Hooks, L: Thread, files: () => LuaFiles): number {
+export function openPackage(hooks: Hooks, L: Thread, searchers: LibraryFunction[]): number {
   const { lua } = hooks;
+  const loadlib: LibraryFunction = (caller) => {
+    lua.lua_pushnil(caller);
+    lua.lua_pushstring(caller, 'dynamic libraries not enabled; check your Lua installation');
+    lua.lua_pushstring(caller, 'absent');
+    return 3;
+  };
   lua.lua_pushcclosure(L, (caller) => requireModule(hooks, caller), 0);
   lua.lua_setglobal(L, 'require');
   lua.luaL_getsubtable(L, REGISTRY, PACKAGE);
-  for (const [name, text] of Object.entries({ config: '/\n;\n?\n!\n-\n', path: '', cpath: '' })) {
+  for (const [name, text] of Object.entries(TEXTS)) {
     lua.lua_pushstring(L, text);
     lua.lua_setfield(L, -2, name);
   }
@@ -110,8 +69,9 @@ export function openPackage(hooks: Hooks, L: Thread, files: () => LuaFiles): num
     lua.luaL_getsubtable(L, REGISTRY, table);
     lua.lua_setfield(L, -2, name);
   }
+  lua.luaL_setfuncs(L, { searchpath: (caller) => searchpath(hooks, caller), loadlib }, 0);
   lua.lua_newtable(L);
-  for (const [index, searcher] of searchers(hooks, files).entries()) {
+  for (const [index, searcher] of searchers.entries()) {
     lua.lua_pushcclosure(L, searcher, 0);
     lua.lua_rawseti(L, -2, index + 1);
   }

@@ -5,7 +5,7 @@
 import type { Heap } from '../../allocator/heap.ts';
 import { Stop } from '../../allocator/stop.ts';
 import { KIND } from '../../lua/kinds.ts';
-import type { Prototype, Thread } from '../fengari.ts';
+import type { Prototype, Thread, Userdata } from '../fengari.ts';
 import type { Meter } from '../meter.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
 import { Marker } from './marker.ts';
@@ -89,7 +89,8 @@ export class Ledger {
     if (this.mainThread === null) return;
     this.pressure.observe(this.heap.currentBytes);
     const marker = new Marker(++this.collections, this.meter);
-    marker.markFrom([this.mainThread, ...this.fixed], this.pinned);
+    const metatables = this.mainThread.l_G.mt.flatMap((table) => table ?? []);
+    marker.markFrom([this.mainThread, ...metatables, ...this.fixed], this.pinned);
     const { objects, heap } = this;
     let kept = 0;
     for (const object of objects) {
@@ -132,6 +133,8 @@ export class Ledger {
       this.free((object as Thread).framesBlock);
     } else if (object.tag === TAG.prototype) {
       this.free((object as Prototype).codeBlock);
+    } else if (object.tag === TAG.userdata) {
+      (object as Userdata).data.release?.();
     }
   }
 

@@ -1,8 +1,11 @@
 -- Calls every library function with arguments drawn at random. A JavaScript error in any would end the job.
 local pcall, random, unpack, create, resume = pcall, math.random, table.unpack, coroutine.create, coroutine.resume
-local skipped = {[os.exit] = true, [math.randomseed] = true, [collectgarbage] = true, [coroutine.yield] = true}
+local skipped = {[os.exit] = true, [math.randomseed] = true, [collectgarbage] = true, [coroutine.yield] = true,
+  -- These would derail this script itself.
+  [debug.setlocal] = true, [debug.sethook] = true, [debug.setmetatable] = true}
 local functions = {}
-for _, library in ipairs{_G, string, table, math, utf8, coroutine, os, io, debug, json, package.searchers, getmetatable(io.stdin)} do
+for _, library in ipairs{_G, string, table, math, utf8, coroutine, os, io, debug, json, bit32, package, package.searchers,
+  require "lfs", require "cjson", getmetatable(io.stdin)} do
   for _, value in pairs(library) do
     if type(value) == "function" and not skipped[value] then functions[#functions + 1] = value end
   end

@@ -1,0 +1,22 @@
+// The same scripts here and in the stock interpreters, with the real C modules.
+import { describe, expect, test } from 'vitest';
+import { LUAS, runStock, script } from './fixture.ts';
+
+const SCRIPTS = {
+  cjson: '',
+  lfs: '',
+  terminal: '',
+  io: Buffer.from('12\0\xff\r\nrest', 'latin1'),
+  loading: 'first line\nreturn "the rest"',
+  debug: '',
+};
+
+describe.each(LUAS)('$id', ({ run, stock }) => {
+  test.skipIf(stock === null).each(Object.entries(SCRIPTS))('%s.lua prints what stock Lua prints', (name, stdin) => {
+    const options = { stdin, files: { 'show.lua': script('show') }, env: { MODE: 'fast' } };
+    const theirs = runStock(stock as string, script(name), options);
+    const ours = run(script(name), { ...options, debug: { leaks: true } });
+    expect([ours.error, theirs.stderr]).toEqual([null, '']);
+    expect(ours.stdout.split('\n')).toEqual(theirs.stdout.split('\n'));
+  });
+});
