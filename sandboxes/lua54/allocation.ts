@@ -1,4 +1,4 @@
-// The imports through which Lua allocates. `scripts/lua54/allocation.ts` is their other end.
+// The imports through which Lua allocates. glue/memory.c is their other end.
 import type { Heap } from '../allocator/heap.ts';
 import { KIND } from '../lua/kinds.ts';
 import type { Job } from '../runtime/job.ts';
@@ -13,7 +13,7 @@ export interface AllocationImports {
   resize(address: number, size: number): number;
   free(address: number): void;
   outOfMemory(): never;
-  paceCollector(debtBytes: number, toFinalize: number): number;
+  paceCollector(debtBytes: number, hasFinalizersDue: number): number;
 }
 
 export function allocationImports(heap: Heap, locator: LuaLocator, job: () => Job): AllocationImports {
@@ -31,10 +31,10 @@ export function allocationImports(heap: Heap, locator: LuaLocator, job: () => Jo
 
     // Left alone, Lua waits for its heap to double, and near the limit only the emergency collection would ever run.
     // That one calls no finalizers, so it can free nothing that has one. A negative debt is the wait in bytes.
-    paceCollector(debtBytes, toFinalize) {
+    paceCollector(debtBytes, hasFinalizersDue) {
       const halfTheRoom = (heap.limitBytes - heap.currentBytes) >> 1;
       // The floor keeps a script that is close to its limit from collecting all the time.
-      const waitBytes = toFinalize === 0 ? Math.max(halfTheRoom, heap.limitBytes >> 4) : halfTheRoom >> 3;
+      const waitBytes = hasFinalizersDue === 0 ? Math.max(halfTheRoom, heap.limitBytes >> 4) : halfTheRoom >> 3;
       return Math.max(debtBytes, -waitBytes);
     },
   };

@@ -1,38 +1,40 @@
 // Lua 5.4: boots the state that every job starts from, and runs a job in it.
 import { Heap, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
-import { clock, Exit, exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
-import { LuaFiles, moduleError } from '../lua/files.ts';
+import { BUILT_INS } from '../lua/built-ins.ts';
+import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
+import { LuaFiles } from '../lua/files.ts';
 import { JSON_LIBRARY } from '../lua/json-library.ts';
 import { KIND, KINDS } from '../lua/kinds.ts';
 import { memoryLibrary } from '../lua/memory-library.ts';
-import { expectType, type HostFunction, pushText, setField, TYPE, toText, typeName } from '../lua/stack.ts';
+import { OS_LIBRARY } from '../lua/os-library.ts';
+import { type HostFunction, pushText, setField, toText } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import type { ScriptError } from '../types.ts';
 import { Machine } from '../wasm/machine.ts';
-import { ADDRESS, TABLE } from './abi.ts';
 import { allocationImports } from './allocation.ts';
 import type { Instance, LuaApi } from './api.ts';
-import { writeCText } from './c-text.ts';
+import { calendarImports } from './calendar.ts';
 import { Compiler } from './compiler.ts';
 import { HostFunctions } from './host-functions.ts';
 import { LuaLocator } from './locator.ts';
-import { numberImports } from './numbers.ts';
+import { moduleImports } from './modules.ts';
+import { Offsets, readOffsets } from './offsets.ts';
 import { WasmStack } from './stack.ts';
-import { GLOBAL, OBJECT, THREAD } from './structs.ts';
-import { System } from './system.ts';
+import { streamImports } from './streams.ts';
 
 export interface LuaAssets {
   module: WebAssembly.Module;
   prelude: Uint8Array;
+  /** The code of the built-in modules that are written in Lua, by name. */
+  builtIns: ReadonlyMap<string, Uint8Array>;
 }
 
-/** The main thread's stack: what the prelude returned, then the script's function and its results. */
-const SLOT = { errorHandler: 1, randomSeed: 2, globals: 3, script: 4, results: 5 } as const;
+/** The main thread's stack: the message handler and what the prelude returned, then the script and its results. */
+const SLOT = { errorHandler: 1, randomSeed: 2, package: 3, globals: 4, script: 5, results: 6 } as const;
 const ALL_RESULTS = -1;
-const MAX_MODULE_NAME_BYTES = 1024;
 
 interface Run {
   job: Job;
@@ -44,25 +46,39 @@ interface Run {
 
 export class LuaInterpreter implements Interpreter, Instance {
   readonly heap = new Heap(KINDS);
+  readonly offsets = new Offsets();
   private readonly stack = new WasmStack(this, this.heap.layout);
   private readonly locator = new LuaLocator(this, this.heap);
-  private readonly compiler = new Compiler(this, this.heap.layout);
-  private readonly system = new System(this.heap.layout, () => this.run.job);
-  private readonly hostFunctions = new HostFunctions(this, this.stack, () => this.run.job);
+  private readonly compiler = new Compiler(this, this.stack, this.heap.layout);
+  private readonly memoryLibrary = memoryLibrary(KIND.raw, () => this.exports.collect(this.stack.L));
+  private readonly hostFunctions: HostFunctions;
   /** Its state is the main thread. */
   private readonly machine: Machine<LuaApi, number>;
   private current: Run | null = null;
 
-  constructor({ module, prelude }: LuaAssets) {
+  constructor({ module, prelude, builtIns }: LuaAssets) {
+    const { heap, compiler } = this;
+    const job = (): Job => this.run.job;
+    const ofModules = Object.values(BUILT_INS).map(({ functions }) => functions);
+    const libraries = [OS_LIBRARY, JSON_LIBRARY, this.memoryLibrary, ...ofModules];
+    const hostFunctions = new HostFunctions(this, this.stack, job, libraries);
+    this.hostFunctions = hostFunctions;
     const host = {
-      ...allocationImports(this.heap, this.locator, () => this.run.job),
-      ...numberImports(this.heap.layout),
-      ...this.system.imports,
-      call: this.hostFunctions.call,
-      readSource: this.compiler.readSource,
+      ...allocationImports(heap, this.locator, job),
+      ...streamImports(heap, job),
+      ...calendarImports(heap.layout, this.offsets, job),
+      ...moduleImports({ layout: heap.layout, compiler, hostFunctions, builtIns, files: () => this.run.files }),
+      ...compiler.imports,
+      call: hostFunctions.call,
+      noteError: (L: number): number => hostFunctions.run(L, this.noteError),
     };
-    const boot = (api: LuaApi): number => this.boot(api, prelude);
-    this.machine = new Machine({ module, heap: this.heap, imports: { host }, bounds: () => ADDRESS, boot });
+    this.machine = new Machine({
+      module,
+      heap,
+      imports: { host },
+      bounds: (api: LuaApi) => ({ stackLow: 0, heapBase: api.__heap_base.value }),
+      boot: (api) => this.boot(api, prelude),
+    });
   }
 
   get exports(): LuaApi {
@@ -81,6 +97,10 @@ export class LuaInterpreter implements Interpreter, Instance {
     return this.locator.callStack(maxFrames);
   }
 
+  collectGarbage(): void {
+    this.exports.collectInPlace();
+  }
+
   pendingSteps(): number {
     return this.machine.pendingSteps();
   }
@@ -95,26 +115,30 @@ export class LuaInterpreter implements Interpreter, Instance {
     this.locator.begin(run.files);
     this.heap.locator = this.locator;
     this.machine.start(job);
+    let completion: Completion;
     try {
-      return this.runScript(run);
+      completion = this.runScript(run);
     } catch (thrown) {
       if (!(thrown instanceof Exit)) throw thrown;
       run.exit = thrown;
-      return { kind: 'exited', exitCode: thrown.code };
+      completion = { kind: 'exited', exitCode: thrown.code };
     }
+    this.flushFiles(job);
+    return completion;
   }
 
   close(job: Job): void {
     const { exit } = this.run;
+    const L = this.machine.state;
     // Closing frees every block, one by one, and all that a script could see of it is its finalizers.
-    if (!job.script.debug.leaks && !(exit === null ? this.hasFinalizers() : exit.closes)) return;
+    if (!job.script.debug.leaks && !(exit === null ? this.exports.hasFinalizers(L) : exit.closes)) return;
     for (;;) {
       try {
-        this.heap.layout.view.setInt32(ADDRESS.running, 0, true);
-        this.exports.lua_close(this.machine.state);
+        this.exports.closeState(L);
         return;
       } catch (thrown) {
         if (!(thrown instanceof Exit)) throw thrown;
+        this.flushFiles(job);
         if (thrown.code !== 0) job.warn(`a finalizer called os.exit(${thrown.code}) after the script had ended`);
         if (!job.script.debug.leaks && !thrown.closes) return;
       }
@@ -125,7 +149,6 @@ export class LuaInterpreter implements Interpreter, Instance {
     this.current = null;
     this.locator.begin(null);
     this.compiler.reset();
-    this.system.reset();
     this.machine.release();
   }
 
@@ -136,20 +159,20 @@ export class LuaInterpreter implements Interpreter, Instance {
 
   private boot(api: LuaApi, prelude: Uint8Array): number {
     const { stack, hostFunctions } = this;
-    api.__wasm_call_ctors();
-    const L = api.lua_newstate(0, 0);
+    api._initialize();
+    readOffsets(this.heap.layout, api.offsets(), this.offsets);
+    const L = api.newState();
     stack.L = L;
-    api.luaL_openlibs(L);
-    api.lua_setwarnf(L, TABLE.warningsOff, L);
-    const compiled = this.compiler.compile(L, '=[prelude]', prelude);
-    hostFunctions.clear();
-    hostFunctions.pushLibrary({ clock, exit, findModule: this.findModule, noteError: this.noteError });
+    api.pushErrorHandler(L);
+    const compiled = this.compiler.compile('=[prelude]', prelude);
+    hostFunctions.pushLibrary(OS_LIBRARY);
     hostFunctions.pushLibrary(JSON_LIBRARY);
     setField(stack, 'null', () => stack.pushJsonNull());
-    hostFunctions.pushLibrary(memoryLibrary(KIND.raw, () => this.exports.collect(stack.L)));
-    if (!compiled || api.lua_pcallk(L, 3, SLOT.globals, 0, 0, 0) !== 0) {
-      throw new Error(`The Lua prelude failed: ${toText(stack, 1, MAX_ERROR_BYTES)}`);
+    hostFunctions.pushLibrary(this.memoryLibrary);
+    if (!compiled || api.lua_pcallk(L, 3, ALL_RESULTS, 0, 0, 0) !== 0) {
+      throw new Error(`The Lua prelude failed: ${toText(stack, -1, MAX_ERROR_BYTES)}`);
     }
+    api.keepLibraries(L);
     api.collect(L);
     return L;
   }
@@ -162,8 +185,9 @@ export class LuaInterpreter implements Interpreter, Instance {
     stack.pushValue(SLOT.randomSeed);
     stack.pushInteger(job.script.seed);
     api.lua_callk(L, 1, 0, 0, 0);
+    if (job.script.env.length > 0) this.setSearchPath(job);
     setGlobals(stack, job);
-    if (!this.compiler.compile(L, `@${job.script.name}`, files.scriptCode())) {
+    if (!this.compiler.compile(`@${job.script.name}`, files.scriptCode())) {
       return { kind: 'syntax_error', error: this.errorOnTop('') };
     }
     stack.pushValue(SLOT.script);
@@ -180,54 +204,28 @@ export class LuaInterpreter implements Interpreter, Instance {
     return { message, ...(this.run.files.positionIn(message) ?? this.heap.here()), traceback };
   }
 
-  /** The message handler, which runs while the failed frames still stand. It words errors as `lua` does. */
+  /** glue/job.c has pushed the traceback and the message. */
   private readonly noteError: HostFunction = (stack) => {
-    const api = this.exports;
-    const { L } = this.stack;
-    api.luaL_traceback(L, L, 0, 1);
-    const traceback = toText(stack, -1, MAX_ERROR_BYTES);
-    const type = stack.type(1);
-    if (type === TYPE.string || type === TYPE.number) {
-      this.stack.pushValue(1);
-    } else {
-      const described = api.luaL_callmeta(L, 1, writeCText(this.heap.layout, ADDRESS.scratch, '__tostring')) !== 0;
-      // `__tostring` has failed, and this handler has seen that error too.
-      if (this.heap.layout.view.getInt32(ADDRESS.unwinding, true) !== 0) return 0;
-      if (!described || stack.type(-1) !== TYPE.string) pushText(stack, `(error object is a ${typeName(type)} value)`);
-    }
-    this.run.failure = this.errorOnTop(traceback);
-    stack.setTop(1);
-    return 1;
+    this.run.failure = this.errorOnTop(toText(stack, -2, MAX_ERROR_BYTES));
+    return 0;
   };
 
-  /** A member of `package.searchers`. */
-  private readonly findModule: HostFunction = (stack) => {
-    expectType(stack, 'require', 1, TYPE.string);
-    const { files } = this.run;
-    const name = toText(stack, 1, MAX_MODULE_NAME_BYTES);
-    const file = files.findModule(name);
-    if (file === null) {
-      pushText(stack, `no module '${name}' among the job's modules`);
-      return 1;
-    }
-    if (!this.compiler.compile(this.stack.L, `@${file}`, files.moduleCode(file))) {
-      throw moduleError(name, file, toText(stack, -1, MAX_ERROR_BYTES));
-    }
-    pushText(stack, file);
-    return 2;
-  };
+  /** As `lua` does, with `;;` standing for the usual path. */
+  private setSearchPath(job: Job): void {
+    const { stack } = this;
+    const given = job.variable('LUA_PATH_5_4') ?? job.variable('LUA_PATH');
+    if (given === undefined) return;
+    stack.getField(SLOT.package, 'path');
+    const usual = toText(stack, -1, MAX_ERROR_BYTES);
+    const path = given.replace(/^(.*?);;(.*)$/s, (_, before, after) =>
+      [before, usual, after].filter(Boolean).join(';'),
+    );
+    stack.pushValue(SLOT.package);
+    setField(stack, 'path', () => pushText(stack, path));
+    stack.setTop(SLOT.globals);
+  }
 
-  /** The standard files and library buffers have finalizers too, but only a table's can be the script's. */
-  private hasFinalizers(): boolean {
-    const { view } = this.heap.layout;
-    const global = view.getInt32(this.machine.state + THREAD.global, true);
-    return [GLOBAL.finalizable, GLOBAL.toFinalize].some((list) => {
-      let object = view.getInt32(global + list, true);
-      for (let left = this.heap.currentPackets; object !== 0 && left > 0; left--) {
-        if (view.getUint8(object + OBJECT.tag) === TYPE.table) return true;
-        object = view.getInt32(object + OBJECT.next, true);
-      }
-      return false;
-    });
+  private flushFiles(job: Job): void {
+    if (job.openedFiles !== null) this.exports.flushFiles(this.machine.state);
   }
 }

@@ -4,22 +4,10 @@ import type { Heap, Locator, Position } from '../allocator/heap.ts';
 import type { Layout } from '../allocator/layout.ts';
 import type { Frame } from '../allocator/types.ts';
 import type { LuaFiles } from '../lua/files.ts';
-import { ADDRESS } from './abi.ts';
 import type { Instance } from './api.ts';
-import { readCText, writeCText } from './c-text.ts';
+import { readCText } from './c-text.ts';
+import type { Offsets } from './offsets.ts';
 import { Prototypes } from './prototypes.ts';
-import {
-  CLOSURE,
-  FRAME,
-  FRAME_IS_C,
-  FRAME_IS_TAIL_CALL,
-  INFO,
-  LUA_CLOSURE_TAG,
-  PROTECTED_CALL,
-  PROTOTYPE,
-  THREAD,
-  VALUE,
-} from './structs.ts';
 
 const CACHE_ROWS = 512;
 const ROW_WORDS = 4;
@@ -39,6 +27,7 @@ export class LuaLocator implements Locator {
   private readonly instance: Instance;
   private readonly heap: Heap;
   private readonly layout: Layout;
+  private readonly at: Offsets;
   private readonly prototypes: Prototypes;
   private files: LuaFiles | null = null;
   private readonly position: Position = { file: 0, line: 0 };
@@ -54,7 +43,8 @@ export class LuaLocator implements Locator {
     this.instance = instance;
     this.heap = heap;
     this.layout = heap.layout;
-    this.prototypes = new Prototypes(heap.layout);
+    this.at = instance.offsets;
+    this.prototypes = new Prototypes(heap.layout, this.at);
   }
 
   begin(files: LuaFiles | null): void {
@@ -73,19 +63,20 @@ export class LuaLocator implements Locator {
 
   /** From now on the answer is the line on which the main chunk `closure` has just returned to `thread`. */
   noteReturn(thread: number, closure: number): void {
-    const pc = this.word(this.word(thread + THREAD.firstFrame + FRAME.next) + FRAME.savedPc);
+    const pc = this.word(this.word(thread + this.at.threadFirstFrame + this.at.frameNext) + this.at.frameSavedPc);
     // After a tail call it is the line of another function's `return`.
-    const prototype = this.prototypes.find(this.word(closure + CLOSURE.prototype), pc, MAX_SEARCHED_FUNCTIONS);
+    const prototype = this.prototypes.find(this.word(closure + this.at.closurePrototype), pc, MAX_SEARCHED_FUNCTIONS);
     if (prototype !== 0) this.outside = { file: 0, line: this.prototypes.lineAt(prototype, pc) };
   }
 
   locate(): Position {
-    const call = this.word(ADDRESS.running);
+    const call = this.word(this.at.running);
     if (call === 0) return this.outside;
-    let frame = this.word(this.word(call + PROTECTED_CALL.thread) + THREAD.frame);
+    let frame = this.word(this.word(call + this.at.callThread) + this.at.threadFrame);
     // Nearly always it is the running function, or the caller of a library function, at a place seen before.
-    if (this.hasStatus(frame, FRAME_IS_C)) frame = this.word(frame + FRAME.previous);
-    const isKnown = frame !== 0 && !this.hasStatus(frame, FRAME_IS_C) && this.recall(this.word(frame + FRAME.savedPc));
+    if (this.hasStatus(frame, this.at.frameIsC)) frame = this.word(frame + this.at.framePrevious);
+    const isKnown =
+      frame !== 0 && !this.hasStatus(frame, this.at.frameIsC) && this.recall(this.word(frame + this.at.frameSavedPc));
     return isKnown ? this.position : this.search();
   }
 
@@ -106,11 +97,15 @@ export class LuaLocator implements Locator {
   private walk(visit: (thread: number, frame: number) => boolean): boolean {
     let left = MAX_SKIPPED_FRAMES;
     let thread = 0;
-    for (let call = this.word(ADDRESS.running); call !== 0; call = this.word(call + PROTECTED_CALL.outer)) {
+    for (let call = this.word(this.at.running); call !== 0; call = this.word(call + this.at.callOuter)) {
       if (left-- <= 0) return false;
-      if (this.word(call + PROTECTED_CALL.thread) === thread) continue;
-      thread = this.word(call + PROTECTED_CALL.thread);
-      for (let frame = this.word(thread + THREAD.frame); frame !== 0; frame = this.word(frame + FRAME.previous)) {
+      if (this.word(call + this.at.callThread) === thread) continue;
+      thread = this.word(call + this.at.callThread);
+      for (
+        let frame = this.word(thread + this.at.threadFrame);
+        frame !== 0;
+        frame = this.word(frame + this.at.framePrevious)
+      ) {
         if (this.isInScript(frame) ? !visit(thread, frame) : left-- <= 0) return false;
       }
     }
@@ -124,8 +119,8 @@ export class LuaLocator implements Locator {
 
   /** If so, `position` is now the frame's. */
   private isInScript(frame: number): boolean {
-    if (this.hasStatus(frame, FRAME_IS_C)) return false;
-    const pc = this.word(frame + FRAME.savedPc);
+    if (this.hasStatus(frame, this.at.frameIsC)) return false;
+    const pc = this.word(frame + this.at.frameSavedPc);
     const row = rowOf(pc);
     if (this.cache[row + PC] !== pc) {
       const prototype = this.prototypeOf(frame);
@@ -150,18 +145,18 @@ export class LuaLocator implements Locator {
   }
 
   private hasStatus(frame: number, flag: number): boolean {
-    return ((this.layout.bytes[frame + FRAME.status] as number) & flag) !== 0;
+    return ((this.layout.bytes[frame + this.at.frameStatus] as number) & flag) !== 0;
   }
 
   /** 0 for a frame that is returning or making a tail call, and whose function has been overwritten already. */
   private prototypeOf(frame: number): number {
-    const slot = this.word(frame + FRAME.function);
-    if (this.layout.view.getUint8(slot + VALUE.tag) !== LUA_CLOSURE_TAG) return 0;
-    return this.word(this.word(slot + VALUE.pointer) + CLOSURE.prototype);
+    const slot = this.word(frame + this.at.frameFunction);
+    if (this.layout.view.getUint8(slot + this.at.valueTag) !== this.at.luaClosureTag) return 0;
+    return this.word(this.word(slot + this.at.valuePointer) + this.at.closurePrototype);
   }
 
   private fileOf(prototype: number): number {
-    const source = this.word(prototype + PROTOTYPE.source);
+    const source = this.word(prototype + this.at.prototypeSource);
     let file = this.fileOfSource.get(source);
     if (file === undefined) {
       const name = this.files?.fileOf(this.prototypes.chunkName(prototype)) ?? null;
@@ -181,15 +176,12 @@ export class LuaLocator implements Locator {
 
   private nameFromCaller(thread: number, frame: number): string {
     const { layout } = this;
-    const caller = this.word(frame + FRAME.previous);
-    if (this.hasStatus(frame, FRAME_IS_TAIL_CALL) || this.hasStatus(caller, FRAME_IS_C)) return '';
-    const pc = this.word(caller + FRAME.savedPc);
+    const caller = this.word(frame + this.at.framePrevious);
+    if (this.hasStatus(frame, this.at.frameIsTailCall) || this.hasStatus(caller, this.at.frameIsC)) return '';
+    const pc = this.word(caller + this.at.frameSavedPc);
     let name = this.names.get(pc);
     if (name === undefined) {
-      layout.view.setInt32(ADDRESS.info + INFO.frame, frame, true);
-      const options = writeCText(layout, ADDRESS.infoOptions, 'n');
-      this.instance.unmetered(() => this.instance.exports.lua_getinfo(thread, options, ADDRESS.info));
-      const text = this.word(ADDRESS.info + INFO.name);
+      const text = this.instance.unmetered(() => this.instance.exports.nameOfFrame(thread, frame));
       name = text === 0 ? '' : readCText(layout, text, MAX_NAME_BYTES);
       if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
       this.names.set(pc, name);

@@ -1,11 +1,8 @@
 import type { Layout } from '../allocator/layout.ts';
-import type { LuaStack } from '../lua/stack.ts';
-import { ADDRESS } from './abi.ts';
+import { type LuaStack, pushText } from '../lua/stack.ts';
 import type { Instance } from './api.ts';
-import { TABLE_OBJECT } from './structs.ts';
 
 const LIGHT_USERDATA = 2;
-const SCRATCH_BYTES = ADDRESS.scratchEnd - ADDRESS.scratch;
 
 /** The stack of whichever thread `L` names. */
 export class WasmStack implements LuaStack {
@@ -54,9 +51,10 @@ export class WasmStack implements LuaStack {
   }
 
   toBytes(index: number): Uint8Array {
-    const start = this.instance.exports.lua_tolstring(this.L, index, ADDRESS.length);
+    const { exports, offsets } = this.instance;
+    const start = exports.lua_tolstring(this.L, index, offsets.scratchLength);
     const { bytes, view } = this.layout;
-    return bytes.subarray(start, start + view.getUint32(ADDRESS.length, true));
+    return bytes.subarray(start, start + view.getUint32(offsets.scratchLength, true));
   }
 
   /** `json.null` is the null pointer, as in lua-cjson. */
@@ -65,13 +63,11 @@ export class WasmStack implements LuaStack {
   }
 
   isMarkedAsArray(index: number): boolean {
-    return (this.layout.view.getUint8(this.identity(index) + TABLE_OBJECT.flags) & TABLE_OBJECT.unusedFlag) !== 0;
+    return this.instance.exports.isMarkedAsArray(this.L, index) !== 0;
   }
 
   markAsArray(index: number): void {
-    const { view } = this.layout;
-    const flags = this.identity(index) + TABLE_OBJECT.flags;
-    view.setUint8(flags, view.getUint8(flags) | TABLE_OBJECT.unusedFlag);
+    this.instance.exports.markAsArray(this.L, index);
   }
 
   pushNil(): void {
@@ -94,14 +90,14 @@ export class WasmStack implements LuaStack {
   pushBytes(bytes: Uint8Array, start: number, end: number): void {
     const api = this.instance.exports;
     const length = end - start;
-    if (length <= SCRATCH_BYTES) {
+    const { scratch, scratchBytes } = this.instance.offsets;
+    if (length <= scratchBytes) {
       const memory = this.layout.bytes;
-      for (let index = 0; index < length; index++) memory[ADDRESS.scratch + index] = bytes[start + index] as number;
-      api.lua_pushlstring(this.L, ADDRESS.scratch, length);
+      for (let index = 0; index < length; index++) memory[scratch + index] = bytes[start + index] as number;
+      api.lua_pushlstring(this.L, scratch, length);
     } else {
-      // Lua neither hashes nor shares a long string when it is made. So one is made of whatever is at address 0, and
-      // then filled, which needs no second buffer in the job's memory. No script can see it in between.
-      const text = api.lua_pushlstring(this.L, 0, length);
+      // This needs no second buffer in the job's memory, and no script can see the string before it is filled.
+      const text = api.pushBlankString(this.L, length);
       this.layout.bytes.set(bytes.subarray(start, end), text);
     }
   }
@@ -116,6 +112,12 @@ export class WasmStack implements LuaStack {
 
   pushValue(index: number): void {
     this.instance.exports.lua_pushvalue(this.L, index);
+  }
+
+  /** Pushes a field of a table, with no metamethod. */
+  getField(table: number, name: string): void {
+    pushText(this, name);
+    this.instance.exports.lua_rawget(this.L, table < 0 ? table - 1 : table);
   }
 
   rawGetIndex(table: number, key: number): void {

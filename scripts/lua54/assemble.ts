@@ -1,48 +1,59 @@
-// Makes our Lua module from the one in the wasmoon package, which is stock Lua 5.4 compiled by Emscripten.
-import { createHash } from 'node:crypto';
-import { rename } from '../toolchain/wasm/edit.ts';
-import { Listing } from '../toolchain/wasm/listing.ts';
-import { meter } from '../toolchain/wasm/meter.ts';
-import { shortenCopies } from '../toolchain/wasm/short-copies.ts';
-import { allocateFromHost } from './allocation.ts';
-import { DISPATCH_LOOPS, keepLinesExact, meterJumpsAndCalls, removeTraps, switchOnOpcode } from './dispatch.ts';
-import { editLibraries } from './library.ts';
-import { link } from './link.ts';
-import { convertNumbersQuickly, inlineHotCalls } from './speed.ts';
-import { GLUE_SHA256, SYMBOLS } from './symbols.ts';
-import { findRaisingCalls, unwindByFlag } from './unwinding.ts';
+// From the tarballs of Lua and LPeg to the files that the service loads.
 
-const PASSES = [
-  'remove-unused-module-elements',
-  'dce',
-  'inlining-optimizing',
-  'precompute-propagate',
-  'simplify-locals',
-  'vacuum',
-  'remove-unused-brs',
-  'remove-unused-module-elements',
-];
+import { readFile } from 'node:fs/promises';
+import { LUA_ASSETS, LUA_FUNCTIONS, LUA_VERSION } from '../../sandboxes/lua54/assets.ts';
+import { packagePath } from '../../sandboxes/paths.ts';
+import { applyEdits } from '../toolchain/edits.ts';
+import { addGlue } from '../toolchain/glue.ts';
+import type { Tools } from '../toolchain/recipe.ts';
+import { unpack } from '../toolchain/source.ts';
+import { instrument } from '../toolchain/wasm/instrument.ts';
+import { EDITS } from './edits.ts';
+import { EMPTY_HEADERS, listUnits } from './units.ts';
 
-export function assemble(glue: Uint8Array, runtime: string): Uint8Array {
-  if (createHash('sha256').update(glue).digest('hex') !== GLUE_SHA256) {
-    throw new Error("wasmoon's glue.wasm is not the one of version 1.16.0, for which the build's edits were written");
-  }
-  const listing = new Listing(glue);
-  rename(listing, SYMBOLS);
-  const mayRaise = findRaisingCalls(listing);
-  const execute = listing.func('$luaV_execute');
+/** Lua itself bounds its nesting of C calls, to far less than this. */
+const STACK_BYTES = 2 ** 20;
+const UNWINDING = { flag: 'gzUnwindingTo', catcher: 'GzProtect' };
 
-  allocateFromHost(listing);
-  editLibraries(listing);
-  convertNumbersQuickly(listing);
-  keepLinesExact(execute);
-  removeTraps(execute, mayRaise);
-  switchOnOpcode(execute);
-  unwindByFlag(listing, mayRaise);
-  shortenCopies(listing);
-  meterJumpsAndCalls(execute);
-  meter(listing, (func, index) => func === execute && DISPATCH_LOOPS.has(func.body[index] ?? ''));
-  inlineHotCalls(listing);
-  link(listing, runtime);
-  return listing.toBinary(PASSES);
+function fileIn(files: ReadonlyMap<string, Buffer>, path: string): Buffer {
+  const bytes = files.get(path);
+  if (bytes === undefined) throw new Error(`The sources of Lua and LPeg have no ${path}.`);
+  return bytes;
+}
+
+function buildLicence(files: ReadonlyMap<string, Buffer>): Buffer {
+  const parts = Object.entries({ Lua: 'lua.h', LPeg: 'lpeg/lpeg.html' }).map(([name, path]) => {
+    const text = fileIn(files, path).toString();
+    const notice =
+      /Copyright (\(C\)|&copy;) [\d-]+ Lua\.org, PUC-Rio\.\s[\s\S]*?IN\s+THE\s+SOFTWARE\.(?![\s\S]*SOFTWARE)/.exec(
+        text,
+      );
+    if (notice === null) throw new Error(`${path} has no licence.`);
+    return `==== ${name} ====\n\n${notice[0].replace('&copy;', '(C)').replace(/<\/?p>\n?|^\* ?/gm, '')}\n`;
+  });
+  const notice =
+    `${LUA_ASSETS.module} and ${LUA_ASSETS.re} are built from Lua ${LUA_VERSION} and LPeg, altered to run in a sandbox.\n` +
+    'The module also holds parts of musl (Rich Felker and others) and wasi-libc, which are under the MIT licence too.\n';
+  return Buffer.from([notice, ...parts].join('\n'));
+}
+
+export async function assemble(
+  lua: Buffer,
+  lpeg: Buffer,
+  { compiler, progress }: Tools,
+): Promise<Record<keyof typeof LUA_ASSETS, Uint8Array>> {
+  const files = new Map<string, Buffer>();
+  for (const [path, bytes] of await unpack(lua, /^src\/\w+\.[ch]$/)) files.set(path.slice('src/'.length), bytes);
+  for (const [path, bytes] of await unpack(lpeg, /^(lp\w+\.[ch]|re\.lua|lpeg\.html)$/))
+    files.set(`lpeg/${path}`, bytes);
+  applyEdits(files, EDITS);
+  await addGlue(files, 'sandboxes/lua54/glue');
+  for (const name of EMPTY_HEADERS) files.set(`empty/${name}`, Buffer.alloc(0));
+  const units = listUnits([...files.keys()]);
+  const exports = [...LUA_FUNCTIONS, UNWINDING.flag];
+  const linked = await compiler.link({ files, units, stackBytes: STACK_BYTES, exports });
+  progress.say('metering');
+  const module = instrument(linked, { engines: ['luaV_execute', 'GzExecuteHooked'], unwinding: UNWINDING });
+  const prelude = await readFile(packagePath('sandboxes/lua54/prelude.lua'));
+  return { module, prelude, re: fileIn(files, 'lpeg/re.lua'), licence: buildLicence(files) };
 }

@@ -1,4 +1,5 @@
 import { assetPath } from '../../sandboxes/paths.ts';
+import { LUA_RECIPE } from '../lua54/recipe.ts';
 import { TCL_RECIPE } from '../tcl86/recipe.ts';
 import { Cache, cacheFolder } from '../toolchain/cache.ts';
 import { DebianSources } from '../toolchain/debian.ts';
@@ -7,7 +8,7 @@ import { Progress } from '../toolchain/progress.ts';
 import type { Pin, Recipe } from '../toolchain/recipe.ts';
 import { originsOf } from '../toolchain/source.ts';
 
-const RECIPES: readonly Recipe[] = [TCL_RECIPE];
+const RECIPES: readonly Recipe[] = [LUA_RECIPE, TCL_RECIPE];
 
 export async function build(): Promise<void> {
   const cache = new Cache(cacheFolder());

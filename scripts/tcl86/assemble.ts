@@ -6,8 +6,8 @@ import { applyEdits } from '../toolchain/edits.ts';
 import { addGlue } from '../toolchain/glue.ts';
 import type { Tools } from '../toolchain/recipe.ts';
 import { unpack } from '../toolchain/source.ts';
+import { instrument } from '../toolchain/wasm/instrument.ts';
 import { EDITS } from './edits.ts';
-import { instrument } from './instrument.ts';
 import { EMPTY_HEADERS, LIBRARY_FOLDER, listUnits } from './units.ts';
 
 /** What Linux gives tclsh. */
@@ -25,7 +25,7 @@ async function buildModule(tarball: Buffer, { compiler, progress }: Tools): Prom
   for (const name of EMPTY_HEADERS) files.set(`empty/${name}`, Buffer.alloc(0));
   const linked = await compiler.link({ files, units: listUnits(files), stackBytes: STACK_BYTES });
   progress.say('metering');
-  return instrument(linked);
+  return instrument(linked, { engines: ['TEBCresume'] });
 }
 
 async function buildLibrary(tarball: Buffer): Promise<Buffer> {

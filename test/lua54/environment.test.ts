@@ -12,17 +12,26 @@ const namesIn = (table: string) =>
   resultOf(`local t = {} for k in pairs(${table}) do t[#t + 1] = k end table.sort(t) return table.concat(t, " ")`);
 
 test.each([
-  ['os', 'clock date difftime exit setlocale time'],
-  ['io', 'close flush input lines output read stderr stdin stdout type write'],
-  ['debug', 'getinfo traceback'],
-  ['package', 'config cpath loaded path preload searchers'],
+  ['os', 'clock date difftime execute exit getenv remove rename setlocale time tmpname'],
+  ['io', 'close flush input lines open output popen read stderr stdin stdout tmpfile type write'],
+  ['package', 'config cpath loaded loadlib path preload searchers searchpath'],
   ['json', 'array decode encode null'],
-])('%s has only its safe part', (library, names) => {
+])('%s is whole', (library, names) => {
   expect(namesIn(library)).toBe(names);
 });
 
-test.each(['io.lines', 'io.input', 'io.output'])('%s opens no file', (name) => {
-  expect(run(`${name}("package.json")`).error?.message).toMatch(/package.json.*Permission denied/);
+test.each([
+  ['io.open("package.json")', [null, 'package.json: No such file or directory', 2]],
+  ['io.open("/etc/passwd", "w")', [null, '/etc/passwd: No such file or directory', 2]],
+  ['io.open("../out", "w")', [null, '../out: Read-only file system', 30]],
+  ['loadfile("/etc/passwd")', [null, 'cannot open /etc/passwd: No such file or directory']],
+  ['io.popen("ls")', [null, 'ls: No such file or directory', 2]],
+  ['os.execute("ls")', [null, 'exit', 127]],
+  ['os.execute()', false],
+  ['os.getenv("PATH")', null],
+  ['select(3, package.loadlib("libc.so.6", "*"))', 'absent'],
+])('%s reaches nothing of the host', (call, result) => {
+  expect(resultOf(`return ${call}`)).toEqual(result);
 });
 
 test('bytecode is refused in every mode, and modes still hold for text', () => {
@@ -66,8 +75,33 @@ describe('modules', () => {
     expect(resultOf('return (require "json")', { modules: { json: 'return "mine"' } })).toBe('mine');
   });
 
+  test('a script with the name of a library still gets the library', () => {
+    expect(resultOf('return require "json" == json', { name: 'json.lua' })).toBe(true);
+  });
+
+  test('come before package.path, and that before the built-in ones', () => {
+    const files = { 'lib/a.lua': 'return "file"', 'lpeg.lua': 'return "mine"', 'lfs.so': 'native' };
+    const source = 'return (require "lib.a"), (require "lpeg"), require "lfs".currentdir()';
+    expect(resultOf(source, { files, modules: { 'lib.a': 'return "module"' } })).toEqual(['module', 'mine', '/job']);
+  });
+
+  test.each([
+    [{ LUA_PATH: 'src/?.lua' }, 'src/?.lua'],
+    [{ LUA_PATH: 'src/?.lua;;' }, 'src/?.lua;./?.lua;./?/init.lua'],
+    [{ LUA_PATH: 'unused', LUA_PATH_5_4: ';;last/?.lua' }, './?.lua;./?/init.lua;last/?.lua'],
+  ])('are looked for where %j says', (env, path) => {
+    expect(resultOf('return package.path', { env })).toBe(path);
+  });
+
+  test('that are files have their own lines, however their paths were spelt', () => {
+    const files = { 'lib/bad.lua': '\nkept = {}\nerror("no")' };
+    for (const source of ['require "lib.bad"', 'dofile "/job/lib/../lib/bad.lua"']) {
+      expect(run(source, { files }).error).toMatchObject({ file: 'lib/bad.lua', line: 3 });
+    }
+  });
+
   test('a missing one, and one that does not compile, are named', () => {
-    expect(run('require "absent"').error?.message).toContain("no module 'absent' among the job's modules");
+    expect(run('require "absent"').error?.message).toContain("no file './absent.lua'");
     expect(run('require "bad"', { modules: { bad: '\n\nx =' } })).toMatchObject({
       status: 'error',
       error: { file: 'bad', line: 3 },
@@ -90,6 +124,8 @@ describe('errors', () => {
     ['\nload("error(\'text\')", "=chunk")()', 2, 'chunk:1: text'],
     ['\njson.decode("{")', 2, expect.stringMatching(/^main.lua:2: invalid JSON: expected a key/)],
     ['\nmemory.trace("off")', 2, "main.lua:2: bad argument #1 to 'trace' (boolean expected, got string)"],
+    ['\nreturn 1 + json.null', 2, expect.stringContaining('arithmetic on a json.null value')],
+    ['\nreturn ("x"):rep(json.null)', 2, expect.stringContaining('number expected, got json.null')],
     ['\nreturn {a = {print}}', 2, 'cannot convert to JSON: result.a[1] is a function'],
     ['local function f()\nreturn 0/0 end\nreturn f()', 2, 'cannot convert to JSON: result is NaN'],
   ])('%j', (source, line, message) => {

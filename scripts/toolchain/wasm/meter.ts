@@ -9,7 +9,7 @@ import {
   STACK_POINTER_EXPORT,
   TICK_IMPORT,
 } from '../../../sandboxes/wasm/abi.ts';
-import { type Func, Listing, UNLIKELY } from './listing.ts';
+import { type Func, type Listing, UNLIKELY } from './listing.ts';
 
 const SCRATCH = '$meter_scratch';
 
@@ -65,7 +65,7 @@ function meterLoops(func: Func, isExempt: (func: Func, index: number) => boolean
 
 /** `isExempt` names loops that the caller meters in some cheaper way, or knows to be short. */
 export function meter(listing: Listing, isExempt: (func: Func, index: number) => boolean = () => false): void {
-  // Clang and Emscripten both make the stack pointer the first mutable global.
+  // Clang makes the stack pointer the first mutable global.
   const stackPointer = listing.field(/^\(global (\S+) \(mut i32\)/);
   for (const func of listing.functions) {
     func.locals.push(`(local ${SCRATCH} i32)`);
@@ -86,11 +86,4 @@ export function meter(listing: Listing, isExempt: (func: Func, index: number) =>
     `(export "${STACK_MARK_EXPORT}" (global $meter_stack_mark))`,
     `(export "${STACK_POINTER_EXPORT}" (global ${stackPointer}))`,
   );
-}
-
-/** Optimize before this, not after: inlining and the like would change what a step is, and gain nothing. */
-export function meterBinary(binary: Uint8Array): Uint8Array {
-  const listing = new Listing(binary);
-  meter(listing);
-  return listing.toBinary();
 }

@@ -1,0 +1,58 @@
+/*
+ * Functions that are written in TypeScript, and what their stack needs beyond Lua's API (see stack.ts).
+ */
+#include "glue.h"
+
+/* Answers how many results it has pushed; or -1, with a message pushed. */
+GZ_IMPORT(call) int HostCall(lua_State *L, int slot);
+
+int GzFinishHostCall(lua_State *L, int results) {
+    if (results >= 0) return results;
+    luaL_where(L, 1);
+    lua_insert(L, -2);
+    lua_concat(L, 2);
+    return lua_error(L);
+}
+
+/* Each has a C function of its own, since one with an upvalue would take memory from every job. */
+#define EIGHT_SLOTS(each, high) \
+    each(high##0) each(high##1) each(high##2) each(high##3) each(high##4) each(high##5) each(high##6) each(high##7)
+#define ALL_SLOTS(each) \
+    EIGHT_SLOTS(each, 00) EIGHT_SLOTS(each, 01) EIGHT_SLOTS(each, 02) EIGHT_SLOTS(each, 03) EIGHT_SLOTS(each, 04) \
+    EIGHT_SLOTS(each, 05) EIGHT_SLOTS(each, 06) EIGHT_SLOTS(each, 07) EIGHT_SLOTS(each, 010) EIGHT_SLOTS(each, 011)
+#define DEFINE_SLOT(octal) static int Slot##octal(lua_State *L) { return CallSlot(L, octal); }
+#define NAME_SLOT(octal) Slot##octal,
+
+__attribute__((noinline)) static int CallSlot(lua_State *L, int slot) { return GzFinishHostCall(L, HostCall(L, slot)); }
+ALL_SLOTS(DEFINE_SLOT)
+static const lua_CFunction hostFunctions[] = {ALL_SLOTS(NAME_SLOT)};
+
+/* Answers 0 if there is no such slot. */
+GZ_EXPORT(pushHostFunction) int GzPushHostFunction(lua_State *L, size_t slot) {
+    if (slot >= sizeof hostFunctions / sizeof *hostFunctions) return 0;
+    lua_pushcfunction(L, hostFunctions[slot]);
+    return 1;
+}
+
+/* Where the host puts a short string on its way in, and finds the length of one on its way out. */
+static char scratch[768];
+static size_t scratchLength;
+_Static_assert(sizeof scratch >= LUAI_MAXSHORTLEN, "what does not fit must be a long string");
+
+/* Lua neither hashes nor shares a long string when it is made, so the host can fill it afterwards. */
+GZ_EXPORT(pushBlankString) char *GzPushBlankString(lua_State *L, size_t length) {
+    TString *string = luaS_createlngstrobj(L, length);
+    setsvalue2s(L, L->top.p++, string);
+    luaC_checkGC(L);
+    return getlngstr(string);
+}
+
+/* Lua leaves one bit of a table's flags unused, and keeps it. */
+#define IS_JSON_ARRAY 0x40
+_Static_assert((IS_JSON_ARRAY & (maskflags | BITRAS)) == 0, "the bit must be unused");
+
+GZ_EXPORT(markAsArray) void GzMarkAsArray(lua_State *L, int index) { hvalue(index2value(L, index))->flags |= IS_JSON_ARRAY; }
+
+GZ_EXPORT(isMarkedAsArray) int GzIsMarkedAsArray(lua_State *L, int index) {
+    return hvalue(index2value(L, index))->flags & IS_JSON_ARRAY;
+}

@@ -1,0 +1,57 @@
+/*
+ * The state that every job starts from, and the run of one script in it (see interpreter.ts).
+ */
+#include "glue.h"
+
+/* The error's message is on top of the stack, above its traceback. */
+GZ_IMPORT(noteError) void HostNoteError(lua_State *L);
+
+GZ_EXPORT(newState) lua_State *GzNewState(void) {
+    /* A later `setvbuf` cannot give it a buffer again. */
+    setvbuf(stdout, NULL, _IONBF, 0);
+    lua_State *L = luaL_newstate();
+    luaL_openlibs(L);
+    return L;
+}
+
+/* Takes the table on top, which `GzFindBuiltIn` will search. */
+GZ_EXPORT(keepLibraries) void GzKeepLibraries(lua_State *L) { lua_setfield(L, LUA_REGISTRYINDEX, GZ_GLOBAL_LIBRARIES); }
+
+/* The message handler, which runs while the failed frames still stand. It words errors as `lua` does. */
+static int NoteError(lua_State *L) {
+    lua_settop(L, 1);
+    luaL_traceback(L, L, NULL, 1);
+    if (lua_isstring(L, 1)) {
+        lua_pushvalue(L, 1);
+    } else if (!luaL_callmeta(L, 1, "__tostring") || lua_type(L, -1) != LUA_TSTRING) {
+        lua_settop(L, 2);
+        lua_pushfstring(L, "(error object is a %s value)", luaL_typename(L, 1));
+    }
+    HostNoteError(L);
+    lua_settop(L, 1);
+    return 1;
+}
+
+GZ_EXPORT(pushErrorHandler) void GzPushErrorHandler(lua_State *L) { lua_pushcfunction(L, NoteError); }
+
+static void FlushAll(lua_State *L, void *unused) { fflush(NULL); }
+
+/* As C's `exit` does, for files that were left open. It is protected only so that it may collect garbage. */
+GZ_EXPORT(flushFiles) void GzFlushFiles(lua_State *L) { luaD_rawrunprotected(L, FlushAll, NULL); }
+
+/* Streams, buffers and patterns have finalizers too, but only a table's can be the script's. */
+GZ_EXPORT(hasFinalizers) int GzHasFinalizers(lua_State *L) {
+    GCObject *lists[] = {G(L)->finobj, G(L)->tobefnz};
+    for (int index = 0; index < 2; index++) {
+        for (GCObject *object = lists[index]; object != NULL; object = object->next) {
+            if (object->tt == LUA_VTABLE) return 1;
+        }
+    }
+    return 0;
+}
+
+/* After `os.exit`, the calls that it left are over. */
+GZ_EXPORT(closeState) void GzCloseState(lua_State *L) {
+    gzRunning = NULL;
+    lua_close(L);
+}
