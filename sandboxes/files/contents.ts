@@ -9,6 +9,9 @@ const STEPS_PER_PAGE = 16;
 /** Asked for only once there is room, since allocating replaces every view of the interpreter's memory. */
 export type Bytes = () => Uint8Array;
 
+/** What a file holds at first. A function is called once, when the file is first looked at. */
+export type Given = string | Uint8Array | (() => Uint8Array);
+
 export interface Contents {
   readonly size: number;
   /** Answers how many bytes there were. */
@@ -27,13 +30,13 @@ export function readAll(contents: Contents): Buffer {
 export class FileContents implements Contents {
   /** Null for a file that every job shares, which is never written. */
   private readonly account: Account | null;
-  private given: string | Uint8Array | null;
+  private given: Given | null;
   /** Addresses. Only the first page can be short, and then it is the only one. */
   private readonly pages: number[] = [];
   private capacity = 0;
   private length = 0;
 
-  constructor(account: Account | null, given: string | Uint8Array | null) {
+  constructor(account: Account | null, given: Given | null) {
     this.account = account;
     this.given = given;
   }
@@ -80,6 +83,7 @@ export class FileContents implements Contents {
 
   private givenBytes(): Uint8Array | null {
     if (typeof this.given === 'string') this.given = Buffer.from(this.given);
+    else if (typeof this.given === 'function') this.given = this.given();
     return this.given;
   }
 

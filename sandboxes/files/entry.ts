@@ -1,19 +1,23 @@
 import { type Contents, FileContents } from './contents.ts';
 
-/** The owner's bits of a mode. The script owns every file. */
-export const MODE = { read: 0o400, write: 0o200, search: 0o100, file: 0o644, folder: 0o755 } as const;
+/** The owner's bits of a mode, and the modes of new entries. The script owns every file. */
+export const MODE = { read: 0o400, write: 0o200, search: 0o100, file: 0o644, folder: 0o755, link: 0o777 } as const;
+/** The bits that a new file does not get, though it asks for them. */
+export const UMASK = 0o022;
 
 let entriesShared = 0;
 
-/** A file, a folder, or a device such as `/dev/null`. */
+/** A file, a folder, a symbolic link, or a device such as `/dev/null`. */
 export class Entry {
-  readonly type: 'file' | 'folder' | 'device';
+  readonly type: 'file' | 'folder' | 'link' | 'device';
   /** No other entry that a job sees has the same. */
   readonly inode: number;
-  /** Null for a folder. */
+  /** Null for a folder or a link. */
   readonly contents: Contents | null;
   /** Null unless it is a folder. */
   readonly children: Map<string, Entry> | null;
+  /** Null unless it is a link. */
+  target: string | null = null;
   mode: number;
   modifiedSeconds = 0;
   accessedSeconds = 0;
@@ -23,17 +27,16 @@ export class Entry {
   givenAs: string | null = null;
   /** The script made, changed or moved it. */
   isWritten = false;
-  /** The block that pays for its name; 0 if the name came with the request. */
-  nameBlock = 0;
-  /** Its name, if it still has one, and each open handle. */
-  references = 1;
+  /** For each of its names, the block that pays for it; 0 for one that came with the request. */
+  nameBlocks = [0];
+  openHandles = 0;
 
   constructor(type: Entry['type'], inode: number, contents: Contents | null) {
     this.type = type;
     this.inode = inode;
     this.contents = contents;
     this.children = type === 'folder' ? new Map() : null;
-    this.mode = type === 'folder' ? MODE.folder : MODE.file;
+    this.mode = MODE[type === 'device' ? 'file' : type];
   }
 }
 

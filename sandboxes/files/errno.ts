@@ -14,6 +14,7 @@ export const ERRNO = {
   ENAMETOOLONG: { number: 36, message: 'File name too long' },
   ENOSYS: { number: 38, message: 'Function not implemented' },
   ENOTEMPTY: { number: 39, message: 'Directory not empty' },
+  ELOOP: { number: 40, message: 'Too many levels of symbolic links' },
   EILSEQ: { number: 84, message: 'Invalid or incomplete multibyte or wide character' },
 } as const;
 

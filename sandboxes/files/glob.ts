@@ -50,7 +50,7 @@ function expandBraces(glob: string): string[] {
   const pending = [glob];
   const expanded: string[] = [];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    const group = /\{([^{},]*,[^{}]*)\}/.exec(next);
+    const group = /(?<!\\)\{([^{},]*,[^{}]*)\}/.exec(next);
     const choices = group?.[1]?.split(',') ?? [];
     if (group === null || expanded.length + pending.length + choices.length > MAX_ALTERNATIVES) {
       expanded.push(next);

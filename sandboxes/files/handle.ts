@@ -11,12 +11,14 @@ export interface OpenMode {
   create?: boolean;
   exclusive?: boolean;
   truncate?: boolean;
+  /** The mode of a file that is created, less `UMASK`. */
+  permissions?: number;
 }
 
 export type Whence = 'set' | 'cur' | 'end';
 
-/** About what a handle takes on the host. */
-const HANDLE_BYTES = 128;
+/** About what a handle takes on the host, with the entry that it may keep after the last name has gone. */
+const HANDLE_BYTES = 512;
 const STEPS_PER_TRANSFER = 16;
 
 export const nowSeconds = (): number => Math.floor(Date.now() / 1000);
@@ -33,7 +35,7 @@ export class Handle {
     this.entry = entry;
     this.mode = mode;
     this.block = account.allocate(HANDLE_BYTES);
-    if (mode.truncate) this.truncate(0);
+    if (mode.truncate && mode.write) this.truncate(0);
   }
 
   /** Answers how many bytes there were. */
@@ -52,6 +54,7 @@ export class Handle {
     const { contents } = this.entry;
     if (!this.mode.write || contents === null) return 'EBADF';
     this.account.charge(STEPS_PER_TRANSFER + (length >>> 6));
+    if (length === 0) return 0;
     if (this.mode.append) this.position = contents.size;
     contents.write(this.position, length, bytes);
     this.position += length;

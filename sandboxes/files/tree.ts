@@ -1,36 +1,29 @@
-// One job's file system, which answers as a POSIX one does. It has no links, and reaches nothing of the host.
+// One job's file system, which answers as a POSIX one does. It reaches nothing of the host.
 //
 //   /job   the working folder, with the request's files   writable
 //   /tmp   empty at first                                 writable
 //   /…     devices, and what the interpreter shares       read-only
 //
-// Whatever a script adds is paid for with blocks from its allocator: bytes, names and handles.
+// Whatever a script adds is paid for with blocks from its allocator: bytes, names, links and handles.
 import { isUtf8 } from 'node:buffer';
 import { posix } from 'node:path';
 import type { Account } from './account.ts';
-import { type Contents, FileContents } from './contents.ts';
-import { Entry, FIRST_JOB_INODE, MODE } from './entry.ts';
+import { type Contents, FileContents, type Given } from './contents.ts';
+import { Descriptors } from './descriptors.ts';
+import { Entry, FIRST_JOB_INODE, MODE, UMASK } from './entry.ts';
 import { type Errno, isErrno } from './errno.ts';
 import { Handle, nowSeconds, type OpenMode } from './handle.ts';
+import { type LastLink, locate, type Place, pathOf } from './locate.ts';
+
+export { MAX_NAME_BYTES } from './locate.ts';
 
 export const JOB_FOLDER = '/job';
 export const TEMPORARY_FOLDER = '/tmp';
 export const MAX_PATH_BYTES = 4095;
-export const MAX_NAME_BYTES = 255;
 /** About what an entry takes on the host, beside its name. */
-const ENTRY_BYTES = 384;
+const ENTRY_BYTES = 512;
 const STEPS_PER_LOOK_UP = 64;
-/** 0, 1 and 2 are the standard streams'. */
-const FIRST_DESCRIPTOR = 3;
-
-/** Where a path leads. */
-interface Place {
-  /** From the root to the folder that holds the name, or would. */
-  folders: Entry[];
-  /** Empty if the path is the root's, or ends in `.` or `..`. */
-  name: string;
-  entry: Entry | undefined;
-}
+const MODE_BITS = 0o7777;
 
 /** A path as a script's bytes give it. Names are UTF-8, so that each can be given back in JSON. */
 export function decodePath(bytes: Uint8Array): { path: string } | Errno {
@@ -38,20 +31,30 @@ export function decodePath(bytes: Uint8Array): { path: string } | Errno {
   return isUtf8(bytes) ? { path: Buffer.from(bytes).toString() } : 'EILSEQ';
 }
 
+/** Null if the text can be a path at all. */
+function refusalOfPath(path: string): Errno | null {
+  if (path === '') return 'ENOENT';
+  if (Buffer.byteLength(path) > MAX_PATH_BYTES) return 'ENAMETOOLONG';
+  return path.includes('\0') ? 'EINVAL' : null;
+}
+
+/** Text cut from a longer string would keep the whole of that alive, which nothing has paid for. */
+const ownCopy = (text: string): string => Buffer.from(text).toString();
+
 export class FileTree {
-  /** Absolute, and with no `.` or `..` in it. */
+  /** Absolute, and with no link, `.` or `..` in it. */
   workingFolder = JOB_FOLDER;
   readonly root: Entry;
   private readonly account: Account;
-  private readonly handles = new Map<number, Handle>();
+  private readonly descriptors: Descriptors;
   private readonly startSeconds = nowSeconds();
-  private nextDescriptor = FIRST_DESCRIPTOR;
   private nextInode = FIRST_JOB_INODE;
   private temporaryNames = 0;
 
   /** What is in the folder `shared` shows at the root. */
   constructor(account: Account, shared: Entry | null) {
     this.account = account;
+    this.descriptors = new Descriptors(account);
     this.root = this.ownCopyOf(shared);
     for (const path of [JOB_FOLDER, TEMPORARY_FOLDER]) {
       this.root.children?.set(path.slice(1), this.newEntry('folder', null));
@@ -62,47 +65,59 @@ export class FileTree {
    * Adds a file, and the folders above it, at no cost to the job: the request has paid. Null if something is in the way.
    * It is read-only unless it lies in a writable folder.
    */
-  give(path: string, bytes: string | Uint8Array): Entry | null {
+  give(path: string, bytes: Given): Entry | null {
     return this.put(path, this.newEntry('file', new FileContents(this.account, bytes)));
   }
 
   addDevice(path: string, contents: Contents): void {
-    this.put(path, this.newEntry('device', contents));
+    const device = this.newEntry('device', contents);
+    device.mode = 0o666;
+    this.put(path, device);
   }
 
-  find(path: string): Entry | Errno {
-    const place = this.locate(path);
-    return isErrno(place) ? place : (place.entry ?? 'ENOENT');
+  find(path: string, lastLink: LastLink = 'follow'): Entry | Errno {
+    const place = this.locateEntry(path, path.endsWith('/') ? 'follow' : lastLink);
+    return isErrno(place) ? place : place.entry;
+  }
+
+  /** The absolute path of an entry, with no link, `.` or `..` in it. */
+  resolve(path: string): { path: string } | Errno {
+    const place = this.locateEntry(path, 'follow');
+    if (isErrno(place)) return place;
+    const resolved = pathOf(place);
+    return Buffer.byteLength(resolved) > MAX_PATH_BYTES ? 'ENAMETOOLONG' : { path: resolved };
   }
 
   /** Answers a descriptor for `handle`. */
   open(path: string, mode: OpenMode): number | Errno {
-    const place = this.locate(path);
+    const mustBeNew = mode.create && mode.exclusive;
+    const place = mode.create ? this.locate(path, mustBeNew ? 'stop' : 'follow') : this.locateEntry(path, 'follow');
     if (isErrno(place)) return place;
-    if (place.entry !== undefined && mode.create && mode.exclusive) return 'EEXIST';
-    if (place.entry === undefined && !mode.create) return 'ENOENT';
-    if (place.entry === undefined && path.endsWith('/')) return 'EISDIR';
+    if (mode.create && place.wantsFolder && place.name !== '') return 'EISDIR';
+    if (place.entry !== undefined && mustBeNew) return 'EEXIST';
     const entry = place.entry ?? this.create(place, 'file');
     if (isErrno(entry)) return entry;
-    if (mode.write && entry.type === 'folder') return 'EISDIR';
+    if ((mode.write || mode.create) && entry.type === 'folder') return 'EISDIR';
     if (mode.write && entry.type === 'file' && entry.isReadOnly) return 'EROFS';
     const wanted = (mode.read ? MODE.read : 0) | (mode.write ? MODE.write : 0);
     if ((entry.mode & wanted) !== wanted) return 'EACCES';
-    this.handles.set(this.nextDescriptor, new Handle(this.account, entry, mode));
-    if (!entry.isReadOnly) entry.references++;
-    return this.nextDescriptor++;
+    if (place.entry === undefined) entry.mode = (mode.permissions ?? MODE.file) & MODE_BITS & ~UMASK;
+    const descriptor = this.descriptors.add(new Handle(this.account, entry, mode));
+    if (!entry.isReadOnly) entry.openHandles++;
+    return descriptor;
   }
 
   handle(descriptor: number): Handle | Errno {
-    return this.handles.get(descriptor) ?? 'EBADF';
+    return this.descriptors.handles.get(descriptor) ?? 'EBADF';
   }
 
   close(descriptor: number): Errno | null {
-    const handle = this.handles.get(descriptor);
+    const handle = this.descriptors.remove(descriptor);
     if (handle === undefined) return 'EBADF';
-    this.handles.delete(descriptor);
     this.account.heap.free(handle.block);
-    this.dropReference(handle.entry);
+    if (handle.entry.isReadOnly) return null;
+    handle.entry.openHandles--;
+    this.freeIfUnused(handle.entry);
     return null;
   }
 
@@ -110,27 +125,43 @@ export class FileTree {
   makeTemporary(prefix: string, suffix = ''): { path: string } | Errno {
     for (;;) {
       const path = prefix + (++this.temporaryNames).toString(36).padStart(6, '0') + suffix;
-      const place = this.locate(path);
-      if (isErrno(place)) return place;
-      if (place.entry !== undefined) continue;
-      const entry = this.create(place, 'file');
-      return isErrno(entry) ? entry : { path };
+      const entry = this.make(path, 'file');
+      if (entry === 'EEXIST') continue;
+      if (isErrno(entry)) return entry;
+      entry.mode = MODE.read | MODE.write;
+      return { path };
     }
   }
 
   makeFolder(path: string): Errno | null {
-    const place = this.locate(path);
-    if (isErrno(place)) return place;
-    const entry = place.entry === undefined ? this.create(place, 'folder') : 'EEXIST';
+    const entry = this.make(path, 'folder');
     return isErrno(entry) ? entry : null;
+  }
+
+  /** A symbolic link. Its target need not exist, and is looked for in this tree alone. */
+  makeLink(target: string, path: string): Errno | null {
+    const entry = refusalOfPath(target) ?? this.make(path, 'link', Buffer.byteLength(target));
+    if (isErrno(entry)) return entry;
+    entry.target = ownCopy(target);
+    return null;
+  }
+
+  /** A hard link: one more name for a file. */
+  addName(existingPath: string, path: string): Errno | null {
+    const entry = this.find(existingPath, 'stop');
+    if (isErrno(entry)) return entry;
+    const place = this.locateVacancy(path, entry.type === 'folder' ? 'file' : entry.type);
+    if (isErrno(place)) return place;
+    const refusal = this.refusalToChange(place) ?? (entry.isReadOnly || entry.type === 'folder' ? 'EPERM' : null);
+    if (refusal === null) this.link(place, entry, this.payForName(place.name, entry));
+    return refusal;
   }
 
   /** A folder must be empty. A file that is open lives on until it is closed. */
   remove(path: string, type: 'file' | 'folder' | 'either'): Errno | null {
-    const place = this.locate(path);
+    const place = this.locateEntry(path, 'stop');
     if (isErrno(place)) return place;
     const { entry } = place;
-    if (entry === undefined) return 'ENOENT';
     if (type === 'file' && entry.type === 'folder') return 'EISDIR';
     if (type === 'folder' && entry.type !== 'folder') return 'ENOTDIR';
     const refusal = this.refusalToChange(place) ?? (entry.children?.size ? 'ENOTEMPTY' : null);
@@ -139,71 +170,75 @@ export class FileTree {
   }
 
   rename(fromPath: string, toPath: string): Errno | null {
-    const from = this.locate(fromPath);
+    const from = this.locate(fromPath, 'stop');
     if (isErrno(from)) return from;
-    const to = this.locate(toPath);
+    const to = this.locate(toPath, 'stop');
     if (isErrno(to)) return to;
     const { entry } = from;
     if (entry === undefined) return 'ENOENT';
+    if (entry.type !== 'folder' && (from.wantsFolder || to.wantsFolder)) return 'ENOTDIR';
     const refusal = this.refusalToChange(from) ?? this.refusalToChange(to);
     if (refusal !== null || to.entry === entry) return refusal;
     if (to.folders.includes(entry)) return 'EINVAL';
     if (to.entry !== undefined) {
-      if (entry.type !== to.entry.type) return entry.type === 'folder' ? 'ENOTDIR' : 'EISDIR';
+      if (from.folders.includes(to.entry)) return 'ENOTEMPTY';
+      if ((entry.type === 'folder') !== (to.entry.type === 'folder')) return entry.children ? 'ENOTDIR' : 'EISDIR';
       if (to.entry.children?.size) return 'ENOTEMPTY';
     }
-    const nameBlock = this.payForName(to.name);
+    const nameBlock = this.payForName(to.name, entry);
     if (to.entry !== undefined) this.unlink(to, to.entry);
-    this.setChild(from, null);
-    this.setChild(to, entry);
-    if (entry.nameBlock !== 0) this.account.heap.free(entry.nameBlock);
-    entry.nameBlock = nameBlock;
-    entry.isWritten = true;
+    this.link(to, entry, nameBlock);
+    this.unlink(from, entry);
+    if (entry.type === 'folder') this.moveWorkingFolder(pathOf(from), pathOf(to));
     return null;
   }
 
+  changeMode(path: string, mode: number): Errno | null {
+    return this.change(path, { mode: mode & MODE_BITS });
+  }
+
+  changeTimes(path: string, accessedSeconds: number, modifiedSeconds: number): Errno | null {
+    return this.change(path, { accessedSeconds, modifiedSeconds });
+  }
+
   changeFolder(path: string): Errno | null {
-    const entry = this.find(path);
-    if (isErrno(entry)) return entry;
-    if (entry.type !== 'folder') return 'ENOTDIR';
-    const absolute = posix.resolve(this.workingFolder, path);
-    if (Buffer.byteLength(absolute) > MAX_PATH_BYTES) return 'ENAMETOOLONG';
-    this.workingFolder = absolute;
+    const resolved = this.resolve(path === '' ? path : `${path}/.`);
+    if (isErrno(resolved)) return resolved;
+    this.workingFolder = resolved.path;
     return null;
   }
 
   /** Frees every block, before a search for leaks: files end with the job, and are none. */
   release(): void {
-    for (const descriptor of this.handles.keys()) this.close(descriptor);
+    for (const descriptor of this.descriptors.handles.keys()) this.close(descriptor);
     const pending = [...(this.root.children?.values() ?? [])];
     for (const entry of pending) {
       if (entry.isReadOnly) continue;
       for (const child of entry.children?.values() ?? []) pending.push(child);
-      this.dropReference(entry);
+      this.dropName(entry);
     }
   }
 
-  private locate(path: string): Place | Errno {
-    if (path === '') return 'ENOENT';
-    if (Buffer.byteLength(path) > MAX_PATH_BYTES) return 'ENAMETOOLONG';
+  private locate(path: string, lastLink: LastLink): Place | Errno {
+    this.account.charge(STEPS_PER_LOOK_UP);
     const absolute = path.startsWith('/') ? path : `${this.workingFolder}/${path}`;
-    this.account.charge(STEPS_PER_LOOK_UP + 4 * absolute.length);
-    const folders: Entry[] = [];
-    let name = '';
-    let entry: Entry | undefined = this.root;
-    for (const part of absolute.split('/')) {
-      if (part === '') continue;
-      if (entry === undefined) return 'ENOENT';
-      if (entry.children === null) return 'ENOTDIR';
-      if ((entry.mode & MODE.search) === 0) return 'EACCES';
-      if (Buffer.byteLength(part) > MAX_NAME_BYTES) return 'ENAMETOOLONG';
-      name = part === '.' || part === '..' ? '' : part;
-      if (part === '..') entry = folders.pop() ?? entry;
-      if (name === '') continue;
-      folders.push(entry);
-      entry = entry.children?.get(name);
-    }
-    return entry?.children === null && path.endsWith('/') ? 'ENOTDIR' : { folders, name, entry };
+    return refusalOfPath(path) ?? locate(this.root, absolute, lastLink, this.account);
+  }
+
+  /** The place of something that must be there. */
+  private locateEntry(path: string, lastLink: LastLink): (Place & { entry: Entry }) | Errno {
+    const place = this.locate(path, lastLink);
+    if (isErrno(place)) return place;
+    if (place.entry === undefined) return 'ENOENT';
+    return place.wantsFolder && place.entry.type !== 'folder' ? 'ENOTDIR' : (place as Place & { entry: Entry });
+  }
+
+  /** The place for something new. */
+  private locateVacancy(path: string, type: Entry['type']): Place | Errno {
+    const place = this.locate(path, 'stop');
+    if (isErrno(place)) return place;
+    if (place.entry !== undefined) return 'EEXIST';
+    return place.wantsFolder && type !== 'folder' ? 'ENOENT' : place;
   }
 
   private refusalToChange({ folders, name }: Place): Errno | null {
@@ -213,38 +248,67 @@ export class FileTree {
     return (folder.mode & MODE.write) === 0 ? 'EACCES' : null;
   }
 
-  private create(place: Place, type: 'file' | 'folder'): Entry | Errno {
+  private change(path: string, changes: Partial<Entry>): Errno | null {
+    const entry = this.find(path);
+    if (isErrno(entry)) return entry;
+    if (entry.isReadOnly) return 'EROFS';
+    Object.assign(entry, changes);
+    return null;
+  }
+
+  private moveWorkingFolder(from: string, to: string): void {
+    if (!`${this.workingFolder}/`.startsWith(`${from}/`)) return;
+    const moved = to + this.workingFolder.slice(from.length);
+    if (refusalOfPath(moved) === null) this.workingFolder = ownCopy(moved);
+  }
+
+  private make(path: string, type: Entry['type'], targetBytes = 0): Entry | Errno {
+    const place = this.locateVacancy(path, type);
+    return isErrno(place) ? place : this.create(place, type, targetBytes);
+  }
+
+  private create(place: Place, type: Entry['type'], targetBytes = 0): Entry | Errno {
     const refusal = this.refusalToChange(place);
     if (refusal !== null) return refusal;
     const entry = this.newEntry(type, type === 'file' ? new FileContents(this.account, null) : null);
-    entry.nameBlock = this.payForName(place.name);
+    entry.nameBlocks = [this.account.allocate(ENTRY_BYTES + Buffer.byteLength(place.name) + targetBytes)];
     entry.isWritten = true;
     entry.modifiedSeconds = entry.accessedSeconds = nowSeconds();
     this.setChild(place, entry);
     return entry;
   }
 
-  private payForName(name: string): number {
-    return this.account.allocate(ENTRY_BYTES + Buffer.byteLength(name));
+  private payForName(name: string, { target }: Entry): number {
+    return this.account.allocate(ENTRY_BYTES + Buffer.byteLength(name) + Buffer.byteLength(target ?? ''));
   }
 
   private setChild({ folders, name }: Place, entry: Entry | null): void {
     const folder = folders.at(-1) as Entry;
-    // A name cut from a path would keep the whole of that path alive, which nothing has paid for.
-    if (entry !== null) folder.children?.set(Buffer.from(name).toString(), entry);
+    if (entry !== null) folder.children?.set(ownCopy(name), entry);
     else folder.children?.delete(name);
     folder.modifiedSeconds = nowSeconds();
   }
 
-  private unlink(place: Place, entry: Entry): void {
-    this.setChild(place, null);
-    this.dropReference(entry);
+  private link(place: Place, entry: Entry, nameBlock: number): void {
+    this.setChild(place, entry);
+    entry.nameBlocks.push(nameBlock);
+    entry.isWritten = true;
   }
 
-  private dropReference(entry: Entry): void {
-    if (entry.isReadOnly || --entry.references > 0) return;
-    entry.contents?.resize(0);
-    if (entry.nameBlock !== 0) this.account.heap.free(entry.nameBlock);
+  private unlink(place: Place, entry: Entry): void {
+    this.setChild(place, null);
+    this.dropName(entry);
+  }
+
+  /** Frees the last block but one, so that a rename keeps the block that it has just paid for. */
+  private dropName(entry: Entry): void {
+    const [block = 0] = entry.nameBlocks.splice(Math.max(0, entry.nameBlocks.length - 2), 1);
+    if (block !== 0) this.account.heap.free(block);
+    this.freeIfUnused(entry);
+  }
+
+  private freeIfUnused(entry: Entry): void {
+    if (entry.nameBlocks.length === 0 && entry.openHandles === 0) entry.contents?.resize(0);
   }
 
   private newEntry(type: Entry['type'], contents: Contents | null): Entry {

@@ -66,6 +66,7 @@ export function gatherFiles(job: Job, tree: FileTree, into: [string, Uint8Array]
   const pending: [path: string, entry: Entry, isWritten: boolean][] = [['', tree.root, false]];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const [path, { children, contents }, isWritten] = next;
+    checkTime();
     if (Buffer.byteLength(path) > MAX_PATH_BYTES) {
       job.warn(`a written file was not returned, since its path is longer than ${MAX_PATH_BYTES} bytes`);
     } else if (children !== null) {

@@ -63,13 +63,14 @@ export class MemoryControls {
   }
 
   /** The dump's blocks as text, as UTF-8. One that could never fit the job's memory ends it with `memory_limit`. */
-  active(): Buffer {
+  active(leftOutKind = -1): Buffer {
     const { heap, tags, options } = this.debug;
     const { layout } = heap;
     this.job.charge(heap.currentPackets);
     const largest = new Largest(options.dumpBlocks);
     heap.forEachLive((chunk) => {
-      if (layout.serial(chunk) > heap.baselineSerial) largest.offer(chunk, layout.size(chunk));
+      const isListed = layout.serial(chunk) > heap.baselineSerial && layout.kind(chunk) !== leftOutKind;
+      if (isListed) largest.offer(chunk, layout.size(chunk));
     });
     const chunks = largest.result();
     let listing = '';

@@ -1,15 +1,15 @@
-// The module's imports: all that Tcl can reach. The glue declares them, in hooks.h and glue.h. Every address and length
-// that comes through here is untrusted.
-import { MAX_TAG_LENGTH } from '../allocator/debug/labels.ts';
+// The module's imports: all that Tcl can reach. Those for files are in file-calls.ts and scripts.ts. The glue
+// declares them. Every address and length that comes through here is untrusted.
 import type { Heap } from '../allocator/heap.ts';
 import { Stop } from '../allocator/stop.ts';
+import { MAX_PATH_BYTES } from '../files/tree.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import { MemoryUsageError } from '../runtime/memory-controls.ts';
 import { lastLineOfLoopBody } from './blame.ts';
-import type { Files } from './files.ts';
 import { type MemoryArguments, runMemoryCommand } from './memory-command.ts';
+import { MemoryFiles } from './memory-files.ts';
 import type { Locations } from './position.ts';
 import { fromTclText, toTclText } from './text.ts';
 
@@ -28,8 +28,8 @@ const TOO_LARGE_BYTES = 2 ** 31;
 /** What one call costs the host, in metering steps. */
 const CALL_STEPS = 20;
 const MEMORY_CONTROL_STEPS = 200;
-/** Enough to tell that a tag is too long: Tcl takes up to three bytes for each UTF-16 unit. */
-const MAX_TAG_BYTES = 3 * (MAX_TAG_LENGTH + 1);
+/** Enough to tell that a path or a tag is too long: Tcl takes up to twice the bytes that UTF-8 does. */
+const MAX_ARGUMENT_BYTES = 2 * (MAX_PATH_BYTES + 1);
 /** A value that cannot grow by this much ends the job itself. Creeping on would leave the blame to some other line. */
 const LAST_BYTES = 2048;
 const NOTHING = new Uint8Array(0);
@@ -37,37 +37,39 @@ const NOTHING = new Uint8Array(0);
 export class Host {
   /** How the script ended, once it has. */
   completion: Completion | null = null;
-  /** While set, output is dropped. */
+  /** While set, output is dropped and no file can be changed. */
   muted = false;
+  /** Null between jobs and during the boot. */
+  runningJob: Job | null = null;
+  /** Made by the first `memory` command. */
+  memoryFiles: MemoryFiles | null = null;
   private readonly heap: Heap;
-  private readonly files: Files;
   private readonly locations: Locations;
-  private runningJob: Job | null = null;
   private offered: Uint8Array = NOTHING;
-  private unreadInput: Uint8Array | null = null;
 
-  constructor(heap: Heap, files: Files, locations: Locations) {
+  constructor(heap: Heap, locations: Locations) {
     this.heap = heap;
-    this.files = files;
     this.locations = locations;
   }
 
   /** With null, between jobs and during the boot. */
   serve(job: Job | null): void {
     this.runningJob = job;
-    this.completion = this.unreadInput = null;
+    this.completion = this.memoryFiles = null;
     this.offered = NOTHING;
     this.muted = false;
   }
 
   /** Holds text for the interpreter's next `take_text`, and answers the length it will have there. */
-  readonly offer = (utf8: Uint8Array): number => {
-    this.offered = toTclText(utf8);
-    return this.offered.length;
-  };
+  readonly offer = (utf8: Uint8Array): number => this.offerBytes(toTclText(utf8));
+
+  offerBytes(bytes: Uint8Array): number {
+    this.offered = bytes;
+    return bytes.length;
+  }
 
   imports(): WebAssembly.ModuleImports {
-    const { heap, files } = this;
+    const { heap } = this;
     const allocate = (size: number, kind: number): number => heap.allocate(size >>> 0, kind) || this.refused(size);
     return {
       allocate,
@@ -92,16 +94,6 @@ export class Host {
       now_us: (): number => (this.runningJob === null ? 0 : (performance.timeOrigin + performance.now()) * 1000),
       sleep_ms: (ms: number): void => this.job.sleep(ms),
 
-      file_find: (at: number, length: number): number => files.find(this.text(at, length)),
-      file_size: (file: number): number => files.at(file)?.bytes?.length ?? -1,
-      file_origin: (file: number): number => files.origin(file),
-      file_read: (file: number, offset: number, into: number, length: number): number =>
-        this.copy((files.at(file)?.bytes ?? NOTHING).subarray(offset >>> 0), into, length),
-      file_entry: (folder: number, index: number): number => {
-        const name = files.at(folder)?.children[index];
-        return name === undefined ? -1 : this.offer(Buffer.from(name));
-      },
-
       exit(code: number): never {
         throw new Exit(code);
       },
@@ -115,7 +107,7 @@ export class Host {
     return this.runningJob;
   }
 
-  private bytes(at: number, length: number): Uint8Array {
+  bytes(at: number, length: number): Uint8Array {
     const { bytes } = this.heap.layout;
     if (at < 0 || length < 0 || at + length > bytes.length) throw new WebAssembly.RuntimeError('pointer out of bounds');
     return bytes.subarray(at, at + length);
@@ -124,13 +116,6 @@ export class Host {
   /** A little more than `MAX_ERROR_BYTES` characters at most. */
   private text(at: number, length: number): string {
     return fromTclText(this.bytes(at, Math.min(length, 3 * MAX_ERROR_BYTES)));
-  }
-
-  private copy(from: Uint8Array, into: number, room: number): number {
-    const part = from.subarray(0, Math.max(0, room));
-    this.bytes(into, part.length).set(part);
-    this.runningJob?.charge(CALL_STEPS + (part.length >> 6));
-    return part.length;
   }
 
   /** Tcl asks for twice what a growing value needs, and makes do with less if it must. */
@@ -152,18 +137,18 @@ export class Host {
   }
 
   private readInput(into: number, room: number): number {
-    this.unreadInput ??= Buffer.from(this.job.script.stdin);
-    const count = this.copy(this.unreadInput, into, room);
-    this.unreadInput = this.unreadInput.subarray(count);
+    const count = this.job.readStdin(this.bytes(into, room));
+    this.job.charge(CALL_STEPS + (count >> 6));
     return count;
   }
 
   private memoryControl(name: number, nameLength: number, text: number, textLength: number, at: number): number {
-    const wantedLength = Math.min(textLength, MAX_TAG_BYTES);
+    const wantedLength = Math.min(textLength, MAX_ARGUMENT_BYTES);
     this.job.charge(MEMORY_CONTROL_STEPS + 4 * wantedLength);
     const numbers = [...new Float64Array(this.bytes(at, 24).slice().buffer)] as MemoryArguments['numbers'];
     try {
-      const args = { text: this.text(text, wantedLength), numbers };
+      this.memoryFiles ??= new MemoryFiles(this.job);
+      const args = { text: this.text(text, wantedLength), numbers, files: this.muted ? null : this.memoryFiles };
       return this.offer(Buffer.from(runMemoryCommand(this.job, this.text(name, nameLength), args)));
     } catch (thrown) {
       if (!(thrown instanceof MemoryUsageError)) throw thrown;

@@ -20,9 +20,9 @@ export const tcl86: Language<TclAssets> = {
   version: '8.6.13',
   defaultName: 'main.tcl',
   notes: [
-    'Files are read-only, and are only the script, its modules and the script library of Tcl.',
+    "Files live in memory and end with the job: /job and /tmp are writable, and /tcl has Tcl's script library.",
     'exec, socket, load and chan pipe fail with an error.',
-    'The environment is empty and local time is UTC.',
+    "The environment has only the request's env, and local time is UTC unless that has TZ.",
   ],
   load: () => loadAssets(assetPath()),
   boot: (assets) => createSandbox(new TclInterpreter(assets)),

@@ -1,17 +1,24 @@
-// The options of the `memory` command. glue/memory.c has checked their arguments.
+// The options of the `memory` command, and `checkmem`. glue/memory.c has checked their arguments.
 import { MAX_TAG_LENGTH, MAX_TAGS } from '../allocator/debug/labels.ts';
 import { formatInfo } from '../allocator/reports/text.ts';
 import type { Job } from '../runtime/job.ts';
 import { KINDS } from './kinds.ts';
+import type { MemoryFiles } from './memory-files.ts';
 
 export interface MemoryArguments {
   text: string;
+  /** Null once the script has ended. */
+  files: MemoryFiles | null;
   numbers: [number, number, number];
 }
 
 type Option = (job: Job, args: MemoryArguments) => unknown;
 
-const active: Option = ({ memory }) => memory.active();
+const active: Option = ({ memory }, { text, files }) => {
+  const listing = memory.active();
+  if (text !== '') files?.writeListing(text, listing);
+  return listing;
+};
 
 /** tcltest sets a tag for every test, unasked, so a tag too long or too many must not be an error. */
 const tag: Option = (job, { text }) => {
@@ -27,6 +34,9 @@ const OPTIONS = new Map<string, Option>(
     display: active,
     info: ({ memory }) => formatInfo(memory.info()),
     check: ({ memory }) => memory.check(),
+    objs: (_, { text, files }) => files?.writeObjects(text),
+    onexit: (_, { text, files }) => files?.writeAtExit('onexit', text),
+    checkmem: (_, { text, files }) => files?.writeAtExit('checkmem', text),
     tag,
     init: ({ memory }, { numbers }) => memory.init(numbers[0] !== 0),
     trace: ({ memory }, { numbers }) => memory.trace(numbers[0] !== 0),

@@ -66,10 +66,14 @@ const CR = 0x0d;
 const LF = 0x0a;
 const END_OF_FILE = 0x1a;
 
+export function upToEndOfFile(bytes: Uint8Array): Uint8Array {
+  const stop = bytes.indexOf(END_OF_FILE);
+  return stop < 0 ? bytes : bytes.subarray(0, stop);
+}
+
 /** A script's UTF-8 as `source` reads it: up to any Ctrl-Z, with every kind of line end as LF. */
-export function asSourced(utf8: Buffer): Uint8Array {
-  const stop = utf8.indexOf(END_OF_FILE);
-  const text = stop < 0 ? utf8 : utf8.subarray(0, stop);
+export function asSourced(utf8: Uint8Array): Uint8Array {
+  const text = upToEndOfFile(utf8);
   if (!text.includes(CR)) return text;
   const out = Buffer.alloc(text.length);
   let to = 0;

@@ -12,7 +12,8 @@ import { EMPTY_HEADERS, LIBRARY_FOLDER, listUnits } from './units.ts';
 
 /** What Linux gives tclsh. */
 const STACK_BYTES = 8 * 2 ** 20;
-const C_SOURCE = /^((generic|libtommath|compat\/zlib)\/[^/]+\.[ch]|unix\/(tclUnixPort\.h|Makefile\.in))$/;
+const C_SOURCE =
+  /^((generic|libtommath|compat\/zlib)\/[^/]+\.[ch]|unix\/(tclUnixPort\.h|tclUnixF(ile|Cmd)\.c|Makefile\.in))$/;
 /** All but the Windows packages, and a version of `http` that nothing has used since Tcl 8.0. */
 const LIBRARY = /^library\/(?!dde\/|reg\/|http1\.0\/)/;
 /** LibTomMath, the third part, is in the public domain. */

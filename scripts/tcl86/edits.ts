@@ -370,10 +370,24 @@ const SANDBOX: Edit[] = [
     replace: '$& || chanPtr->typePtr == &gzStandardChannel',
   },
   {
+    name: 'decode a sourced file, and note whose lines it has',
+    file: 'generic/tclIOUtil.c',
+    find: 'oldScriptFile = iPtr->scriptFile;',
+    replace: 'GzPrepareScript(pathPtr, encodingName, objPtr); $&',
+    count: 2,
+  },
+  {
     name: 'say why a file cannot be had',
     file: 'generic/tclIOUtil.c',
     find: /(?<="POSIX", id, msg, NULL\);\s+\}\s+return )msg/g,
     replace: 'GzExplainErrno(msg)',
+  },
+  {
+    name: 'but not of a path that was never looked for',
+    file: 'generic/tclIOUtil.c',
+    find: 'Tcl_SetErrno(ENOENT)',
+    replace: '(gzFilesFailed = 0, $&)',
+    count: 18,
   },
 ];
 

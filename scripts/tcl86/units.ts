@@ -4,7 +4,7 @@ import type { Unit } from '../toolchain/compile.ts';
 
 export const LIBRARY_FOLDER = '/tcl/lib/tcl8.6';
 
-/** The headers that Tcl includes and WASI lacks. Nothing in them is used. */
+/** The headers that Tcl includes and WASI lacks. The little that is used of them is in glue/posix.h. */
 export const EMPTY_HEADERS = ['pwd.h', 'grp.h', 'netdb.h'];
 
 const FEATURES = [
@@ -61,12 +61,20 @@ const LEFT_OUT = /^tcl(Alloc|Ckalloc|IOSock|Main|Pipe|StubInit|OOStubInit|Thread
 
 const ZLIB = ['adler32', 'crc32', 'deflate', 'inffast', 'inflate', 'inftrees', 'trees', 'zutil'];
 
+/** For Tcl's own file commands. The glue replaces the first function and wraps the second. */
+const UNIX_FLAGS = [
+  'TclpFindExecutable=GzUnusedFindExecutable',
+  'TclpObjNormalizePath=GzFollowLinks',
+  'HAVE_MKSTEMPS',
+  'NO_FSTATFS',
+].map((definition) => `-D${definition}`);
+
 function unit(name: string, sources: string[], ...flags: string[]): Unit {
   const kind = Math.max(
     0,
     KINDS.findIndex((each) => KIND_OF[each]?.test(name)),
   );
-  const unseen = name === 'glue' ? [] : ['glue/glue.h'];
+  const unseen = name === 'glue' ? [] : name === 'unix' ? ['glue/glue.h'] : ['glue/glue.h', 'glue/posix.h'];
   return { sources, unseen, flags: [...FLAGS, `-DGZ_KIND=${kind}`, COLD.test(name) ? '-Os' : '-O2', ...flags] };
 }
 
@@ -86,6 +94,7 @@ export function listUnits(files: ReadonlyMap<string, Buffer>): Unit[] {
       '-w',
     ),
     ...ZLIB.map((name) => unit(name, [`compat/zlib/${name}.c`], '-w', '-DNO_GZCOMPRESS')),
+    unit('unix', ['unix/tclUnixFile.c', 'unix/tclUnixFCmd.c'], '-w', '-Os', '-include', 'glue/posix.h', ...UNIX_FLAGS),
     unit('glue', glue, '-Wall', '-Werror'),
   ];
 }

@@ -50,24 +50,26 @@ describe('the host', () => {
     ['socket -server accept 0', 'the sandbox has no network'],
     ['chan pipe', 'the sandbox has no pipes'],
     ['load x.so', 'the sandbox has no shared libraries'],
-    ['open /etc/passwd', "the sandbox has only the job's modules"],
-    ['source ../../etc/passwd', "the sandbox has only the job's modules"],
-    ['open out.txt w', 'the sandbox writes no files'],
-    ['open main.tcl r+', 'the sandbox writes no files'],
-    ['file mkdir folder', 'the sandbox writes no files'],
-    ['file delete main.tcl', 'the sandbox writes no files'],
-    ['file tempfile', 'the sandbox writes no files'],
+    ['open /etc/passwd', "the sandbox has only the job's files"],
+    ['source ../../etc/passwd', "the sandbox has only the job's files"],
+    ['open /out.txt w', 'the sandbox writes only in /job and /tmp'],
+    ['open /tcl/prelude.tcl r+', 'the sandbox writes only in /job and /tmp'],
+    ['file mkdir /tcl/folder', 'the sandbox writes only in /job and /tmp'],
+    ['file delete /tcl/prelude.tcl', 'the sandbox writes only in /job and /tmp'],
+    ['file attributes /tcl/prelude.tcl -permissions 0', 'the sandbox writes only in /job and /tmp'],
+    ['file mtime /tcl/prelude.tcl 5', 'the sandbox writes only in /job and /tmp'],
+    ['file link -symbolic up /; open up/etc/passwd', 'no such file or directory'],
   ])('is refused with a reason: %s', (source, reason) => {
     expect(run(source)).toMatchObject({ status: 'error', error: { message: expect.stringContaining(reason) } });
   });
 
   test('shows no files or environment', () => {
-    expect(resultOf('list [lsort [glob /*]] [glob *] [array get env]')).toBe('{/job /tcl} main.tcl {}');
+    expect(resultOf('list [lsort [glob /*]] [glob *] [array get env]')).toBe('{/dev /job /tcl /tmp} main.tcl {}');
   });
 });
 
-describe('modules', () => {
-  const modules = {
+describe.each(['modules', 'files'])('%s', (field) => {
+  const given = {
     'plain.tcl': 'package provide plain 1.2\nproc plain {} {return one}',
     'lib/pkgIndex.tcl': 'package ifneeded indexed 2.0 [list source [file join $dir indexed.tcl]]',
     'lib/indexed.tcl': 'source [file join [file dirname [info script]] part.tcl]\npackage provide [list indexed] 2.0',
@@ -75,30 +77,45 @@ describe('modules', () => {
     'deep/named-0.3.tm': 'proc named {} {return three}',
     'data.csv': 'a,b\nc,d\n',
   };
+  const options = { [field]: given };
 
   test('are packages, with an index or without', () => {
     const source = 'list [package require plain] [plain] [package require indexed] [indexed]';
-    expect(resultOf(source, { modules })).toBe('1.2 one 2.0 twö');
+    expect(resultOf(source, options)).toBe('1.2 one 2.0 twö');
   });
 
   test('are Tcl modules by their names', () => {
-    expect(resultOf('list [package require deep::named] [named]', { modules })).toBe('0.3 three');
+    expect(resultOf('list [package require deep::named] [named]', options)).toBe('0.3 three');
   });
 
   test('can be read as data', () => {
-    expect(resultOf('set file [open data.csv]; seek $file 4; gets $file', { modules })).toBe('c,d');
+    expect(resultOf('set file [open data.csv]; seek $file 4; gets $file', options)).toBe('c,d');
   });
 
   test('are gone in the next job, and a missing one is an ordinary error', () => {
-    resultOf('source plain.tcl', { modules });
+    resultOf('source plain.tcl', options);
     expect(run('source plain.tcl').error?.message).toBe('couldn\'t read file "plain.tcl": no such file or directory');
+  });
+});
+
+describe('packages', () => {
+  test('are found through the indexes of a project, even after a search that did not know its folder', () => {
+    const files = {
+      'vendor/two/pkgIndex.tcl': 'package ifneeded two 1.0 "source $dir/a.tcl; source $dir/b.tcl"',
+      'vendor/two/a.tcl': 'package provide two 1.0',
+      'vendor/two/b.tcl': 'proc two {} {return both}',
+      'fixtures/two.tcl': 'package provide two 9.0',
+    };
+    const source = 'catch {package require other}; lappend auto_path vendor; list [package require two] [two]';
+    expect(resultOf(source, { files })).toBe('1.0 both');
+    expect(resultOf('package require two; two', { files, env: { TCLLIBPATH: '/job/vendor' } })).toBe('both');
   });
 
   test("cannot take the place of the library's files", () => {
     const path = '/tcl/lib/tcl8.6/word.tcl';
     const { resultJson, warnings } = run('tcl_wordBreakAfter {a b} 0', { modules: { [path]: 'error planted' } });
     expect(resultJson).toBe('"1"');
-    expect(warnings).toEqual([expect.stringContaining(`${path} was left out`)]);
+    expect(warnings).toEqual([expect.stringContaining(`${path} is not among the files`)]);
   });
 });
 
@@ -134,10 +151,11 @@ describe('input and output', () => {
 });
 
 describe('a script as people save it', () => {
-  const text = '#!/usr/bin/tclsh\nset price "5 €"\nputs [list $price \\\n  {é\n}]\nerror here\n';
+  const text =
+    '#!/usr/bin/tclsh\nset price "5 €"\nputs [list $price \\\n  {é\n}]\nerror here\npackage provide saved 1\n';
   const utf16 = Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
 
-  test.each([
+  const SAVED: [string, Buffer][] = [
     ['UTF-8', Buffer.from(text)],
     ['a byte-order mark', Buffer.from(`\ufeff${text}`)],
     ['CRLF', Buffer.from(text.replaceAll('\n', '\r\n'))],
@@ -145,8 +163,26 @@ describe('a script as people save it', () => {
     ['UTF-16LE and CRLF', utf16],
     ['UTF-16BE and CRLF', Buffer.from(utf16).swap16()],
     ['Windows-1252', Buffer.from(text.replace('€', '\x80'), 'latin1')],
-  ])('has the same output and lines with %s', (_, source) => {
+  ];
+
+  test.each(SAVED)('has the same output and lines with %s', (_, source) => {
     expect(run(source)).toMatchObject({ stdout: '{5 €} {é\n}\n', error: { message: 'here', line: 6 } });
+  });
+
+  test.each(SAVED)('as a file that is sourced or required too, with %s', (_, saved) => {
+    const expected = { stdout: '{5 €} {é\n}\n', error: { message: 'here', file: 'lib/saved.tcl', line: 6 } };
+    for (const source of ['cd lib; source saved.tcl', 'package require saved']) {
+      expect(run(source, { files: { 'lib/saved.tcl': saved } })).toMatchObject(expected);
+    }
+  });
+
+  test.each(SAVED)('keeps its bytes when it is read as data, with %s', (_, saved) => {
+    expect(resultOf('binary encode hex [read [open saved rb]]', { files: { saved } })).toBe(saved.toString('hex'));
+  });
+
+  test('is read in the encoding that `source` names', () => {
+    const files = { saved: Buffer.from('6c6973742093fa967b', 'hex') };
+    expect(run('source -encoding shiftjis saved', { files })).toMatchObject({ resultJson: '"日本"', warnings: [] });
   });
 
   test.each(['\r\n', '\r'])('as a module too, with %j', (end) => {
@@ -156,5 +192,7 @@ describe('a script as people save it', () => {
 
   test('ends at Ctrl-Z', () => {
     expect(resultOf('list kept\x1a {data')).toBe('kept');
+    const source = Buffer.concat([Buffer.from('list é\x1a'), Buffer.from([0xff])]);
+    expect(run(source)).toMatchObject({ resultJson: '"é"', warnings: [] });
   });
 });

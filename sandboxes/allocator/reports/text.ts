@@ -25,6 +25,10 @@ export function formatBlock({ start, end, size, file, line, tag }: Omit<Block, '
   return `${hex(start, 8)} - ${hex(end, 8)}  ${String(size).padStart(7)} @ ${plain(file)} ${line} ${plain(tag ?? '')}\n`;
 }
 
+export function formatObject({ start, file, line }: Pick<Block, 'start' | 'file' | 'line'>): string {
+  return `key = 0x${hex(start)}, objPtr = 0x${hex(start)}, file = ${plain(file)}, line = ${line}\n`;
+}
+
 export function formatTraceEvent({ op, address, size, file, line }: TraceEvent): string {
   return `${op} ${hex(address)} ${size} ${plain(file)} ${line}\n`;
 }

@@ -9,7 +9,7 @@ import { expectType, type HostFunction, LuaError, type LuaStack, pushText, setFi
 const BLOCK_BYTES = 4096;
 const SECTOR_BYTES = 512;
 const STEPS_PER_NAME = 16;
-const MODES = { file: 'file', folder: 'directory', device: 'char device' } as const;
+const MODES = { file: 'file', folder: 'directory', link: 'link', device: 'char device' } as const;
 
 function attributesOf({ type, inode, mode, contents, accessedSeconds, modifiedSeconds }: Entry) {
   const size = contents?.size ?? BLOCK_BYTES;

@@ -1,15 +1,37 @@
 /*
- * The standard channels, and channels that read a file. None of them ever has to wait.
+ * The standard channels, and channels on files. None of them ever has to wait.
  */
 #include "glue.h"
 
 typedef struct Stream {
     Tcl_Channel channel;
-    int source; /* The host's file, or 0, 1 or 2 for a standard channel. */
-    int offset;
+    int file; /* A descriptor; 0, 1 or 2 for a standard channel. */
+    struct Stream *next, **link; /* Its place in `unflushed`. `link` is NULL once it has none. */
     int watchedEvents;
     Tcl_TimerToken timer;
 } Stream;
+
+/* The streams that the end of the script has yet to flush, newest first. */
+static Stream *unflushed;
+
+static void Delist(Stream *stream) {
+    if (stream->link == NULL) return;
+    *stream->link = stream->next;
+    if (stream->next != NULL) stream->next->link = stream->link;
+    stream->link = NULL;
+}
+
+/* A transform may hold bytes back until it is popped, and popping one runs a script, which may close any channel. */
+void GzFlushChannels(void) {
+    for (Stream *stream; (stream = unflushed) != NULL;) {
+        Tcl_Channel channel = stream->channel;
+        int writes = Tcl_GetChannelMode(channel) & TCL_WRITABLE;
+        int isStacked = Tcl_GetStackedChannel(Tcl_GetTopChannel(channel)) != NULL;
+        if (writes && isStacked && (Tcl_UnstackChannel(NULL, channel) == TCL_OK || unflushed != stream)) continue;
+        Delist(stream);
+        if (writes && Tcl_OutputBuffered(channel) > 0) Tcl_Flush(channel);
+    }
+}
 
 static void WatchStream(ClientData data, int events);
 
@@ -32,8 +54,11 @@ static void WatchStream(ClientData data, int events) {
     }
 }
 
-static int CloseStream(ClientData stream, Tcl_Interp *interp) {
+static int CloseStream(ClientData data, Tcl_Interp *interp) {
+    Stream *stream = data;
     WatchStream(stream, 0);
+    Delist(stream);
+    if (stream->file > STDERR_FILENO) close(stream->file);
     ckfree(stream);
     return 0;
 }
@@ -42,23 +67,39 @@ static int NoHandle(ClientData stream, int direction, ClientData *handle) { retu
 static int ReadStandard(ClientData stream, char *into, int length, int *error) { return HostReadInput(into, length); }
 
 static int WriteStandard(ClientData stream, const char *bytes, int length, int *error) {
-    HostWriteOutput(((Stream *) stream)->source, bytes, length);
+    HostWriteOutput(((Stream *) stream)->file, bytes, length);
     return length;
 }
 
-static int ReadFile(ClientData data, char *into, int length, int *error) {
-    Stream *stream = data;
-    int count = HostFileRead(stream->source, stream->offset, into, length);
-    stream->offset += count;
-    return count;
+/* A driver says why it failed through `error`. */
+static Tcl_WideInt Reported(Tcl_WideInt answer, int *error) {
+    *error = answer < 0 ? errno : 0;
+    return answer;
 }
 
-static int SeekFile(ClientData data, long offset, int whence, int *error) {
-    Stream *stream = data;
-    offset += whence == SEEK_END ? HostFileSize(stream->source) : whence == SEEK_CUR ? stream->offset : 0;
-    if (offset >= 0 && offset <= INT_MAX) return stream->offset = offset;
-    *error = EINVAL;
-    return -1;
+static int ReadFile(ClientData stream, char *into, int length, int *error) {
+    return Reported(read(((Stream *) stream)->file, into, length), error);
+}
+
+static int WriteFile(ClientData stream, const char *bytes, int length, int *error) {
+    return Reported(write(((Stream *) stream)->file, bytes, length), error);
+}
+
+static Tcl_WideInt SeekFile(ClientData stream, Tcl_WideInt offset, int whence, int *error) {
+    return Reported(GzSeek(((Stream *) stream)->file, offset, whence), error);
+}
+
+/* Tcl seeks only a channel that has this, but then calls the wide one. */
+static int SeekFileNarrowly(ClientData stream, long offset, int whence, int *error) {
+    return SeekFile(stream, offset, whence, error);
+}
+
+static int TruncateFile(ClientData stream, Tcl_WideInt length) {
+    return GzTruncate(((Stream *) stream)->file, length) < 0 ? errno : 0;
+}
+
+static int CloseHalf(ClientData stream, Tcl_Interp *interp, int flags) {
+    return flags & (TCL_CLOSE_READ | TCL_CLOSE_WRITE) ? EINVAL : CloseStream(stream, interp);
 }
 
 const Tcl_ChannelType gzStandardChannel = {
@@ -68,12 +109,15 @@ const Tcl_ChannelType gzStandardChannel = {
 
 static const Tcl_ChannelType fileChannel = {
     .typeName = "file", .version = TCL_CHANNEL_VERSION_5, .closeProc = CloseStream, .inputProc = ReadFile,
-    .seekProc = SeekFile, .watchProc = WatchStream, .getHandleProc = NoHandle,
+    .outputProc = WriteFile, .seekProc = SeekFileNarrowly, .wideSeekProc = SeekFile, .truncateProc = TruncateFile,
+    .close2Proc = CloseHalf, .watchProc = WatchStream, .getHandleProc = NoHandle,
 };
 
-static Tcl_Channel OpenStream(const Tcl_ChannelType *type, const char *name, int source, int direction) {
+static Tcl_Channel OpenStream(const Tcl_ChannelType *type, const char *name, int file, int direction) {
     Stream *stream = ckalloc(sizeof *stream);
-    *stream = (Stream) {.source = source};
+    *stream = (Stream) {.file = file, .next = unflushed, .link = &unflushed};
+    if (unflushed != NULL) unflushed->link = &stream->next;
+    unflushed = stream;
     return stream->channel = Tcl_CreateChannel(type, name, stream, direction);
 }
 
@@ -86,20 +130,21 @@ Tcl_Channel TclpGetDefaultStdChannel(int type) {
     return channel;
 }
 
+Tcl_Channel Tcl_MakeFileChannel(ClientData handle, int direction) {
+    char name[sizeof "file" + TCL_INTEGER_SPACE];
+    snprintf(name, sizeof name, "file%d", (int) (intptr_t) handle);
+    return OpenStream(&fileChannel, name, (intptr_t) handle, direction);
+}
+
 Tcl_Channel TclpOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, int mode, int permissions) {
-    static unsigned nextNumber = 3;
-    int file = GzFindFile(Tcl_FSGetNativePath(path));
-    if (mode & (O_WRONLY | O_CREAT | O_TRUNC)) {
-        errno = EROFS;
-    } else if (file >= 0 && HostFileSize(file) < 0) {
-        errno = EISDIR;
-    } else if (file >= 0) {
-        char name[sizeof "file" + TCL_INTEGER_SPACE];
-        snprintf(name, sizeof name, "file%u", nextNumber++);
-        return OpenStream(&fileChannel, name, file, TCL_READABLE);
+    const char *native = Tcl_FSGetNativePath(path);
+    int file = open(native, mode, permissions);
+    if (file >= 0) {
+        int direction = (mode & O_RDONLY ? TCL_READABLE : 0) | (mode & O_WRONLY ? TCL_WRITABLE : 0);
+        return Tcl_MakeFileChannel((ClientData) (intptr_t) file, direction);
     }
     if (interp != NULL) {
-        const char *reason = Tcl_PosixError(interp);
+        const char *reason = native == NULL ? "filename is invalid on this platform" : Tcl_PosixError(interp);
         Tcl_SetObjResult(interp, Tcl_ObjPrintf("couldn't open \"%s\": %s", TclGetString(path), reason));
     }
     return NULL;

@@ -7,6 +7,7 @@
 
 #include "tclInt.h"
 #include "tclCompile.h"
+#include "posix.h"
 
 /* Outside a TCL_MEM_DEBUG build, these are macros that do nothing or something else. */
 #undef Tcl_InitMemory
@@ -25,19 +26,9 @@ GZ_IMPORT(write_output) void HostWriteOutput(int stream, const char *bytes, int 
 GZ_IMPORT(now_us) double HostNowMicroseconds(void);
 GZ_IMPORT(sleep_ms) void HostSleepMilliseconds(double duration);
 
-/*
- * A file is a number; or -1 if it is missing, or GZ_OUTSIDE if even its top folder is. A folder's size is -1.
- * `HostFileEntry` offers text, or answers -1 past the last entry.
- */
-#define GZ_OUTSIDE (-2)
-GZ_IMPORT(file_find) int HostFileFind(const char *path, int length);
-GZ_IMPORT(file_size) int HostFileSize(int file);
-GZ_IMPORT(file_read) int HostFileRead(int file, int offset, char *into, int length);
-GZ_IMPORT(file_entry) int HostFileEntry(int folder, int index);
-GZ_IMPORT(file_origin) int HostFileOrigin(int file);
-
 Tcl_Obj *GzTakeText(int length);
-int GzFindFile(const char *path);
+void GzFlushChannels(void);
+void GzForgetScripts(void);
 
 /* The script's normalized path, and what position.c knows of the error that ended it. */
 extern Tcl_Obj *gzScriptPath;

@@ -81,6 +81,8 @@ static inline void GzLinkCall(GzCall *call, void *frame) {
     *call = (GzCall) {gz.call, GzLocation(), frame};
 }
 
+/* `source` has read this script, in the encoding named or with NULL the system's, and is about to run it. */
+void GzPrepareScript(struct Tcl_Obj *path, const char *encoding, struct Tcl_Obj *script);
 /* The location before the first line of this file; -1 unless it is one of the job's. */
 int GzFileOrigin(struct Tcl_Obj *path);
 /* What to add to the lines in a compilation to get locations; -1 if they have none. */
@@ -98,6 +100,8 @@ extern const struct Tcl_ChannelType gzStandardChannel;
 int GzNextSeed(void);
 int GzExit(struct Tcl_Interp *interp, int code);
 const char *GzExplainErrno(const char *message);
+/* Whether the last failure was the file tree's, and not one that Tcl decided on by itself. */
+extern int gzFilesFailed;
 
 /* A filter by address: 0 says that the object has never had an entry in Tcl's table of continuation lines. */
 extern char gzMayContinue[2048];

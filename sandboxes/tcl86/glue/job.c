@@ -85,20 +85,23 @@ static void SetGlobal(const char *name, Tcl_Obj *value) {
     Tcl_DecrRefCount(value);
 }
 
-/* The standard channels write through, but a transform pushed on one may hold bytes back until it is popped. */
-static void PopTransforms(void) {
-    for (int type = TCL_STDOUT; type <= TCL_STDERR; type <<= 1) {
-        Tcl_Channel channel;
-        while ((channel = Tcl_GetStdChannel(type)) != NULL && Tcl_GetStackedChannel(Tcl_GetTopChannel(channel))) {
-            if (Tcl_UnstackChannel(NULL, channel) != TCL_OK) break;
-        }
-        if (channel != NULL && Tcl_OutputBuffered(channel) > 0) Tcl_Flush(channel);
-    }
+int GzExit(Tcl_Interp *interp, int code) {
+    GzFlushChannels();
+    HostExit(code);
 }
 
-int GzExit(Tcl_Interp *interp, int code) {
-    PopTransforms();
-    HostExit(code);
+/* Tcl's trace on `env` passes each on to the environment, where child interpreters find it. */
+GZ_EXPORT(set_variable) void SetVariable(Tcl_Obj *name, Tcl_Obj *value) {
+    Tcl_SetVar2Ex(mainInterp, "env", name->bytes, value, TCL_GLOBAL_ONLY);
+    /* init.tcl would have seen to this, but it ran before there was a job. */
+    if (strcmp(name->bytes, "TCLLIBPATH") == 0) {
+        Tcl_Obj *rest = Tcl_GetVar2Ex(mainInterp, "auto_path", NULL, TCL_GLOBAL_ONLY);
+        Tcl_Obj *folders = Referenced(Tcl_DuplicateObj(value));
+        if (Tcl_ListObjAppendList(NULL, folders, rest) == TCL_OK) SetGlobal("auto_path", Referenced(folders));
+        Tcl_DecrRefCount(folders);
+    }
+    Tcl_DecrRefCount(name);
+    Tcl_DecrRefCount(value);
 }
 
 static void ReportError(Tcl_Obj *name) {
@@ -138,7 +141,7 @@ GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_
     }
     Tcl_DecrRefCount(source);
     Tcl_DecrRefCount(name);
-    PopTransforms();
+    GzFlushChannels();
 }
 
 /* Frees everything. tclsh does not at its exit, so the host sees to it that the script cannot tell. */
@@ -146,6 +149,7 @@ GZ_EXPORT(close) void Close(void) {
     Tcl_DeleteInterp(mainInterp);
     Tcl_DecrRefCount(gzScriptPath);
     gzScriptPath = NULL;
+    GzForgetScripts();
     Tcl_Finalize();
     GzFree(gz.callbackPool);
 }

@@ -1,9 +1,11 @@
 /*
- * The machine that Tcl believes it is on: one process with an empty environment, in UTF-8.
+ * The machine that Tcl believes it is on: one process of one user, in UTF-8.
  */
 #include "glue.h"
 #include "tclOOInt.h"
 #include "tclTomMath.h"
+
+#define USER_NAME "sandbox"
 
 static char *noVariables[] = {NULL};
 char **environ = noVariables;
@@ -32,13 +34,21 @@ void TclpInitLibraryPath(char **path, int *length, Tcl_Encoding *encoding) {
 void TclpSetVariables(Tcl_Interp *interp) {
     static const char *const platform[][2] = {
         {"platform", "unix"}, {"os", "Guardzone"}, {"osVersion", "1"},
-        {"machine", "wasm32"}, {"user", "sandbox"}, {"pathSeparator", ":"},
+        {"machine", "wasm32"}, {"user", USER_NAME}, {"pathSeparator", ":"},
     };
     for (unsigned index = 0; index < sizeof platform / sizeof *platform; index++) {
         Tcl_SetVar2(interp, "tcl_platform", platform[index][0], platform[index][1], TCL_GLOBAL_ONLY);
     }
     Tcl_SetVar2(interp, "tcl_pkgPath", NULL, CFG_RUNTIME_LIBDIR, TCL_GLOBAL_ONLY);
 }
+
+/* The one user, and the one group. */
+static struct passwd theUser = {.pw_name = USER_NAME, .pw_dir = GZ_JOB_FOLDER};
+static struct group theGroup = {.gr_name = USER_NAME};
+struct passwd *TclpGetPwUid(uid_t id) { return id == 0 ? &theUser : NULL; }
+struct passwd *TclpGetPwNam(const char *name) { return strcmp(name, USER_NAME) == 0 ? &theUser : NULL; }
+struct group *TclpGetGrGid(gid_t id) { return id == 0 ? &theGroup : NULL; }
+struct group *TclpGetGrNam(const char *name) { return strcmp(name, USER_NAME) == 0 ? &theGroup : NULL; }
 
 /* The index of a variable in `environ` and the length of its name; or -1 and the number of variables. */
 int TclpFindVariable(const char *name, int *length) {

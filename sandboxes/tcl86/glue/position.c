@@ -25,13 +25,6 @@ static int CountNewlines(const char *from, const char *to) {
     return count;
 }
 
-int GzFileOrigin(Tcl_Obj *path) {
-    if (gzScriptPath == NULL) return -1;
-    if (path == gzScriptPath) return 0;
-    int file = GzFindFile(TclGetString(path));
-    return file < 0 ? -1 : HostFileOrigin(file);
-}
-
 /* The location and text of the command that a frame is running, or 0. */
 static uint32_t RunningCommand(const CmdFrame *frame, const char **text, int *length) {
     CmdFrame copy = *frame;

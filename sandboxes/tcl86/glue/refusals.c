@@ -1,6 +1,6 @@
 /*
- * What would need the host: processes, pipes, sockets, shared libraries and temporary files. Each fails with an
- * ordinary Tcl error that says so.
+ * What would need the host: processes, pipes, sockets and shared libraries. Each fails with an ordinary Tcl error
+ * that says so.
  */
 #include "glue.h"
 
@@ -57,9 +57,4 @@ int TclGuessPackageName(const char *fileName, Tcl_DString *name) { return 0; }
 
 Tcl_Obj *TclpTempFileNameForLibrary(Tcl_Interp *interp, Tcl_Obj *path) {
     return Refuse(interp, "load file", "shared libraries");
-}
-
-Tcl_Channel TclpOpenTemporaryFile(Tcl_Obj *folder, Tcl_Obj *base, Tcl_Obj *extension, Tcl_Obj *name) {
-    errno = EROFS;
-    return NULL;
 }

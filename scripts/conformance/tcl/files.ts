@@ -1,4 +1,5 @@
-// The part of Tcl's own suite that tests the language. The rest tests the host, the C interface or other systems.
+// The part of Tcl's own suite that tests the language, channels and files. The rest tests processes, sockets, threads,
+// the C interface or other systems.
 import { TCL_SOURCE } from '../../tcl86/recipe.ts';
 import { pinnedTarball, unpack } from '../../toolchain/source.ts';
 
@@ -21,7 +22,10 @@ export const AREAS: Record<string, string[]> = {
   TclOO: names('oo ooNext2'),
   coroutines: names('coroutine'),
   clock: names('clock'),
-  'events, interpreters, packages': names('timer interp package opt history'),
+  'events, interpreters, packages': names('timer event interp safe package opt history msgcat'),
+  channels: names('io chan chanio ioCmd ioTrans iogt'),
+  files: names('fCmd unixFCmd fileName fileSystem fileSystemEncoding cmdAH pwd unixFile'),
+  'sourcing, indexes': names('source init tm pkgMkIndex autoMkindex'),
 };
 
 /** What those files `source`. */

@@ -1,9 +1,12 @@
 // Runs one file of the suite as a main script, in the sandbox or in the system's tclsh.
 import { execFile } from 'node:child_process';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { once } from 'node:events';
+import { chown, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { JOB_FOLDER } from '../../../sandboxes/files/tree.ts';
 import type { Run } from '../../sandbox.ts';
 import { HELPERS } from './files.ts';
 import { readVerdicts, VERBOSE, type Verdict } from './verdicts.ts';
@@ -12,6 +15,8 @@ type Suite = ReadonlyMap<string, string>;
 
 const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 120_000, outputBytes: 16 * 2 ** 20 };
 const MAX_ATTEMPTS = 30;
+/** Root may do what the tests expect to be refused, and must not be lent to them. */
+const NOBODY = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : null;
 
 function sourceOf(suite: Suite, name: string): string {
   const source = suite.get(name);
@@ -30,15 +35,15 @@ function withoutCommand(run: Run, source: string, line: number): string {
 
 /**
  * Whatever ends the job would hide every test after it, so the file is run again without it: a test is skipped, which
- * counts as a failure, and a command between tests, such as one that writes a file, is left out.
+ * counts as a failure, and a command between tests, such as one that starts a process, is left out.
  */
 export function inSandbox(run: Run, suite: Suite, name: string): Map<string, Verdict> {
-  const modules = Object.fromEntries(HELPERS.map((helper) => [helper, sourceOf(suite, helper)]));
+  const files = Object.fromEntries(HELPERS.map((helper) => [helper, sourceOf(suite, helper)]));
   let source = sourceOf(suite, name);
   const fatal: string[] = [];
   for (let attempt = 1; ; attempt++) {
     const args = [...VERBOSE, '-skip', fatal.join(' ')];
-    const { stdout, error } = run(source, { name, modules, args, limits: LIMITS });
+    const { stdout, error } = run(source, { name, files, env: { HOME: JOB_FOLDER }, args, limits: LIMITS });
     if (error === null || attempt === MAX_ATTEMPTS) return readVerdicts(stdout);
     const test = /^---- (\S+) start\n$(?![\s\S])/m.exec(stdout)?.[1];
     if (test !== undefined) fatal.push(test);
@@ -47,14 +52,28 @@ export function inSandbox(run: Run, suite: Suite, name: string): Map<string, Ver
   }
 }
 
+/** A few tests would listen on every address, and one on a port of its own choice, which may be another program's. */
+async function onLoopback(source: string): Promise<string> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return source
+    .replace(/(socket -server \w+) (\d+)\]/g, '$1 -myaddr 127.0.0.1 $2]')
+    .replace(/(?<=socket .*127\.0\.0\.1 )9999\]/g, `${port}]`);
+}
+
 /** In a folder of its own, with the sandbox's encoding and time zone. */
 export async function inTclsh(suite: Suite, name: string): Promise<Map<string, Verdict>> {
   const folder = await mkdtemp(join(tmpdir(), 'guardzone-conformance-'));
   try {
-    for (const file of [name, ...HELPERS]) await writeFile(join(folder, file), sourceOf(suite, file));
+    for (const file of [name, ...HELPERS]) await writeFile(join(folder, file), await onLoopback(sourceOf(suite, file)));
+    if (NOBODY !== null) await chown(folder, NOBODY.uid, NOBODY.gid);
     const env = { PATH: process.env.PATH, HOME: folder, LANG: 'C.UTF-8', TZ: 'UTC' };
-    const options = { cwd: folder, env, timeout: LIMITS.timeMs, maxBuffer: LIMITS.outputBytes };
-    return readVerdicts((await promisify(execFile)('tclsh', [name, ...VERBOSE], options)).stdout);
+    const options = { cwd: folder, env, timeout: LIMITS.timeMs, maxBuffer: LIMITS.outputBytes, ...NOBODY };
+    const running = promisify(execFile)('tclsh', [name, ...VERBOSE], options);
+    running.child.stdin?.end();
+    return readVerdicts((await running).stdout);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -13,7 +13,7 @@ export function readVerdicts(output: string): Map<string, Verdict> {
     for (let count = 2; verdicts.has(key); count++) key = `${name} (${count})`;
     verdicts.set(key, verdict);
   };
-  const pattern = /\+{4} (.+) PASSED$|\+{4} (.+?) SKIPPED: (.*)$|^={4} (\S+) .*FAILED$([\s\S]*?)^={4} \4 FAILED$/gm;
+  const pattern = /\+{4} (.+) PASSED$|\+{4} (.+?) SKIPPED: (.*)$|^={4} (\S+) ([\s\S]*?)^={4} \4 FAILED$/gm;
   for (const [, passed, skipped, constraint = '', failed = '', report = ''] of output.matchAll(pattern)) {
     if (passed !== undefined) add(passed, { outcome: 'passed' });
     else if (skipped !== undefined) add(skipped, { outcome: 'skipped', why: constraint });
@@ -26,8 +26,7 @@ export function readVerdicts(output: string): Map<string, Verdict> {
 const HOST_NEEDS: [need: string, refusal: RegExp][] = [
   ['processes', /the sandbox has no processes|^(exec|stdio|testWithLimit)$/],
   ['sockets or pipes', /the sandbox has no (network|pipes)/],
-  ['writable files', /the sandbox writes no files/],
-  ['host files', /the sandbox has only the job's modules/],
+  ['host files', /the sandbox (has only the job's files|writes only in)/],
 ];
 
 export function hostNeed(why: string): string | undefined {
