@@ -12,5 +12,5 @@ export type { FinalStatus, Limits, ScriptError } from '../sandboxes/types.ts';
 export { createRunner, runScript } from './library/runner.ts';
 export { createServer, type Server, type ServerOptions } from './library/server.ts';
 export type * from './library/types.ts';
-export { Problem, type ProblemCode } from './problem.ts';
-export { VERSION } from './version.ts';
+export { Problem, type ProblemCode } from './model/problem.ts';
+export { VERSION } from './support/version.ts';

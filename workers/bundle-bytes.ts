@@ -1,4 +1,4 @@
-// A bundle's tasks, and then its results, as bytes in the lane. Whatever does not fit is left out from the end.
+// A bundle's tasks, and then its results, as bytes in the channel. Whatever does not fit is left out from the end.
 //
 //   tasks     length │ JSON rows
 //   results   count, suspects, text length, reports length │ numbers for each │ reports │ text
@@ -74,7 +74,7 @@ export class BundleBytes {
     numbers[HEAD.textBytes] = this.#body.write(text, reportBytes);
   }
 
-  /** It keeps no hold on the lane. */
+  /** It keeps no hold on the channel. */
   readEnd(): BundleEnd {
     const reportBytes = this.#number(HEAD.reportBytes);
     const text = this.#body.toString('utf8', reportBytes, reportBytes + this.#number(HEAD.textBytes));

@@ -3,10 +3,10 @@ import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
+import { BundleChannel } from './bundle-channel.ts';
 import { contentsOf } from './contents.ts';
 import { ControlBlock } from './control.ts';
 import { collectGarbage } from './garbage.ts';
-import { Lane } from './lane.ts';
 import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT, withOwnBuffer } from './supervisor.ts';
 import { scriptOf, type Task } from './task.ts';
@@ -23,8 +23,8 @@ export interface Handlers {
   describe(): Boot[];
   /** Gives a `Result`, or piscina's wrapper around one. */
   run(task: Task): unknown;
-  /** Runs the bundles that are posted in the lane, until it is closed. */
-  serveLane(): void;
+  /** Runs the bundles that are posted in the channel, until it is closed. */
+  serveBundles(): void;
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
   collectGarbage(): void;
 }
@@ -45,7 +45,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   Buffer.poolSize = BUFFER_POOL_BYTES;
   const { assets, ...shared }: WorkerData = workerData;
   const supervisor = createSupervisor(new ControlBlock(shared.control), parentPort);
-  const lane = new Lane(shared.lane);
+  const channel = new BundleChannel(shared.channel);
   const sandboxes = new Map<string, Sandbox>();
   const boots = languages
     .filter(({ id }) => assets.has(id))
@@ -89,7 +89,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       if (reports.length < TRANSFER_FROM_BYTES) return result;
       return move({ [transferableSymbol]: [reports.buffer], [valueSymbol]: result } as never);
     },
-    serveLane: () => lane.serve(runBundle),
+    serveBundles: () => channel.serve(runBundle),
     collectGarbage,
   };
 }

@@ -1,10 +1,10 @@
-// The messages between the main thread and a worker. Bundles cross in the lane, and all else by structured clone.
+// The messages between the main thread and a worker. Bundles cross in the channel, and all else by structured clone.
 import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
 import type { FinalStatus, ScriptError } from '../sandboxes/types.ts';
 
 export interface WorkerData {
   control: SharedArrayBuffer;
-  lane: SharedArrayBuffer;
+  channel: SharedArrayBuffer;
   /** What `Language.load` gave, by language id. */
   assets: Map<string, unknown>;
 }

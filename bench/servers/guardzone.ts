@@ -1,7 +1,7 @@
 // The real service, with its store and log. Its parent can also have it lose a worker, as no request can.
 import type { Worker } from 'node:worker_threads';
-import { STACK_MB } from '../../src/jobs/worker.ts';
-import { createService } from '../../src/service.ts';
+import { STACK_MB } from '../../src/execution/worker.ts';
+import { createService } from '../../src/service/service.ts';
 
 const jobThreads = new Set<Worker>();
 process.on('worker', (thread) => {

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { ServiceOptions } from '../../src/options.ts';
+import type { ServiceOptions } from '../../src/service/options.ts';
 
 export interface Server {
   url: string;

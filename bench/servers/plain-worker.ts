@@ -1,6 +1,6 @@
 // The plain service's worker: a fresh wasmoon state for each job, with its memory and time limits on.
 import { LuaFactory } from 'wasmoon';
-import { DEFAULT_LIMITS } from '../../src/jobs/request.ts';
+import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 
 const factory = new LuaFactory();
 

@@ -6,9 +6,9 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import type { LanguageInfo } from '../../src/jobs/languages.ts';
-import { messageOf } from '../../src/problem.ts';
-import { GIB, MIB } from '../../src/size.ts';
+import type { LanguageInfo } from '../../src/execution/languages.ts';
+import { messageOf } from '../../src/model/problem.ts';
+import { GIB, MIB } from '../../src/model/size.ts';
 import { Api, type Load } from '../servers/client.ts';
 import { launch, type Server } from '../servers/launch.ts';
 import { percentile, probeDuring } from '../servers/probe.ts';

@@ -5,12 +5,12 @@ import { assetPath, packagePath } from '../../sandboxes/paths.ts';
 /** Each uses only those before it. */
 const SHARED = ['keys', 'accounts', 'jobs'];
 
-const read = (file: string): Promise<string> => readFile(packagePath('src/cluster/scripts', file), 'utf8');
+const read = (file: string): Promise<string> => readFile(packagePath('src/backends/redis/scripts', file), 'utf8');
 
 export async function build(): Promise<void> {
   const shared = await Promise.all(SHARED.map((name) => read(`lib/${name}.lua`)));
   await mkdir(assetPath('cluster'), { recursive: true });
-  const files = (await readdir(packagePath('src/cluster/scripts'))).filter((file) => file.endsWith('.lua'));
+  const files = (await readdir(packagePath('src/backends/redis/scripts'))).filter((file) => file.endsWith('.lua'));
   for (const old of await readdir(assetPath('cluster'))) if (!files.includes(old)) await rm(assetPath('cluster', old));
   for (const file of files) {
     // The line with the script's flags must stay the first.

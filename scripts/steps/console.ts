@@ -7,7 +7,7 @@ import { packagePath } from '../../sandboxes/paths.ts';
 import { CONSOLE_PAGE, consolePath, ENCODINGS, HASHED_FOLDER, REFERENCE_PAGE } from '../../src/console/files.ts';
 import { fingerprint } from '../fingerprint.ts';
 
-const INPUTS = ['src/console', 'src/size.ts', 'scripts/steps/console.ts', 'openapi.yaml', 'package-lock.json'];
+const INPUTS = ['src/console', 'src/model/size.ts', 'scripts/steps/console.ts', 'openapi.yaml', 'package-lock.json'];
 const BROWSERS = ['chrome111', 'firefox115', 'safari16.4'];
 const COMPRESSORS = { br: brotliCompressSync, gzip: (text: string) => gzipSync(text, { level: 9 }) };
 

@@ -1,5 +1,6 @@
 // The flags of `guardzone status` and `guardzone stop`.
-import { type Flags, text, wholeNumber } from './flags.ts';
+import { text, wholeNumber } from '../support/option-kinds.ts';
+import type { Flags } from './flags.ts';
 
 export const DEFAULT_STOP_TIMEOUT_MS = 60_000;
 

@@ -1,5 +1,5 @@
 // `guardzone status` and `guardzone stop`. Their exit codes are those that the LSB gives init scripts.
-import { messageOf } from '../problem.ts';
+import { messageOf } from '../model/problem.ts';
 import { type ControlOptions, DEFAULT_STOP_TIMEOUT_MS, STATUS_FLAGS, STOP_FLAGS } from './control-flags.ts';
 import { CommandError, codeOf, reasonOf, UsageError } from './errors.ts';
 import { readFlags } from './flags.ts';

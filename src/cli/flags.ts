@@ -1,15 +1,9 @@
 // Reads a command's options from a table of flags. Each flag is also a GUARDZONE_* variable, and the flag wins.
 import { readFileSync } from 'node:fs';
-import { quote } from '../problem.ts';
-import { parseSize } from '../size.ts';
-import { reasonOf, suggest, UsageError } from './errors.ts';
-
-export interface Kind<Value> {
-  /** What a good value is, for the message about a bad one. */
-  expected: string;
-  /** Null if the text is not one. */
-  parse(text: string): Value | null;
-}
+import { quote } from '../model/problem.ts';
+import type { Kind } from '../support/option-kinds.ts';
+import { suggest } from '../support/suggest.ts';
+import { reasonOf, UsageError } from './errors.ts';
 
 export interface Flag<Value> extends Kind<Value> {
   /** Without its dashes. */
@@ -26,42 +20,6 @@ export interface Flag<Value> extends Kind<Value> {
 }
 
 export type Flags<Options> = { [Key in keyof Options]?: Flag<NonNullable<Options[Key]>> };
-
-const SWITCH_WORDS: Record<string, boolean> = { true: true, 1: true, yes: true, false: false, 0: false, no: false };
-
-export const text: Kind<string> = { expected: 'not empty', parse: (given) => (given === '' ? null : given) };
-
-export const onOff: Kind<boolean> = {
-  expected: 'true or false',
-  parse: (given) =>
-    (Object.hasOwn(SWITCH_WORDS, given.toLowerCase()) ? SWITCH_WORDS[given.toLowerCase()] : null) ?? null,
-};
-
-export const list: Kind<string[]> = {
-  expected: 'names with commas between them',
-  parse(given) {
-    const names = given.split(',').map((name) => name.trim());
-    return names.includes('') ? null : names;
-  },
-};
-
-export const wholeNumber = (min: number, max: number): Kind<number> => ({
-  expected: `a whole number from ${min} to ${max}`,
-  parse: (given) => (/^\d+$/.test(given) && Number(given) >= min && Number(given) <= max ? Number(given) : null),
-});
-
-export const sizeFrom = (min: string): Kind<number> => ({
-  expected: `a size such as 512MiB, and at least ${min}`,
-  parse(given) {
-    const bytes = parseSize(given);
-    return bytes !== null && bytes >= (parseSize(min) ?? 0) ? bytes : null;
-  },
-});
-
-export const oneOf = <Word extends string>(words: readonly Word[]): Kind<Word> => ({
-  expected: `one of ${words.join(', ')}`,
-  parse: (given) => words.find((word) => word === given.toLowerCase()) ?? null,
-});
 
 function variableOf({ name }: Flag<unknown>): string {
   return `GUARDZONE_${name.toUpperCase().replaceAll('-', '_')}`;

@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 // The `guardzone` command. Each subcommand is loaded only when it is asked for, so the small ones start quickly.
-import { messageOf, quote } from '../problem.ts';
-import { VERSION } from '../version.ts';
-import { CommandError, suggest, UsageError } from './errors.ts';
+import { messageOf, quote } from '../model/problem.ts';
+import { suggest } from '../support/suggest.ts';
+import { VERSION } from '../support/version.ts';
+import { CommandError, UsageError } from './errors.ts';
 import { COMMAND_HELP, HELP } from './help.ts';
 
 /** Resolves with the exit code. */

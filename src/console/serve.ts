@@ -3,7 +3,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { Problem, quote } from '../problem.ts';
+import { Problem, quote } from '../model/problem.ts';
 import {
   ACCESS_SLOT,
   CONSOLE_PAGE,

@@ -2,9 +2,9 @@
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { FastifyRequest } from 'fastify';
-import { Problem, quote } from '../problem.ts';
-import { hashKey, keyIdOf, sameHash } from '../tenants/keys.ts';
-import { DEFAULT_TENANT, type Tenants } from '../tenants/types.ts';
+import { hashKey, keyIdOf, sameHash } from '../model/keys.ts';
+import { Problem, quote } from '../model/problem.ts';
+import { DEFAULT_TENANT, type Tenants } from '../model/tenant.ts';
 
 /** `tenant` is any key but the metrics key; `metrics` is that one or the admin key. */
 export type Access = 'public' | 'tenant' | 'metrics' | 'admin';

@@ -8,7 +8,8 @@ import Fastify, {
   LogController,
 } from 'fastify';
 import { z } from 'zod';
-import { Problem, quote } from '../problem.ts';
+import { Problem, quote } from '../model/problem.ts';
+import { validate } from '../model/validate.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
 import { BODY_TYPES, isJson, MAX_BODY_BYTES } from './body.ts';
 import { BodyReader } from './body-reader.ts';
@@ -17,7 +18,6 @@ import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from '.
 import type { Answer, Call, Route, Services } from './route.ts';
 import { ROUTES } from './routes/index.ts';
 import { COUNTED_FROM_BYTES, Transfers } from './transfers.ts';
-import { validate } from './validate.ts';
 
 declare module 'fastify' {
   interface FastifyContextConfig {

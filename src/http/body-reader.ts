@@ -3,8 +3,8 @@
 import type { FastifyRequest } from 'fastify';
 import { Piscina } from 'piscina';
 import { packagePath } from '../../sandboxes/paths.ts';
-import { Problem } from '../problem.ts';
-import { KIB } from '../size.ts';
+import { Problem } from '../model/problem.ts';
+import { KIB } from '../model/size.ts';
 import { type Body, type BodyKind, parseBody, parseForm } from './bodies.ts';
 import { bytesOf } from './body.ts';
 import type { Parsed, Wanted } from './body-thread.ts';

@@ -1,5 +1,5 @@
 // The module that piscina loads to parse large bodies.
-import { Problem, type ProblemCode } from '../problem.ts';
+import { Problem, type ProblemCode } from '../model/problem.ts';
 import { type BodyKind, parseBody, parseForm } from './bodies.ts';
 
 /** A thrown `Problem` would lose its code on the way. */

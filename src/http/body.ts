@@ -1,9 +1,9 @@
 // Request bodies arrive as bytes. This reads them as JSON, in the encodings that editors and shells save files in.
 import { isUtf8 } from 'node:buffer';
 import type { FastifyRequest } from 'fastify';
-import { Problem, quote } from '../problem.ts';
-import { MIB } from '../size.ts';
-import { type JsonBody, scanJson } from './json-scanner.ts';
+import { type JsonBody, scanJson } from '../model/json-scanner.ts';
+import { Problem, quote } from '../model/problem.ts';
+import { MIB } from '../model/size.ts';
 
 export const MAX_BODY_BYTES = 8 * MIB;
 

@@ -2,7 +2,7 @@
 import { Busboy } from '@fastify/busboy';
 import { type Contents, compactContentsOf } from '../../workers/contents.ts';
 import { MAX_FILES } from '../model/files.ts';
-import { messageOf, Problem, quote } from '../problem.ts';
+import { messageOf, Problem, quote } from '../model/problem.ts';
 
 const FORM_TYPE = /^\s*multipart\/form-data\s*;.*\bboundary=/i;
 const MAX_PARTS = MAX_FILES + 1;

@@ -1,16 +1,17 @@
 // Answers that hold jobs. A job's output can run to many megabytes, and is then sent a piece at a time.
-import { jobJson, jobJsonParts } from '../jobs/record.ts';
-import type { Job } from '../jobs/types.ts';
+
+import type { JobText } from '../model/job.ts';
+import { jobJson, jobJsonParts } from '../model/job.ts';
+import { streamText } from '../support/streams.ts';
 import { type Answer, JSON_TYPE } from './route.ts';
-import { streamText } from './stream.ts';
 
 const STREAM_FROM_CHARS = 512 * 1024;
 
-const charsOf = ({ outputJson, detailsJson }: Job): number => (outputJson?.length ?? 0) + detailsJson.length;
+const charsOf = ({ outputJson, detailsJson }: JobText): number => (outputJson?.length ?? 0) + detailsJson.length;
 
-const omitOutput = (job: Job): Job => ({ ...job, outputJson: null });
+const omitOutput = (job: JobText): JobText => ({ ...job, outputJson: null });
 
-export function answerWithJob(job: Job): Answer {
+export function answerWithJob(job: JobText): Answer {
   const heldBytes = charsOf(job);
   if (heldBytes < STREAM_FROM_CHARS) return { type: JSON_TYPE, body: jobJson(job) };
   const withoutOutput = (): Answer => answerWithJob(omitOutput(job));
@@ -18,7 +19,7 @@ export function answerWithJob(job: Job): Answer {
 }
 
 /** `next` is left out if it is undefined. */
-export function answerWithJobs(jobs: Job[], next?: string | null): Answer {
+export function answerWithJobs(jobs: JobText[], next?: string | null): Answer {
   function* pieces(): Generator<string> {
     yield '{"jobs":[';
     for (const [index, job] of jobs.entries()) {

@@ -1,8 +1,8 @@
 // Finds what a path names, for this caller. What belongs to another tenant is not found, just like what does not exist.
-import { JOB_ID } from '../jobs/ids.ts';
-import type { Job } from '../jobs/types.ts';
-import { Problem, quote } from '../problem.ts';
-import type { Tenant } from '../tenants/types.ts';
+import { JOB_ID } from '../model/ids.ts';
+import type { JobText } from '../model/job.ts';
+import { Problem, quote } from '../model/problem.ts';
+import type { Tenant } from '../model/tenant.ts';
 import type { Call } from './route.ts';
 
 export function noSuchJob(id: string): Problem {
@@ -13,11 +13,11 @@ export function noSuchTenant(id: string): Problem {
   return new Problem('not_found', `There is no tenant ${quote(id)}.`);
 }
 
-export function jobEnded({ id }: Job): Problem {
+export function jobEnded({ id }: JobText): Problem {
   return new Problem('job_ended', `The job ${id} has ended.`);
 }
 
-export async function findJob({ backend, caller, params }: Call, part: 'whole' | 'without output'): Promise<Job> {
+export async function findJob({ backend, caller, params }: Call, part: 'whole' | 'without output'): Promise<JobText> {
   const job = JOB_ID.test(params.id) ? await backend.jobs.get(params.id, part) : null;
   if (job === null || !(caller.admin || job.tenant === caller.tenant)) throw noSuchJob(params.id);
   return job;

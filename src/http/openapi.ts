@@ -1,7 +1,7 @@
 // Writes the OpenAPI description from the route table and its zod schemas.
 import { stringify } from 'yaml';
 import { z } from 'zod';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../support/version.ts';
 import type { Access } from './access.ts';
 import type { ResponseDescription, Route } from './route.ts';
 import { ROUTES } from './routes/index.ts';

@@ -2,8 +2,8 @@
 import { maxHeaderSize, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
-import { messageOf, Problem } from '../problem.ts';
-import { formatSize } from '../size.ts';
+import { messageOf, Problem } from '../model/problem.ts';
+import { formatSize } from '../model/size.ts';
 import { MAX_BODY_BYTES } from './body.ts';
 
 export const REQUEST_TIMEOUT_MS = 120_000;

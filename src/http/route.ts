@@ -2,8 +2,8 @@
 import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import type { Backend } from '../backend.ts';
-import type { Node } from '../jobs/node.ts';
+import type { Node } from '../execution/node.ts';
+import type { Backend } from '../scheduling/backend.ts';
 import type { Access, Caller } from './access.ts';
 import type { BodyReader } from './body-reader.ts';
 
@@ -12,7 +12,7 @@ export const TEXT_TYPE = 'text/plain; charset=utf-8';
 
 export interface Services {
   backend: Backend;
-  node: Pick<Node, 'languages' | 'metrics' | 'ledger' | 'pool' | 'memoryBudgetBytes'>;
+  node: Pick<Node, 'languages' | 'metrics' | 'memoryTotals' | 'pool' | 'memoryBudgetBytes'>;
 }
 
 export interface Call<Query = unknown> extends Services {

@@ -1,7 +1,7 @@
 // Bounds the memory that a tenant can hold by sending large bodies, or reading large answers, slowly and many at once.
 import type { EventEmitter } from 'node:events';
-import { Problem } from '../problem.ts';
-import { formatSize, KIB, MIB } from '../size.ts';
+import { Problem } from '../model/problem.ts';
+import { formatSize, KIB, MIB } from '../model/size.ts';
 
 export const MAX_TRANSFER_BYTES = 512 * MIB;
 /** Less than this is no more than a connection costs anyway. */

@@ -1,14 +1,13 @@
 // Checks a program's request by the rules of the HTTP API, so that a script that runs here also runs there.
 import { MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
 import { base64Of, type Contents, compactContentsOf } from '../../workers/contents.ts';
-import { parseBody } from '../http/bodies.ts';
-import { toJobRequest } from '../http/job-request.ts';
-import { MAX_TIME_MS } from '../http/schemas/requests.ts';
-import type { Node } from '../jobs/node.ts';
-import type { JobRequest } from '../jobs/types.ts';
-import { messageOf, Problem } from '../problem.ts';
-import { completeSettings } from '../tenants/settings.ts';
-import { DEFAULT_TENANT, type Tenant } from '../tenants/types.ts';
+import { completeRequest } from '../execution/complete-request.ts';
+import type { Node } from '../execution/node.ts';
+import { scanJson } from '../model/json-scanner.ts';
+import { messageOf, Problem } from '../model/problem.ts';
+import type { JobRequest } from '../model/request.ts';
+import { checkRequest } from '../model/request.ts';
+import { completeSettings, DEFAULT_TENANT, MAX_TIME_MS, type Tenant } from '../model/tenant.ts';
 import type { ScriptRequest } from './types.ts';
 
 /** The program is its own operator, so it has the widest bounds that a tenant can be given. */
@@ -45,6 +44,6 @@ export function requestJson({ inputJson, ...given }: ScriptRequest): string {
   }
 }
 
-export function checkRequest(node: Node, request: ScriptRequest): JobRequest {
-  return toJobRequest({ node }, OWN_TENANT, parseBody('job', Buffer.from(requestJson(request))));
+export function toJobRequest(node: Node, request: ScriptRequest): JobRequest {
+  return completeRequest(node, OWN_TENANT, checkRequest(scanJson(requestJson(request))));
 }

@@ -1,8 +1,9 @@
 // From how a job ended to what the library returns.
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
-import type { Result } from '../../workers/protocol.ts';
-import { describeJob, type JobFacts, jobJson } from '../jobs/record.ts';
-import type { Job, ScriptResult } from './types.ts';
+import { type JobText, jobJson } from '../model/job.ts';
+import { REPORTS } from '../reports/index.ts';
+import type { Report } from '../reports/report.ts';
+import type { ScriptResult } from './types.ts';
 
 const RESULT_KEY = '"result":';
 
@@ -20,27 +21,20 @@ export function resultJsonOf(json: string): string {
   return json.slice(start, at);
 }
 
-export function toScriptResult(facts: JobFacts, result: Result): ScriptResult {
-  const { outputJson, reports } = result;
-  const job: Job = JSON.parse(jobJson(describeJob(facts, result)));
-  const open = () => (reports?.length ? openReports(reports) : null);
+function readWhole(report: Report, job: JobText, bytes: Uint8Array | null): Record<string, unknown> | null {
+  const data = bytes?.length ? report.read(openReports(bytes), job, {}) : null;
+  if (data === null) return null;
+  const { fields, tables } = report.toJson(data);
+  return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) };
+}
+
+export function toScriptResult(job: JobText, reports: Uint8Array | null): ScriptResult {
+  const json = jobJson(job);
+  const methods = Object.entries(REPORTS).map(([name, report]) => [name, () => readWhole(report, job, reports)]);
   return {
-    ...job,
-    resultJson: resultJsonOf(outputJson),
-    dump() {
-      const dump = open()?.dump;
-      if (!dump) return null;
-      const { stacks: _, sites, blocks, ...fields } = dump;
-      return { ...fields, sites: [...sites], blocks: [...blocks] };
-    },
-    trace() {
-      const trace = open()?.trace;
-      return trace ? { ...trace, events: [...trace.events] } : null;
-    },
-    leaks() {
-      const leaks = open()?.leaks;
-      return leaks ? { ...leaks, unfreed: [...leaks.unfreed] } : null;
-    },
-    timeline: () => open()?.timeline ?? null,
+    ...JSON.parse(json),
+    resultJson: resultJsonOf(json),
+    ...Object.fromEntries(methods),
+    timeline: () => readWhole(REPORTS.timeline, job, reports)?.samples ?? null,
   };
 }

@@ -2,15 +2,15 @@
 import { MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
 import { LANGUAGES } from '../../sandboxes/registry.ts';
 import type { Result } from '../../workers/protocol.ts';
-import { JobIds } from '../jobs/ids.ts';
-import { findLanguage } from '../jobs/languages.ts';
-import { Node } from '../jobs/node.ts';
-import { type JobFacts, newFacts, resultWithoutScript } from '../jobs/record.ts';
-import type { Run } from '../jobs/run.ts';
-import type { Log } from '../log.ts';
-import { Problem } from '../problem.ts';
+import { findLanguage } from '../execution/languages.ts';
+import { Node } from '../execution/node.ts';
+import { describeJob, type JobFacts, newFacts, resultWithoutScript } from '../execution/record.ts';
+import type { Run } from '../execution/run.ts';
+import { JobIds } from '../model/ids.ts';
+import { Problem } from '../model/problem.ts';
+import type { Log } from '../support/log.ts';
 import { checkOptions } from './options.ts';
-import { checkRequest, OWN_TENANT } from './request.ts';
+import { OWN_TENANT, toJobRequest } from './request.ts';
 import { toScriptResult } from './result.ts';
 import type { Runner, RunnerOptions, RunOptions, ScriptRequest, ScriptResult } from './types.ts';
 
@@ -41,7 +41,7 @@ class LocalRunner implements Runner {
   async run(request: ScriptRequest, { signal }: RunOptions = {}): Promise<ScriptResult> {
     if (this.#closed) throw new Problem('shutting_down', 'The runner has been closed.');
     if (this.#node.pool.broken) throw new Problem('workers_unavailable', 'No worker can be started.');
-    const facts = newFacts(this.#ids.next(), OWN_TENANT, checkRequest(this.#node, request));
+    const facts = newFacts(this.#ids.next(), OWN_TENANT, toJobRequest(this.#node, request));
     let end: Task['end'] = () => {};
     const ended = new Promise<Result>((resolve) => {
       end = resolve;
@@ -54,7 +54,7 @@ class LocalRunner implements Runner {
     this.#dispatch();
     const result = await ended;
     signal?.removeEventListener('abort', cancel);
-    return toScriptResult(facts, result);
+    return toScriptResult(describeJob(facts, result), result.reports);
   }
 
   async close(): Promise<void> {

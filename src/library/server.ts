@@ -1,7 +1,7 @@
 // The service, for a program that wants to host it.
 import type { Writable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
-import { SERVE_FLAGS } from '../cli/serve-flags.ts';
+import { OPTION_KINDS } from '../service/options.ts';
 import { checkOptions } from './options.ts';
 
 /** The flags of `guardzone serve`, with the same defaults. No variable is read. */
@@ -37,9 +37,9 @@ export interface Server {
 
 /** Starts the workers and opens the store. It installs no signal handler, and does not listen until it is told to. */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
-  checkOptions(options, [...Object.keys(SERVE_FLAGS), 'logStream']);
+  checkOptions(options, [...Object.keys(OPTION_KINDS), 'logStream']);
   // Loaded here, so that a program that only runs scripts does without fastify.
-  const { createService } = await import('../service.ts');
+  const { createService } = await import('../service/service.ts');
   const { app, listen, close } = await createService(options);
   return { app, listen, close };
 }

@@ -1,19 +1,7 @@
 // The Prometheus metrics. Events are counted by the time of a scrape, and levels are read from a snapshot then.
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
-import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
-import type { Totals } from '../jobs/ledger.ts';
-import type { Load } from '../jobs/types.ts';
-
-export interface EndedJob {
-  tenant: string;
-  language: string;
-  status: FinalStatus;
-  queueMs: number;
-  runMs: number;
-  peakBytes: number;
-  /** False for one that ended in the queue. */
-  ran: boolean;
-}
+import { FINAL_STATUSES } from '../../sandboxes/types.ts';
+import type { EndedJob, Load, Totals } from '../model/job.ts';
 
 export interface Snapshot {
   /** `load` is the backend's; `totals` covers only what ran in this process. */

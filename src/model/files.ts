@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { z } from 'zod';
 import type { Contents } from '../../workers/contents.ts';
-import { Problem, quote } from '../problem.ts';
+import { Problem, quote } from './problem.ts';
 
 export const MAX_FILES = 5000;
 const MAX_FOLDERS = 5000;

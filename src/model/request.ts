@@ -1,8 +1,89 @@
-// The rules that hold between the fields of a request, and the one form in which each is kept.
-import type { JobBody, RunBody } from '../http/schemas/requests.ts';
-import type { JobRequest, Variation } from '../jobs/types.ts';
-import { Problem, quote } from '../problem.ts';
-import { checkTree, plainPath } from './files.ts';
+// A request for a job. Its fields are listed here and nowhere else in `src`: the types, the library's types, the stored
+// form and OpenAPI follow from this schema. Defaults are filled in later, because many depend on the tenant.
+import { z } from 'zod';
+import type { Limits } from '../../sandboxes/types.ts';
+import { type Contents, compactContentsOf } from '../../workers/contents.ts';
+import { debug } from './debug.ts';
+import { fileName } from './fields.ts';
+import { base64, checkTree, env, filePath, files, pairsOf, plainPath, returnFiles } from './files.ts';
+import type { JsonBody } from './json-scanner.ts';
+import { limits } from './limits.ts';
+import { Problem, quote } from './problem.ts';
+import { validate } from './validate.ts';
+
+const MAX_RUNS = 1000;
+const MAX_ARGS = 10_000;
+const MAX_MODULES = 1000;
+
+export const language = z.string().describe('An id or alias from `GET /v1/languages`, in any letter case.');
+export const name = fileName.describe('The file name in errors, dumps and traces: `main.lua` or `main.tcl`.');
+export const main = filePath.describe('The path in `files` that is the script, in place of `source`.');
+export const RETURN_DESCRIPTION =
+  'Glob patterns. The written files that match come back in `files`, and count as output.';
+
+const run = z
+  .strictObject({
+    // The scanner has put the index of the input's text here.
+    input: z.unknown().describe('Any JSON value, at most 128 levels deep. 64-bit integers stay exact.'),
+    stdin: z.string(),
+    stdinBase64: base64.describe('Standard input as bytes, in place of `stdin`.'),
+    args: z.array(z.string()).max(MAX_ARGS),
+    seed: z.int().describe('Seeds the random generator. Random if left out, and reported with the job.'),
+  })
+  .partial();
+
+const jobFields = {
+  language,
+  source: z.string().optional().describe('The script. Give this, `sourceBase64` or `main`.'),
+  sourceBase64: base64.optional().describe("The script file's bytes, in whatever encoding it was saved."),
+  main: main.optional(),
+  name: name.optional(),
+  ...run.shape,
+  modules: pairsOf(fileName, z.string(), MAX_MODULES)
+    .optional()
+    .describe("Name to source, for Lua's `require` and Tcl's `source`. At most 1,000."),
+  files: files.optional().describe('Path to contents: at most 5,000 files, in the working folder `/job`.'),
+  env: env.optional().describe('Name to value, for `os.getenv` and `$env`. At most 1,000.'),
+  returnFiles: returnFiles.optional().describe(RETURN_DESCRIPTION),
+  limits: limits.optional(),
+  debug: debug.optional(),
+};
+
+export const jobBody = z.strictObject(jobFields).meta({ id: 'JobRequest' });
+type JobBody = z.infer<typeof jobBody>;
+type RunBody = z.infer<typeof run>;
+
+export const batchBody = z
+  .strictObject({
+    ...jobFields,
+    runs: z.array(run).min(1).max(MAX_RUNS).describe('One job for each. What a run leaves out comes from the request.'),
+  })
+  .meta({ id: 'BatchRequest' });
+
+export const replayBody = z.strictObject({ limits, debug }).partial().meta({ id: 'ReplayRequest' });
+
+/** The fields that are kept in another form than they are sent in, or that always have a value in the end. */
+interface Completed {
+  /** A language's id, not an alias. */
+  language: string;
+  name: string;
+  /** Empty with `main`. */
+  source: string | Uint8Array;
+  inputJson: string | null;
+  stdin?: Contents;
+  seed: number;
+  limits: Limits;
+  /** Only what the caller set. It lies over the tenant's options, which lie over the defaults. */
+  debug: z.infer<typeof debug>;
+  /** For a replay: the build that ran the original, or null if that is not known. */
+  originalBuild?: string | null;
+}
+
+/** A request that has been checked and completed: all that is needed to run it again. All but `source` is JSON. */
+export type JobRequest = Completed & Omit<JobBody, keyof Completed | 'input' | 'sourceBase64' | 'stdinBase64'>;
+
+/** Where one job of a batch differs from the batch's request. */
+export type Variation = Partial<Pick<JobRequest, (keyof RunBody & keyof JobRequest) | 'inputJson'>>;
 
 /** A request that is valid in itself. What it leaves out depends on its language and its tenant. */
 export type CheckedRequest = Pick<JobBody, 'limits'> &
@@ -12,7 +93,7 @@ export type CheckedRequest = Pick<JobBody, 'limits'> &
 const invalid = (detail: string): Problem => new Problem('invalid_request', detail);
 
 /** `input` is an index into `inputs`, where the scanner has put its text. */
-export function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: Run, inputs: string[]) {
+function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: Run, inputs: string[]) {
   const run: Omit<typeof rest, 'stdin'> & Variation = rest;
   if (typeof input === 'number') run.inputJson = inputs[input];
   if (stdinBase64 === undefined) return run;
@@ -21,7 +102,7 @@ export function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: R
   return run;
 }
 
-export function checkRequest(body: JobBody, inputs: string[]): CheckedRequest {
+function checkFields(body: JobBody, inputs: string[]): CheckedRequest {
   const { sourceBase64, ...fields } = checkRun(body, inputs);
   const given = (['source', 'sourceBase64', 'main'] as const).filter((name) => body[name] !== undefined);
   if (given.length === 0) throw invalid('source or sourceBase64 is required, or main with files.');
@@ -36,4 +117,33 @@ export function checkRequest(body: JobBody, inputs: string[]): CheckedRequest {
   if (!request.files?.some(([path]) => path === main)) throw invalid(`main ${quote(body.main)} is not one of files.`);
   if (body.name !== undefined && plainPath(body.name) !== main) throw invalid('Give name or main, not both.');
   return { ...request, main, name: main };
+}
+
+/** The one body that comes thousands of times a second. */
+const compiledJobBody = z.compile(jobBody);
+
+export function checkRequest({ value, inputs }: JsonBody): CheckedRequest {
+  return checkFields(validate(compiledJobBody, value, 'body'), inputs);
+}
+
+export function checkBatch({ value, inputs }: JsonBody): { request: CheckedRequest; runs: Variation[] } {
+  const { runs, ...fields } = validate(batchBody, value, 'body');
+  return { request: checkFields(fields, inputs), runs: runs.map((run) => checkRun(run, inputs)) };
+}
+
+/** A body for `POST /v1/jobs` that asks for the same job. */
+export function jobRequestJson({ inputJson, originalBuild: _, ...request }: JobRequest): string {
+  const { source, stdin = '', args = [], modules = [], files, env, main } = request;
+  const script = source instanceof Uint8Array ? compactContentsOf(source) : source;
+  const text = JSON.stringify({
+    ...request,
+    ...(typeof script === 'string' ? { source: script } : { source: undefined, sourceBase64: script.base64 }),
+    ...(main !== undefined && { source: undefined, name: undefined }),
+    ...(typeof stdin === 'string' ? { stdin } : { stdin: undefined, stdinBase64: stdin.base64 }),
+    args,
+    modules: Object.fromEntries(modules),
+    files: files && Object.fromEntries(files),
+    env: env && Object.fromEntries(env),
+  });
+  return inputJson === null ? text : `${text.slice(0, -1)},"input":${inputJson}}`;
 }

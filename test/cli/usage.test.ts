@@ -6,7 +6,7 @@ import { readFlags } from '../../src/cli/flags.ts';
 import { COMMAND_HELP } from '../../src/cli/help.ts';
 import { EXIT_CODES } from '../../src/cli/run/exit-codes.ts';
 import { SERVE_FLAGS } from '../../src/cli/serve-flags.ts';
-import { VERSION } from '../../src/version.ts';
+import { VERSION } from '../../src/support/version.ts';
 import { folderForTest } from '../helpers/service.ts';
 import { guardzone } from './launcher.ts';
 

@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import type { ServiceOptions } from '../../src/options.ts';
-import { createService, type Service } from '../../src/service.ts';
+import type { ServiceOptions } from '../../src/service/options.ts';
+import { createService, type Service } from '../../src/service/service.ts';
 import { Client } from './client.ts';
 
 export * from './client.ts';

@@ -1,7 +1,7 @@
 // What the suites of behaviour that every backend must have are built on. A suite is a function in a `*.suite.ts` file:
 // a backend's test calls it with its own way to start a service.
 import { afterAll, afterEach, beforeAll } from 'vitest';
-import type { ServiceOptions } from '../../src/options.ts';
+import type { ServiceOptions } from '../../src/service/options.ts';
 import { type Client, type Load, type TestService, until } from './service.ts';
 
 /** Starts a service that holds nothing yet. `startService` is the embedded mode's. */

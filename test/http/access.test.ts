@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createService } from '../../src/service.ts';
+import { createService } from '../../src/service/service.ts';
 import { Client, folderForTest, serviceForTest } from '../helpers/service.ts';
 import { ADMIN_KEY, verdict } from '../helpers/suite.ts';
 import { exchange, head } from './raw.ts';

@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { openApiYaml } from '../../src/http/openapi.ts';
 import { ROUTES } from '../../src/http/routes/index.ts';
-import { PROBLEMS } from '../../src/problem.ts';
+import { PROBLEMS } from '../../src/model/problem.ts';
 
 const read = (path: string): string => readFileSync(packagePath(path), 'utf8');
 

@@ -2,8 +2,8 @@
 import { gunzipSync } from 'node:zlib';
 import { Profile } from 'pprof-format';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { streamText } from '../../src/http/stream.ts';
 import { Transfers } from '../../src/http/transfers.ts';
+import { streamText } from '../../src/support/streams.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { type Dump, type Job, startService, type TestService, type Timeline } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../sandboxes/paths.ts';
-import { MIB } from '../../src/size.ts';
+import { MIB } from '../../src/model/size.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { startService, until } from '../helpers/service.ts';
 import { useService } from '../helpers/suite.ts';

@@ -1,8 +1,8 @@
 // The orders in which a command, its reply and the end of a job can meet. Over HTTP they are a matter of luck.
 import { expect, test } from 'vitest';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
-import { type JobFacts, resultWithoutScript } from '../../src/jobs/record.ts';
-import { Run } from '../../src/jobs/run.ts';
+import { type JobFacts, resultWithoutScript } from '../../src/execution/record.ts';
+import { Run } from '../../src/execution/run.ts';
 import { ControlBlock } from '../../workers/control.ts';
 
 const RESULT = resultWithoutScript('ok', 'main.lua', '');

@@ -20,4 +20,4 @@ function faulty(language) {
   return { ...language, boot };
 }
 
-export const { describe, run, serveLane, collectGarbage } = createHandlers(LANGUAGES.map(faulty));
+export const { describe, run, serveBundles, collectGarbage } = createHandlers(LANGUAGES.map(faulty));

@@ -1,7 +1,7 @@
 // `guardzone run`. Standard output is the script's alone, byte for byte; all that we add goes to standard error.
 import { isLoopback } from '../../http/access.ts';
 import type { ScriptRequest } from '../../library/types.ts';
-import { Problem } from '../../problem.ts';
+import { Problem } from '../../model/problem.ts';
 import { CommandError, codeOf, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
 import { readCommandLine, readFlags } from '../flags.ts';
 import { SERVE_FLAGS } from '../serve-flags.ts';

@@ -1,6 +1,6 @@
 // The flags of `guardzone run`.
-import { type Flags, type Kind, onOff, sizeFrom, text, wholeNumber } from '../flags.ts';
-import { key } from '../serve-flags.ts';
+import { type Kind, key, onOff, sizeFrom, text, wholeNumber } from '../../support/option-kinds.ts';
+import type { Flags } from '../flags.ts';
 
 export interface RunFlags {
   language: string;

@@ -5,8 +5,8 @@ import { basename, extname } from 'node:path';
 import { decodeSource } from '../../../sandboxes/runtime/source.ts';
 import { MAX_BODY_BYTES } from '../../http/body.ts';
 import type { ScriptRequest } from '../../library/types.ts';
-import { messageOf, quote } from '../../problem.ts';
-import { formatSize } from '../../size.ts';
+import { messageOf, quote } from '../../model/problem.ts';
+import { formatSize } from '../../model/size.ts';
 import { CommandError, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
 import type { RunFlags } from './flags.ts';
 

@@ -1,6 +1,7 @@
 // `guardzone serve`: reads its options, and serves here or in a detached process.
 import { resolve } from 'node:path';
-import { suggest, UsageError } from '../errors.ts';
+import { suggest } from '../../support/suggest.ts';
+import { UsageError } from '../errors.ts';
 import { type Flags, readFlags, variablesOf } from '../flags.ts';
 import { SERVE_FLAGS } from '../serve-flags.ts';
 import { startDaemon } from './daemon.ts';

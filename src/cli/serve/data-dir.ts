@@ -1,7 +1,7 @@
 // Makes the data directory usable for the user that the service is about to become.
 import { chmodSync, existsSync, lchownSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { quote } from '../../problem.ts';
+import { quote } from '../../model/problem.ts';
 import { codeOf, reasonOf } from '../errors.ts';
 import { type Account, asUser } from './privileges.ts';
 

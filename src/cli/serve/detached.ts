@@ -1,6 +1,6 @@
 // The daemon's half of `--daemon`: the module that the detached process starts with.
 import { once } from 'node:events';
-import { messageOf } from '../../problem.ts';
+import { messageOf } from '../../model/problem.ts';
 import type { Verdict } from './daemon.ts';
 import { serve } from './serve.ts';
 

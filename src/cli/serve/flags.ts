@@ -1,6 +1,7 @@
 // The flags of `guardzone serve` that are about the process. Those about the service are in `../serve-flags.ts`.
-import type { ServiceOptions } from '../../options.ts';
-import { type Flags, onOff, text } from '../flags.ts';
+import type { ServiceOptions } from '../../service/options.ts';
+import { onOff, text } from '../../support/option-kinds.ts';
+import type { Flags } from '../flags.ts';
 
 export interface LaunchOptions {
   pidfile: string;

@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { packagePath } from '../../../sandboxes/paths.ts';
-import { quote } from '../../problem.ts';
+import { quote } from '../../model/problem.ts';
 import { reasonOf } from '../errors.ts';
 import { type Account, asUser } from './privileges.ts';
 
@@ -93,7 +93,7 @@ export function copyPackageIfUnreadable(account: Account): { path: string; servi
       }
     });
     copyTree(tree, root, account);
-    const service = join(root, packagePath('dist', 'src', 'service.js'));
+    const service = join(root, packagePath('dist', 'src', 'service', 'service.js'));
     if (!canRead([service], account)) throw new Error(`the user may not enter ${tmpdir()}`);
     return { path: root, serviceUrl: pathToFileURL(service).href };
   } catch (error) {

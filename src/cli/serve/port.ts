@@ -1,8 +1,8 @@
 // Listening, on a port that only root may bind too.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server } from 'node:net';
-import { completeOptions, type ServiceOptions } from '../../options.ts';
-import type { Service } from '../../service.ts';
+import { completeOptions, type ServiceOptions } from '../../service/options.ts';
+import type { Service } from '../../service/service.ts';
 import { codeOf, reasonOf } from '../errors.ts';
 
 const FIRST_UNPRIVILEGED_PORT = 1024;

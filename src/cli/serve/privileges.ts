@@ -1,6 +1,6 @@
 // `--user` and `--group`. Node cannot look up an account, but can take one on by name, so that is how one is looked up.
 import { userInfo } from 'node:os';
-import { quote } from '../../problem.ts';
+import { quote } from '../../model/problem.ts';
 import { codeOf, reasonOf } from '../errors.ts';
 
 export interface Account {

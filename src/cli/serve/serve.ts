@@ -30,7 +30,9 @@ export async function serve(given: ServeOptions, onReady: (url: string) => void 
     becomeUser(account);
   }
 
-  const { createService }: typeof import('../../service.ts') = await import(copy?.serviceUrl ?? '../../service.js');
+  const { createService }: typeof import('../../service/service.ts') = await import(
+    copy?.serviceUrl ?? '../../service/service.js'
+  );
   const service = await createService(options);
   const { log } = service.app;
   try {

@@ -1,21 +1,20 @@
 // The routes that read and steer jobs.
 import { z } from 'zod';
-import { JOB_ID } from '../../jobs/ids.ts';
-import { hasEnded } from '../../jobs/record.ts';
-import { JOB_STATUSES, type Job } from '../../jobs/types.ts';
+import { liveDebug } from '../../model/debug.ts';
+import { flagText, tenantId, wholeNumberText } from '../../model/fields.ts';
+import { JOB_ID } from '../../model/ids.ts';
+import { hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
+import { jobBody, jobRequestJson } from '../../model/request.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
-import { jobRequestJson } from '../job-request.ts';
 import { findJob, findTenant, jobEnded, noSuchJob } from '../lookup.ts';
 import { type Call, JSON_TYPE, NO_CONTENT, route } from '../route.ts';
-import { flagText, tenantId, wholeNumberText } from '../schemas/fields.ts';
-import { jobBody, liveDebug } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
 
 const DEFAULT_PAGE_JOBS = 50;
 const MAX_PAGE_JOBS = 1000;
 
 /** Unlike the caller who made a job, one who only watches it cancels nothing by leaving. */
-async function waitFor({ backend, reply }: Call, id: string): Promise<Job> {
+async function waitFor({ backend, reply }: Call, id: string): Promise<JobText> {
   const hungUp = new AbortController();
   reply.raw.on('close', () => hungUp.abort());
   const job = await backend.jobs.wait(id, hungUp.signal);

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { packagePath } from '../../../sandboxes/paths.ts';
 import type { Snapshot } from '../../metrics/metrics.ts';
-import { Problem } from '../../problem.ts';
+import { Problem } from '../../model/problem.ts';
 import { json, route, type Services } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 
@@ -26,7 +26,7 @@ async function readLoads({ backend, node }: Services): Promise<Pick<Snapshot, 't
   const tenants = (await backend.tenants.list()).map(async (tenant) => ({
     id: tenant.id,
     load: await backend.jobs.load(tenant),
-    totals: node.ledger.totals(tenant.id),
+    totals: node.memoryTotals.totals(tenant.id),
   }));
   return { tenants: await Promise.all(tenants), service: await backend.jobs.load(null) };
 }

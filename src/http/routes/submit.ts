@@ -1,14 +1,18 @@
 // The routes that make jobs.
-import { detailsOf, hasEnded } from '../../jobs/record.ts';
-import { completeLimits } from '../../jobs/request.ts';
-import type { Job, JobRequest } from '../../jobs/types.ts';
-import { MIB } from '../../size.ts';
-import type { Tenant } from '../../tenants/types.ts';
+
+import { completeRequest, completeVariation } from '../../execution/complete-request.ts';
+import type { JobText } from '../../model/job.ts';
+import { detailsOf, hasEnded } from '../../model/job.ts';
+import { completeLimits } from '../../model/limits.ts';
+import type { JobRequest } from '../../model/request.ts';
+import { batchBody, jobBody, replayBody } from '../../model/request.ts';
+import { MIB } from '../../model/size.ts';
+import type { Tenant } from '../../model/tenant.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
-import { readScriptBody, toJobRequest, toVariation } from '../job-request.ts';
+import { readScriptBody } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
 import { type Answer, type Call, route } from '../route.ts';
-import { batchBody, formBody, jobBody, jobQuery, replayBody, waitQuery } from '../schemas/requests.ts';
+import { formBody, jobQuery, waitQuery } from '../schemas/queries.ts';
 import * as responses from '../schemas/responses.ts';
 
 /** Jobs that end after a batch's answer holds this much come without their output. */
@@ -33,7 +37,7 @@ function cancelOnHangUp({ backend, reply }: Call, ids: string[]): void {
   else reply.raw.on('close', cancel);
 }
 
-function answerWith(job: Job): Answer {
+function answerWith(job: JobText): Answer {
   const answer = answerWithJob(job);
   if (hasEnded(job.status)) return answer;
   answer.status = 202;
@@ -43,7 +47,7 @@ function answerWith(job: Job): Answer {
 
 async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
   const { jobs } = call.backend;
-  if (call.query.wait === false) return answerWith((await jobs.submit(tenant, request, [{}]))[0] as Job);
+  if (call.query.wait === false) return answerWith((await jobs.submit(tenant, request, [{}]))[0] as JobText);
   const { id, ended } = await jobs.run(tenant, request);
   cancelOnHangUp(call, [id]);
   const job = await ended;
@@ -51,11 +55,11 @@ async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promi
   return answerWith(job);
 }
 
-function waitForAll(call: Call, queued: Job[]): Promise<Job[]> {
+function waitForAll(call: Call, queued: JobText[]): Promise<JobText[]> {
   const ids = queued.map(({ id }) => id);
   let roomBytes = MAX_BATCH_OUTPUT_BYTES;
   cancelOnHangUp(call, ids);
-  const waitFor = async (id: string): Promise<Job> => {
+  const waitFor = async (id: string): Promise<JobText> => {
     const job = await call.backend.jobs.wait(id);
     if (job === null) throw noSuchJob(id);
     const bytes = job.outputJson?.length ?? 0;
@@ -81,7 +85,7 @@ export const submitRoutes = [
     async handle(call) {
       const body = await readScriptBody(call);
       const tenant = await findTenant(call, call.caller.tenant);
-      return await start(call, tenant, toJobRequest(call, tenant, body));
+      return await start(call, tenant, completeRequest(call.node, tenant, body));
     },
   }),
   route({
@@ -125,8 +129,12 @@ export const submitRoutes = [
     async handle(call) {
       const body = await call.bodies.read('batch', call.request);
       const tenant = await findTenant(call, call.caller.tenant);
-      const variations = body.runs.map((run) => toVariation(run, body.request.seed));
-      const queued = await call.backend.jobs.submit(tenant, toJobRequest(call, tenant, body.request), variations);
+      const variations = body.runs.map((run) => completeVariation(run, body.request.seed));
+      const queued = await call.backend.jobs.submit(
+        tenant,
+        completeRequest(call.node, tenant, body.request),
+        variations,
+      );
       const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
       const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
       return { status, ...answerWithJobs(jobs) };

@@ -1,15 +1,14 @@
 // The routes about tenants and their keys.
 import { z } from 'zod';
-import { Problem, quote } from '../../problem.ts';
-import { mintKey } from '../../tenants/keys.ts';
-import { completeSettings } from '../../tenants/settings.ts';
-import { DEFAULT_TENANT } from '../../tenants/types.ts';
+import { liveDebug } from '../../model/debug.ts';
+import { tenantId } from '../../model/fields.ts';
+import { mintKey } from '../../model/keys.ts';
+import { Problem, quote } from '../../model/problem.ts';
+import { completeSettings, DEFAULT_TENANT, tenantBody } from '../../model/tenant.ts';
+import { validate } from '../../model/validate.ts';
 import { findTenant, noSuchTenant } from '../lookup.ts';
 import { json, NO_CONTENT, route } from '../route.ts';
-import { tenantId } from '../schemas/fields.ts';
-import { liveDebug, tenantBody } from '../schemas/requests.ts';
 import * as responses from '../schemas/responses.ts';
-import { validate } from '../validate.ts';
 
 const tenantPath = z.object({ id: tenantId });
 

@@ -1,0 +1,121 @@
+// Live control across nodes: asking the node that runs a job, and answering for the jobs that run here.
+import { setTimeout as delay } from 'node:timers/promises';
+import type { ReportPart } from '../../../workers/protocol.ts';
+import { describeJob } from '../../execution/record.ts';
+import type { JobText } from '../../model/job.ts';
+import { Problem } from '../../model/problem.ts';
+import { KIB } from '../../model/size.ts';
+import { SerialTasks } from '../../support/serial-tasks.ts';
+import type { Attempt } from './attempt.ts';
+import { asBuffer } from './connection.ts';
+import type { Context } from './context.ts';
+import { dropParts, writeParts } from './large-reports.ts';
+import type { Question, Replies, Reply } from './node-messages.ts';
+import type { JobRecord } from './records.ts';
+import type { Runner } from './runner.ts';
+
+/** After this, a job is shown with the figures that its node last wrote down. */
+const DESCRIBE_PATIENCE_MS = 500;
+const MAX_SENT_REPORT_BYTES = 64 * KIB;
+const ASK_AGAIN_AFTER_MS = 20;
+
+/** Where a job is running, or what there is to say of it if it is not. */
+export type Whereabouts<Value> = { node: string } | { value: Value };
+
+export class LiveControl {
+  readonly #largeReads = new SerialTasks();
+  readonly #context: Context;
+  readonly #runner: Runner;
+  #reports = 0;
+
+  constructor(context: Context, runner: Runner) {
+    this.#context = context;
+    this.#runner = runner;
+    context.messages.answer = (question, from) => this.#answer(question, from);
+  }
+
+  /** Null if the job is no longer where its record says. */
+  async describe(record: JobRecord): Promise<JobText | null> {
+    if (record.node === null) return record.describe();
+    const { id } = record.stored;
+    const reply = await this.#context.messages.ask(record.node, { op: 'describe', id }, DESCRIBE_PATIENCE_MS);
+    return reply === 'silence' ? record.describe() : reply;
+  }
+
+  /** Asks the job's node, and follows the job if it ends or moves meanwhile. Throws if that node does not answer. */
+  async reach<Asked extends Question, Value>(
+    question: Asked,
+    locate: () => Promise<Whereabouts<Value>>,
+  ): Promise<{ reply: Replies[Asked['op']] } | { value: Value }> {
+    const { connection, messages } = this.#context;
+    const deadlineMs = performance.now() + connection.timings.leaseMs;
+    for (let silentNode: string | null = null, tries = 0; ; tries++) {
+      const found = await locate();
+      if ('value' in found) return found;
+      if (found.node === silentNode || (tries > 0 && performance.now() > deadlineMs)) {
+        const detail = `The node that runs the job ${question.id} does not answer. If it is dead, the job will run again.`;
+        throw new Problem('node_unavailable', detail);
+      }
+      const reply = await messages.ask(found.node, question, connection.timings.leaseMs);
+      if (reply === 'silence') silentNode = found.node;
+      else if (reply !== null) return { reply };
+      else if (tries > 0) await delay(ASK_AGAIN_AFTER_MS);
+    }
+  }
+
+  /** One at a time for each job, so that Redis holds one copy of a large report however many ask for it. */
+  report(
+    id: string,
+    part: ReportPart,
+    locate: () => Promise<Whereabouts<Uint8Array | null>>,
+  ): Promise<Uint8Array | null> {
+    const { connection, reader } = this.#context;
+    return this.#largeReads.run(id, async () => {
+      const outcome = await this.reach({ op: 'report', id, part }, locate);
+      if ('value' in outcome) return outcome.value;
+      const { reply } = outcome;
+      if (reply instanceof Uint8Array) return reply;
+      if ('base64' in reply) return new Uint8Array(Buffer.from(reply.base64, 'base64'));
+      const bytes = await reader.parts(reply.parts, reply.bytes);
+      await dropParts(connection, reply.parts);
+      return bytes;
+    });
+  }
+
+  /** A null waits until the record has changed, so that the asker finds the job's next state there. */
+  async #answer(question: Question, from: string): Promise<Reply> {
+    const attempt = await this.#runner.find(question.id);
+    const reply = attempt?.isLive ? await this.#carryOut(question, attempt, from) : null;
+    if (reply === null) await attempt?.settled;
+    return reply;
+  }
+
+  async #carryOut(question: Question, attempt: Attempt, from: string): Promise<Reply> {
+    const { run } = attempt;
+    if (run === null) return null;
+    switch (question.op) {
+      case 'describe': {
+        const job = describeJob(run.facts, run.standing());
+        // So that its tenant's figures are never behind what a caller has seen of the job.
+        await this.#runner.reportProgress([attempt]);
+        return job;
+      }
+      case 'configure':
+        return (await run.configure(question.options)) || null;
+      case 'validate':
+        return run.validate();
+      case 'report': {
+        const bytes = await run.report(question.part);
+        return bytes === null || from === this.#context.connection.nodeId ? bytes : this.#wrapReport(bytes);
+      }
+    }
+  }
+
+  async #wrapReport(bytes: Uint8Array): Promise<Replies['report']> {
+    if (bytes.length <= MAX_SENT_REPORT_BYTES) return { base64: asBuffer(bytes).toString('base64') };
+    const { connection } = this.#context;
+    const parts = `${connection.nodeId}:live:${++this.#reports}`;
+    await writeParts(connection, parts, bytes);
+    return { parts, bytes: bytes.length };
+  }
+}

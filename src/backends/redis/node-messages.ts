@@ -1,0 +1,122 @@
+// Messages between nodes, as JSON over Redis's pub/sub. Any may be lost: each only hastens what the records and the
+// periodic checks would bring about, or is a question whose asker gives up.
+import { EventEmitter } from 'node:events';
+import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
+import type { ReportPart, Validation } from '../../../workers/protocol.ts';
+import type { JobText } from '../../model/job.ts';
+import { messageOf } from '../../model/problem.ts';
+import type { Connection } from './connection.ts';
+
+/** About a job, for the node that runs it. */
+export type Question = { id: string } & (
+  | { op: 'describe' }
+  | { op: 'configure'; options: Partial<LiveOptions> }
+  | { op: 'validate' }
+  | { op: 'report'; part: ReportPart }
+);
+
+export interface Replies {
+  describe: JobText;
+  configure: true;
+  validate: Validation;
+  /** A node hands its own over as they are. Large ones go as parts: Redis cuts off a subscriber that is sent too much. */
+  report: Uint8Array | { base64: string } | { parts: string; bytes: number };
+}
+
+/** Null: the job is not running there, or not any more. */
+export type Reply = Replies[keyof Replies] | null;
+
+/** The scripts send these too. */
+interface Notices {
+  /** There may be a job that can start. */
+  wake: [{ from?: string }];
+  cancel: [{ id: string }];
+  /** The job comes along if it is small. */
+  ended: [{ id: string; job?: JobText }];
+  forget: [{ tenant: string }];
+}
+
+type Message =
+  | { type: keyof Notices }
+  | { type: 'question'; from: string; serial: number; question: Question }
+  | { type: 'reply'; serial: number; reply: Reply };
+
+export class NodeMessages extends EventEmitter<Notices> {
+  answer: (question: Question, from: string) => Promise<Reply> = async () => null;
+  readonly #connection: Connection;
+  readonly #askers = new Map<number, (reply: Reply | 'silence') => void>();
+  #serial = 0;
+  #wakeIsDue = false;
+
+  constructor(connection: Connection) {
+    super();
+    this.#connection = connection;
+    connection.on('message', (bytes) => {
+      try {
+        this.#receive(JSON.parse(String(bytes)));
+      } catch {
+        connection.log.warn({ bytes: bytes.length }, 'a message from Redis was not understood');
+      }
+    });
+    connection.on('failed', () => {
+      for (const settle of this.#askers.values()) settle('silence');
+    });
+  }
+
+  wakeAll(): void {
+    this.emit('wake', {});
+    this.wakeOthers();
+  }
+
+  /** Once for all the calls of this turn. */
+  wakeOthers(): void {
+    if (this.#wakeIsDue) return;
+    this.#wakeIsDue = true;
+    setImmediate(() => {
+      this.#wakeIsDue = false;
+      this.#connection.publish('all', JSON.stringify({ type: 'wake', from: this.#connection.nodeId })).catch(() => {});
+    });
+  }
+
+  ask<Asked extends Question>(
+    node: string,
+    question: Asked,
+    patienceMs: number,
+  ): Promise<Replies[Asked['op']] | null | 'silence'> {
+    const serial = ++this.#serial;
+    return new Promise((resolve) => {
+      const settle = (reply: Reply | 'silence'): void => {
+        clearTimeout(timer);
+        this.#askers.delete(serial);
+        resolve(reply as Replies[Asked['op']]);
+      };
+      const timer = setTimeout(settle, patienceMs, 'silence');
+      this.#askers.set(serial, settle);
+      this.#send(node, { type: 'question', from: this.#connection.nodeId, serial, question }).then(
+        (listeners) => listeners === 0 && settle('silence'),
+        () => settle('silence'),
+      );
+    });
+  }
+
+  async #send(node: string, message: Message): Promise<number> {
+    if (node !== this.#connection.nodeId) return this.#connection.publish(node, JSON.stringify(message));
+    this.#receive(message);
+    return 1;
+  }
+
+  #receive(message: Message): void {
+    if (message.type === 'reply') {
+      this.#askers.get(message.serial)?.(message.reply);
+    } else if (message.type === 'question') {
+      const { from, serial, question } = message;
+      this.answer(question, from)
+        .then((reply) => this.#send(from, { type: 'reply', serial, reply }))
+        .catch((error) =>
+          this.#connection.log.warn({ job: question.id, reason: messageOf(error) }, 'a reply was not sent'),
+        );
+    } else if (!('from' in message && message.from === this.#connection.nodeId)) {
+      (this as EventEmitter).emit(message.type, message);
+    }
+  }
+}

@@ -1,0 +1,133 @@
+// Between the hashes that Redis holds and the service's own types. `scripts/lib` lists their fields.
+import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
+import type { Result } from '../../../workers/protocol.ts';
+import { describeJob, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
+import type { JobStatus, JobText } from '../../model/job.ts';
+import { detailsOf, hasEnded } from '../../model/job.ts';
+import { Problem } from '../../model/problem.ts';
+import type { JobRequest } from '../../model/request.ts';
+import { decodeRequest } from '../../model/stored-request.ts';
+import type { Tenant } from '../../model/tenant.ts';
+import type { Fields, StoredRequest } from './scripts.ts';
+
+/**
+ * The version of all that Redis holds: of the whole, in `guardzone:meta`, and of each job and tenant, so that a later
+ * release can convert records as it meets them. `test/backends/redis/format-1.jsonl` must always be read whole.
+ */
+export const FORMAT = 1;
+
+const DEBUG_PREFIX = 'debug.';
+
+/** What a running job's node writes down for the others. */
+export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs'>;
+
+export function checkFormat(format: unknown): void {
+  if (Number(format) === FORMAT) return;
+  const detail = `The record has format ${format}, and this node reads format ${FORMAT}. Upgrade the node.`;
+  throw new Problem('store_unavailable', detail);
+}
+
+class Hash {
+  readonly #values = new Map<string, string>();
+
+  constructor(fields: Fields) {
+    for (let index = 0; index < fields.length; index += 2) {
+      this.#values.set(fields[index] as string, fields[index + 1] as string);
+    }
+    checkFormat(this.find('format'));
+  }
+
+  find(name: string): string | null {
+    return this.#values.get(name) ?? null;
+  }
+
+  get(name: string): string {
+    const value = this.find(name);
+    if (value === null) throw new Error(`A record in Redis lacks its field ${name}.`);
+    return value;
+  }
+
+  debug(): Partial<LiveOptions> {
+    const options: Record<string, unknown> = {};
+    for (const [name, json] of this.#values) {
+      if (name.startsWith(DEBUG_PREFIX)) options[name.slice(DEBUG_PREFIX.length)] = JSON.parse(json);
+    }
+    return options;
+  }
+}
+
+/** Each option is a field of its own, so a script can merge them without reading JSON, which would round numbers. */
+export function debugFields(options: Partial<LiveOptions>): Fields {
+  return Object.entries(options).flatMap(([name, value]) => [DEBUG_PREFIX + name, JSON.stringify(value)]);
+}
+
+export function readTenant(id: string, fields: Fields): Tenant | null {
+  if (fields.length === 0) return null;
+  const hash = new Hash(fields);
+  return { id, ...JSON.parse(hash.get('settings')), debug: hash.debug(), createdAt: hash.get('createdAt') };
+}
+
+export function readRequest([source, sourceType, rest, variation]: StoredRequest): JobRequest {
+  // A copy, because a view would take all of the connection's buffer along to the worker.
+  const original = String(sourceType) === 'text' ? String(source) : new Uint8Array(source);
+  return decodeRequest({ source: original, restJson: String(rest) }, JSON.parse(String(variation)));
+}
+
+export class JobRecord {
+  /** Once it has ended, the job. Until then, the job as it was submitted, but for its status. */
+  readonly stored: JobText;
+  readonly #hash: Hash;
+
+  private constructor(id: string, hash: Hash) {
+    this.#hash = hash;
+    this.stored = {
+      id,
+      tenant: hash.get('tenant'),
+      language: hash.get('language'),
+      status: hash.get('status') as JobStatus,
+      detailsJson: hash.get('details'),
+      outputJson: hash.find('output'),
+    };
+  }
+
+  static read(id: string, fields: Fields): JobRecord | null {
+    return fields.length === 0 ? null : new JobRecord(id, new Hash(fields));
+  }
+
+  get ended(): boolean {
+    return hasEnded(this.stored.status);
+  }
+
+  /** The node that runs it. */
+  get node(): string | null {
+    return this.#hash.find('node');
+  }
+
+  get cancelledByCaller(): boolean {
+    return this.#hash.find('cancelled') === 'by a caller';
+  }
+
+  /** For a job that has not ended. Without its request, the facts are enough to describe it but not to run it. */
+  facts(request = this.#outline()): JobFacts {
+    const facts = restoreFacts(this.stored, request);
+    const [leaseBytes, startedMs] = [this.#hash.find('leaseBytes'), this.#hash.find('startedMs')];
+    facts.debug = { ...facts.debug, ...this.#hash.debug() };
+    facts.attempts = Number(this.#hash.get('attempts'));
+    if (leaseBytes !== null) facts.limits = { ...facts.limits, memoryBytes: Number(leaseBytes) };
+    if (startedMs !== null) facts.startedMs = Number(startedMs);
+    return facts;
+  }
+
+  /** A running job has the figures that its node last wrote down. */
+  describe(): JobText {
+    if (this.ended) return this.stored;
+    const progress: Partial<Progress> = JSON.parse(this.#hash.find('progress') ?? '{}');
+    return describeJob(this.facts(), { ...QUEUED, ...progress, status: this.stored.status });
+  }
+
+  #outline(): JobRequest {
+    const { name, seed, limits } = detailsOf(this.stored);
+    const { language } = this.stored;
+    return { language, name, seed, limits, source: '', modules: [], inputJson: null, stdin: '', args: [], debug: {} };
+  }
+}

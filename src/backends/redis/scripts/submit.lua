@@ -1,0 +1,47 @@
+#!lua
+-- Stores the records of one submission, all or none. The node adds them to BullMQ next.
+-- ARGV[3] is the source and ARGV[4] the rest of the request; each job's details and variation follow.
+local tenant, jobs = args.tenant, #args.ids
+local settings, closed = settingsOf(tenant)
+if not settings or closed then return { 'no tenant' } end
+
+local function hasFreeWorker()
+  local workers = 0
+  for _, node in ipairs(liveNodes()) do workers = workers + (node.open and node.workers or 0) end
+  return count(ALL, 'running') < workers
+end
+
+-- The bounds of src/scheduling/backlog.ts, which puts a refusal into words.
+local held, bytes = count(tenant, 'queued'), args.weightBytes + jobs * args.overheadBytes
+local heldBytes = sumOf(tenant, 'queuedBytes') + held * args.overheadBytes
+local allBytes = sumOf(ALL, 'queuedBytes') + count(ALL, 'queued') * args.overheadBytes
+if held + jobs > settings.maxQueued or heldBytes + bytes > settings.maxQueuedBytes
+    or (held > 0 and allBytes + bytes > args.serviceQueueBytes) then
+  local first = ids(tenant, 'queued', 1)[1]
+  local wantedBytes = first and tonumber(call('HGET', jobKey(first), 'wantedBytes')) or args.wantedBytes
+  local canStart = sumOf(tenant, 'reservedBytes') + wantedBytes <= settings.budgetBytes and hasFreeWorker()
+  -- A job that will start at once does not wait, so no bound on waiting refuses it.
+  if not (canStart and held == 0 and jobs == 1) then
+    return { canStart and held > 0 and 'moving' or 'full', held, heldBytes, allBytes }
+  end
+end
+
+local request = args.ids[1]
+local requestBytes = #ARGV[3] + #ARGV[4]
+local storedBytes = requestBytes
+call('HSET', requestKey(request), 'source', ARGV[3], 'sourceType', args.sourceType, 'rest', ARGV[4],
+  'bytes', requestBytes, 'weightBytes', args.weightBytes, 'jobs', jobs, 'queued', jobs)
+for position, id in ipairs(args.ids) do
+  local details, variation = ARGV[3 + 2 * position], ARGV[4 + 2 * position]
+  if variation ~= '{}' then
+    call('HSET', requestKey(request), id, variation)
+    storedBytes = storedBytes + #variation
+  end
+  call('HSET', jobKey(id), 'format', args.format, 'tenant', tenant, 'language', args.language, 'status', 'queued',
+    'details', details, 'request', request, 'wantedBytes', args.wantedBytes, 'attempts', 0, 'watchers', args.watcher)
+  index({ tenant = tenant, status = 'queued' }, 'ZADD', 0, id)
+end
+addToBoth(tenant, 'queuedBytes', args.weightBytes)
+add(tenant, 'storedBytes', storedBytes)
+if held == 0 then call('ZADD', WAITING, (clockOf(tenant)), tenant) end
+return { 'stored' }

@@ -1,0 +1,24 @@
+// What crosses to and from the store's thread.
+
+import type { JobText } from '../../model/job.ts';
+import type { EncodedRequest } from '../../model/stored-request.ts';
+
+/** The request that the jobs from `seq` to `lastSeq` share. */
+export interface RequestRow extends EncodedRequest {
+  seq: number;
+  lastSeq: number;
+}
+
+export interface JobRow extends JobText {
+  requestSeq: number;
+  variationJson: string;
+  reports: Uint8Array | null;
+  /** The length of reports that were stored in parts instead. */
+  partedBytes?: number;
+}
+
+/** A submission with those of its jobs that have not ended, oldest first. */
+export interface Unfinished {
+  request: RequestRow;
+  jobs: (JobText & { variationJson: string })[];
+}

@@ -1,0 +1,180 @@
+// Every change. They run on the store's thread, inside `stage` or `commit`, and none can fail for what is in the database.
+import type { Database, Statement } from 'better-sqlite3';
+import { sequenceOf } from '../../model/ids.ts';
+import { hasEnded } from '../../model/job.ts';
+import { KIB } from '../../model/size.ts';
+import type { KeyRecord, Tenant } from '../../model/tenant.ts';
+import { draftPacks, type Ended, Packs } from './packs.ts';
+import { rowsOf } from './records.ts';
+import { Removal } from './removal.ts';
+import type { JobRow, RequestRow } from './rows.ts';
+import { prepareAll } from './statements.ts';
+
+/** What a row takes beside its texts, in keys, index entries and slack. */
+const ROW_OVERHEAD_BYTES = 128;
+const PROBE_BYTES = 256 * KIB;
+
+const SQL = {
+  begin: 'BEGIN IMMEDIATE',
+  commit: 'COMMIT',
+  rollBack: 'ROLLBACK',
+  saveTenant: `INSERT INTO tenants (id, tenant_json, retention_ms, retention_bytes) VALUES (?, ?, ?, ?)
+    ON CONFLICT DO UPDATE SET tenant_json = excluded.tenant_json, retention_ms = excluded.retention_ms,
+      retention_bytes = excluded.retention_bytes`,
+  removeTenant: 'DELETE FROM tenants WHERE id = ?',
+  charge: 'UPDATE tenants SET stored_bytes = stored_bytes + ? WHERE id = ?',
+  saveKey: 'INSERT OR REPLACE INTO keys VALUES (?, ?, ?, ?)',
+  removeKey: 'DELETE FROM keys WHERE id = ?',
+  addRequest: 'INSERT OR IGNORE INTO requests VALUES (?, ?, ?, ?, ?)',
+  jobBytes: 'SELECT bytes FROM jobs WHERE seq = ?',
+  // A statement that can be undone by itself first copies each page that it touches.
+  addJob: 'INSERT OR ROLLBACK INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  replaceJob: 'INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+  saveReportPart: 'INSERT OR REPLACE INTO report_parts VALUES (?, ?, ?)',
+  removeStrayParts: `DELETE FROM report_parts
+    WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE seq = job_seq AND parted_bytes > 0)`,
+  fillProbe: `INSERT INTO probe VALUES (randomblob(${PROBE_BYTES}))`,
+  clearProbe: 'DELETE FROM probe',
+};
+
+export class Writes {
+  readonly #db: Database;
+  readonly #sql: Record<keyof typeof SQL, Statement>;
+  readonly #packs: Packs;
+  readonly #removal: Removal;
+  /** How each tenant's stored bytes have changed in the change that is being staged. */
+  readonly #charges = new Map<string, number>();
+
+  constructor(db: Database) {
+    this.#sql = prepareAll(db, SQL);
+    this.#db = db;
+    this.#packs = new Packs(db);
+    this.#removal = new Removal(db, this.#packs, {
+      charge: (tenant, bytes) => this.#charge(tenant, bytes),
+      saveAsRows: (job) => this.#saveAsRows(job),
+    });
+  }
+
+  /** Makes a change that reads can see, and leaves it for the next `commit`. A failure undoes all that is staged. */
+  stage<Value>(change: () => Value): Value {
+    return this.#orUndo(() => {
+      if (!this.#db.inTransaction) this.#sql.begin.run();
+      const value = change();
+      for (const [tenant, bytes] of this.#charges) this.#sql.charge.run(bytes, tenant);
+      this.#charges.clear();
+      return value;
+    });
+  }
+
+  /** All or nothing, with whatever was staged. */
+  commit<Value>(change: () => Value): Value {
+    const value = this.stage(change);
+    this.#orUndo(() => this.#sql.commit.run());
+    return value;
+  }
+
+  undo(): void {
+    this.#charges.clear();
+    if (this.#db.inTransaction) this.#sql.rollBack.run();
+  }
+
+  saveTenant(tenant: Tenant): void {
+    this.#sql.saveTenant.run(tenant.id, JSON.stringify(tenant), tenant.retentionMs, tenant.retentionBytes);
+  }
+
+  /** Removes some of a tenant's jobs, or with none left the tenant. True once it is gone. */
+  removeTenantStep(tenant: string): boolean {
+    if (this.#removal.emptyStep(tenant)) return false;
+    this.#sql.removeTenant.run(tenant);
+    return true;
+  }
+
+  saveKey({ id, tenant, hash, createdAt }: KeyRecord): void {
+    this.#sql.saveKey.run(id, tenant, hash, createdAt);
+  }
+
+  removeKeys(ids: string[]): void {
+    for (const id of ids) this.#sql.removeKey.run(id);
+  }
+
+  /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */
+  saveJobs(request: RequestRow | null, jobs: JobRow[], nowMs = Date.now()): void {
+    const requestBytes = request === null ? 0 : this.#addRequest(request);
+    // Jobs are stored with their request, so those of a new one have no row yet.
+    const areNew = requestBytes > 0;
+    for (const [index, job] of jobs.entries()) {
+      const { id, tenant, language, status, requestSeq, detailsJson, variationJson, reports, partedBytes = 0 } = job;
+      const seq = sequenceOf(id);
+      const outputJson = job.outputJson ?? '';
+      const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(outputJson);
+      const bytes = textBytes + (reports?.length ?? partedBytes);
+      const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
+      const endedMs = hasEnded(status) ? nowMs : null;
+      const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes] as const;
+      const save = old === undefined ? this.#sql.addJob : this.#sql.replaceJob;
+      save.run(...small, detailsJson, variationJson, outputJson, reports);
+      this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
+    }
+  }
+
+  /** Adds jobs from the journal. */
+  saveEnded(jobs: Ended[]): void {
+    const { drafts, loose } = draftPacks(jobs);
+    for (const draft of drafts) {
+      this.#packs.add(draft);
+      this.#charge(draft.tenant, draft.bytes);
+    }
+    for (const job of loose) this.#saveAsRows(job);
+  }
+
+  saveReportPart(id: string, start: number, part: Uint8Array): void {
+    this.#sql.saveReportPart.run(sequenceOf(id), start, part);
+  }
+
+  /** Those left by a crash or a failed write. Call it only while no reports are being saved. */
+  removeStrayParts(): void {
+    this.#sql.removeStrayParts.run();
+  }
+
+  removeJob(id: string): void {
+    this.#removal.removeJob(id);
+  }
+
+  /** Removes ended jobs that are too old, and the oldest of a tenant that holds too much. True if more may be due. */
+  expireStep(nowMs: number): boolean {
+    return this.#removal.expireStep(nowMs);
+  }
+
+  probe(): void {
+    this.#sql.clearProbe.run();
+    this.#sql.fillProbe.run();
+  }
+
+  #orUndo<Value>(step: () => Value): Value {
+    try {
+      return step();
+    } catch (error) {
+      this.undo();
+      throw error;
+    }
+  }
+
+  /** Its size, or 0 if it was there already. */
+  #addRequest({ seq, lastSeq, restJson, source }: RequestRow): number {
+    const bytes = weigh(restJson) + Buffer.byteLength(source);
+    return this.#sql.addRequest.run(seq, lastSeq, bytes, restJson, source).changes * bytes;
+  }
+
+  #saveAsRows({ record, endedMs }: Ended): void {
+    const { request, job } = rowsOf(record);
+    this.saveJobs(request, [job], endedMs);
+  }
+
+  #charge(tenant: string, bytes: number): void {
+    this.#charges.set(tenant, (this.#charges.get(tenant) ?? 0) + bytes);
+  }
+}
+
+function weigh(rowText: string): number {
+  return ROW_OVERHEAD_BYTES + Buffer.byteLength(rowText);
+}

@@ -1,0 +1,115 @@
+// This process's means of running jobs: languages, workers, live control and the accounts of what ran here. It knows
+// nothing of queues, budgets or storage, so every backend uses it alike.
+import { packagePath } from '../../sandboxes/paths.ts';
+import { LANGUAGES } from '../../sandboxes/registry.ts';
+import { collectWhenQuiet } from '../../workers/garbage.ts';
+import type { BundleEnd, Result } from '../../workers/protocol.ts';
+import { Metrics } from '../metrics/metrics.ts';
+import type { JobLog, Log } from '../support/log.ts';
+import { Languages } from './languages.ts';
+import { MemoryTotals } from './memory-totals.ts';
+import { WorkerPool } from './pool.ts';
+import { type JobFacts, queueMsOf } from './record.ts';
+import type { Run } from './run.ts';
+import { trimWhenGrown } from './trim.ts';
+import { WATCH_EVERY_MS, type Worker } from './worker.ts';
+
+export interface NodeOptions {
+  workers: number;
+  /** The ids or aliases of the languages to serve; null is all. */
+  languages: readonly string[] | null;
+  /** What the limits of the jobs running here may add up to. */
+  memoryBudgetBytes: number;
+  /** Another module for the workers to load, built on `createHandlers`. */
+  workerFile?: string;
+  jobLog?: JobLog;
+}
+
+export class Node {
+  readonly log: Log;
+  readonly languages: Languages;
+  readonly pool: WorkerPool;
+  readonly memoryBudgetBytes: number;
+  readonly memoryTotals = new MemoryTotals();
+  readonly metrics = new Metrics();
+  readonly #jobLog: JobLog | undefined;
+  readonly #watch: NodeJS.Timeout;
+  readonly #upkeep: NodeJS.Timeout[] = [];
+
+  private constructor(options: NodeOptions, languages: Languages, log: Log) {
+    const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
+    this.log = log;
+    this.#jobLog = options.jobLog;
+    this.languages = languages;
+    this.pool = new WorkerPool(options.workers, { file, assets: languages.assets }, log);
+    this.memoryBudgetBytes = options.memoryBudgetBytes;
+    // One timer for all jobs, so that a job sets none.
+    this.#watch = setInterval(() => {
+      this.pool.watch();
+      this.memoryTotals.sample();
+    }, WATCH_EVERY_MS).unref();
+  }
+
+  /** Resolves when every worker is ready. */
+  static async start(options: NodeOptions, log: Log): Promise<Node> {
+    const node = new Node(options, await Languages.load(LANGUAGES, options.languages), log);
+    try {
+      node.languages.noteBoots(await node.pool.start());
+    } catch (error) {
+      await node.close();
+      throw error;
+    }
+    // Both measure growth from now, with the workers booted.
+    node.#upkeep.push(collectWhenQuiet(), trimWhenGrown(log));
+    for (const { id, reason } of node.languages.all) {
+      if (reason !== null) log.warn({ language: id, reason }, 'a language is not available');
+    }
+    return node;
+  }
+
+  /**
+   * Runs a job on a worker from `pool.take()`, with `facts.limits` and `facts.debug`. `onEnd` is called exactly once,
+   * whatever happens, and by then the worker is back in the pool or is being replaced.
+   */
+  run(worker: Worker, facts: JobFacts, onEnd: (result: Result) => void): Run {
+    const run = worker.run(facts, (result) => {
+      this.memoryTotals.close(run, result.memory);
+      this.pool.put(worker);
+      onEnd(result);
+    });
+    this.memoryTotals.open(run);
+    return run;
+  }
+
+  /** Like `run`, for a bundle of one tenant's jobs. */
+  runBundle(worker: Worker, tenant: string, jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
+    worker.runBundle(jobs, (end) => {
+      for (const { memory } of end.results) this.memoryTotals.add(tenant, memory);
+      this.pool.put(worker);
+      onEnd(end);
+    });
+  }
+
+  /** Counts and logs a job's final result, whether it ran or not. */
+  report(facts: JobFacts, result: Result): void {
+    const { id, tenant, request } = facts;
+    const { status, runMs, memory } = result;
+    const { language } = request;
+    const queueMs = queueMsOf(facts);
+    const peakBytes = memory.maximumBytes;
+    const ended = { tenant, language, status, queueMs, runMs, peakBytes, ran: facts.startedMs !== null };
+    this.metrics.countJob(ended);
+    this.#jobLog?.(id, ended);
+  }
+
+  /** Drops the figures of a tenant that is gone. */
+  forget(tenant: string): void {
+    this.memoryTotals.forget(tenant);
+    this.metrics.forget(tenant);
+  }
+
+  async close(): Promise<void> {
+    for (const timer of [this.#watch, ...this.#upkeep]) clearInterval(timer);
+    await this.pool.close();
+  }
+}

@@ -1,0 +1,125 @@
+// Describes a job, from what is known of it and from its result.
+import { DEFAULT_DEBUG, type DebugOptions } from '../../sandboxes/allocator/types.ts';
+import type { FinalStatus, Limits } from '../../sandboxes/types.ts';
+import type { Result } from '../../workers/protocol.ts';
+import {
+  detailsJson,
+  detailsOf,
+  hasEnded,
+  type JobDetails,
+  type JobStatus,
+  type JobText,
+  NO_OUTPUT_JSON,
+} from '../model/job.ts';
+import type { JobRequest } from '../model/request.ts';
+import type { Tenant } from '../model/tenant.ts';
+import { isoTime } from '../support/time.ts';
+import { buildId } from '../support/version.ts';
+
+/** What is known of a job besides its result. */
+export interface JobFacts {
+  readonly id: string;
+  readonly tenant: string;
+  readonly request: JobRequest;
+  readonly createdMs: number;
+  /** The options in force, live changes included. A change replaces the object, which jobs may share. */
+  debug: Readonly<DebugOptions>;
+  /** The request's, unless the budget has since been lowered below them. */
+  limits: Limits;
+  startedMs: number | null;
+  /** How often it has been started. */
+  attempts: number;
+}
+
+/** A result, or as much of one as a job that has not ended has. */
+export interface Standing extends Omit<Result, 'status'> {
+  status: JobStatus;
+}
+
+const OTHER_BUILD_WARNING =
+  'the job that this one replays was run by another build of the interpreters, so its allocations may differ';
+
+export const QUEUED: Readonly<Standing> = {
+  status: 'queued',
+  outputJson: NO_OUTPUT_JSON,
+  exitCode: null,
+  warnings: [],
+  error: null,
+  memory: {
+    totalMallocs: 0,
+    totalFrees: 0,
+    currentPackets: 0,
+    currentBytes: 0,
+    maximumPackets: 0,
+    maximumBytes: 0,
+    refusals: 0,
+    baselineBytes: 0,
+    footprintBytes: 0,
+  },
+  runMs: 0,
+  steps: 0,
+  reports: new Uint8Array(0),
+};
+
+export function newFacts(id: string, tenant: Tenant, request: JobRequest): JobFacts {
+  const isPlain = Object.keys(tenant.debug).length + Object.keys(request.debug).length === 0;
+  const debug = isPlain ? DEFAULT_DEBUG : { ...DEFAULT_DEBUG, ...tenant.debug, ...request.debug };
+  const { limits } = request;
+  return { id, tenant: tenant.id, request, createdMs: Date.now(), debug, limits, startedMs: null, attempts: 0 };
+}
+
+/** The facts of a stored job that is to be queued again. */
+export function restoreFacts(job: JobText, request: JobRequest): JobFacts {
+  const { id, tenant } = job;
+  const { createdAt, debug, attempts } = detailsOf(job);
+  const { limits } = request;
+  return { id, tenant, request, createdMs: Date.parse(createdAt), debug, limits, startedMs: null, attempts };
+}
+
+/** The result of a job that the service ended itself, with no word from a sandbox. */
+export function resultWithoutScript(status: FinalStatus, file: string, message: string): Result {
+  return { ...QUEUED, status, error: { message, file, line: 0, traceback: '' } };
+}
+
+export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
+  return Math.max(0, (startedMs ?? Date.now()) - createdMs);
+}
+
+export function describeJob(facts: JobFacts, standing: Standing): JobText {
+  const { request, limits } = facts;
+  const { status } = standing;
+  const build = facts.startedMs === null ? null : buildId();
+  let { warnings } = standing;
+  if (limits.memoryBytes < request.limits.memoryBytes) warnings = [loweredWarning(facts), ...warnings];
+  if (build !== null && request.originalBuild !== undefined && request.originalBuild !== build) {
+    warnings = [OTHER_BUILD_WARNING, ...warnings];
+  }
+  const details: JobDetails = {
+    name: request.name,
+    exitCode: standing.exitCode,
+    warnings,
+    error: standing.error,
+    memory: standing.memory,
+    usage: { queueMs: queueMsOf(facts), runMs: Math.round(standing.runMs * 1000) / 1000, steps: standing.steps },
+    limits,
+    debug: facts.debug,
+    seed: request.seed,
+    attempts: facts.attempts,
+    build,
+    createdAt: isoTime(facts.createdMs),
+    finishedAt: hasEnded(status) ? isoTime() : null,
+  };
+  return {
+    id: facts.id,
+    tenant: facts.tenant,
+    language: request.language,
+    status,
+    detailsJson: detailsJson(details),
+    outputJson: standing.outputJson,
+  };
+}
+
+function loweredWarning({ request, limits }: JobFacts): string {
+  const change = `from ${request.limits.memoryBytes} to ${limits.memoryBytes}`;
+  return `limits.memoryBytes was lowered ${change}, because the budget was lowered while the job was queued`;
+}

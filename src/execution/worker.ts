@@ -1,0 +1,199 @@
+// One worker thread. Each has a piscina pool to itself: that way we know which thread has a job, the thread can have
+// its own control block, and a hung one can be ended without an abort signal on every task.
+import { Piscina } from 'piscina';
+import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
+import { BundleChannel } from '../../workers/bundle-channel.ts';
+import { ControlBlock } from '../../workers/control.ts';
+import type { Boot, BundleEnd, Reply, Result, WorkerData } from '../../workers/protocol.ts';
+import type { Task } from '../../workers/task.ts';
+import { messageOf } from '../model/problem.ts';
+import { MIB } from '../model/size.ts';
+import type { JobFacts } from './record.ts';
+import { Run } from './run.ts';
+
+/** How often `watch` must be called. Patience is counted in calls, so a pause of the whole process costs no worker. */
+export const WATCH_EVERY_MS = 100;
+const PATIENCE_MS = 1000;
+/** A stopped job still has to check and dump its heap, and gets this much longer for each block. */
+const PATIENCE_MS_PER_PACKET = 0.004;
+/** After a job as large as this, the worker's garbage is collected, unless another follows soon. */
+const LARGE_JOB_BYTES = 16 * MIB;
+const COLLECT_AFTER_MS = 3000;
+
+/** Tcl recurses deeply. */
+export const STACK_MB = 16;
+
+const RUN = { name: 'run' };
+const SERVE_BUNDLES = { name: 'serveBundles' };
+const LOST = 'The worker was replaced, and the output and dump are lost.';
+const LOST_BUNDLE: BundleEnd = { results: [], suspects: Infinity };
+
+export interface WorkerSetup {
+  /** The module that the thread loads. */
+  file: string;
+  assets: WorkerData['assets'];
+}
+
+function taskOf({ request, limits, debug }: JobFacts): Task {
+  return { ...request, limits, debug: debug === DEFAULT_DEBUG ? undefined : debug };
+}
+
+let workersMade = 0;
+
+export class Worker {
+  readonly serial = ++workersMade;
+  readonly #control = new ControlBlock();
+  readonly #channel = new BundleChannel();
+  readonly #thread: Piscina;
+  readonly #onLost: (reason: string) => void;
+  #job: { run: Run; onEnd: (result: Result) => void } | null = null;
+  #onBundleEnd: ((end: BundleEnd) => void) | null = null;
+  /** Runs that have ended with a reply still on its way, oldest first. */
+  readonly #owed: Run[] = [];
+  #alive = true;
+  #overdueMs = 0;
+  /** How long ago a large job left garbage behind; null if none has. */
+  #garbageAgeMs: number | null = null;
+
+  /** `onLost` is called once if the thread dies or hangs, before its job is ended. */
+  constructor({ file, assets }: WorkerSetup, onLost: (reason: string) => void) {
+    this.#onLost = onLost;
+    this.#thread = new Piscina({
+      filename: file,
+      name: RUN.name,
+      minThreads: 1,
+      maxThreads: 1,
+      recordTiming: false,
+      workerData: { control: this.#control.buffer, channel: this.#channel.buffer, assets } satisfies WorkerData,
+      // The heap is left unbounded, since Lua 5.3 keeps a job's data there.
+      resourceLimits: { stackSizeMb: STACK_MB },
+      // The environment holds the admin key.
+      env: {},
+      execArgv: [],
+    });
+    this.#thread.on('message', ({ answer }: Reply) => (this.#owed.shift() ?? this.#job?.run)?.receive(answer));
+    this.#thread.on('error', (error) => this.#died(messageOf(error)));
+    // A task's rejection follows this event and knows the cause, so it is given time to come first.
+    this.#thread.on('workerDestroy', () => setImmediate(() => this.#died('its thread ended')));
+  }
+
+  get alive(): boolean {
+    return this.#alive;
+  }
+
+  /** It has just had a bundle, and takes another sooner than it would a job on its own. */
+  get awaitsBundle(): boolean {
+    return this.#channel.isOpen;
+  }
+
+  /** Resolves when the thread has booted its languages. */
+  ready(): Promise<Boot[]> {
+    return this.#thread.run(null, { name: 'describe' });
+  }
+
+  /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
+  run(facts: JobFacts, onEnd: (result: Result) => void): Run {
+    const run = new Run(facts, this.#control);
+    this.#control.reset();
+    this.#overdueMs = 0;
+    this.#job = { run, onEnd };
+    this.#channel.close();
+    this.#thread.run(taskOf(facts)).then(
+      (result: Result) => this.#end(result),
+      (error: unknown) => this.#died(messageOf(error)),
+    );
+    return run;
+  }
+
+  /** `onEnd` is called as for `run`. */
+  runBundle(jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
+    this.#overdueMs = 0;
+    this.#onBundleEnd = onEnd;
+    const isServed = this.#channel.post(jobs.map(taskOf));
+    if (!isServed) this.#thread.run(null, SERVE_BUNDLES).catch((error: unknown) => this.#died(messageOf(error)));
+    void this.#channel.end().then((end) => this.#endBundle(end ?? LOST_BUNDLE));
+  }
+
+  /** The backstop for a job that neither its deadline nor a cancellation has stopped. */
+  watch(): void {
+    this.#collectIfDue();
+    if (this.#onBundleEnd !== null) {
+      this.#overdueMs += WATCH_EVERY_MS;
+      if (this.#overdueMs > PATIENCE_MS) this.#lose('it did not give up its bundle', undefined);
+      return;
+    }
+    if (this.#job === null) return;
+    const { run } = this.#job;
+    const { timeMs } = run.facts.limits;
+    if (!run.cancelled && run.elapsedMs < timeMs) return;
+    this.#overdueMs += WATCH_EVERY_MS;
+    if (this.#overdueMs <= PATIENCE_MS + run.standing().memory.currentPackets * PATIENCE_MS_PER_PACKET) return;
+    const result = run.cancelled
+      ? run.lost('cancelled', `The job was cancelled and did not stop. ${LOST}`)
+      : run.lost('time_limit', `The time limit of ${timeMs} ms was reached and the job did not stop. ${LOST}`);
+    this.#lose('it did not stop its job', result);
+  }
+
+  /** Ends the thread now. A job that is still running ends as `internal_error`. */
+  async close(): Promise<void> {
+    if (!this.#alive) return;
+    const stopped = this.#stop();
+    this.#abandon(this.#job?.run.lost('internal_error', 'The service stopped while the job ran.'));
+    await stopped;
+  }
+
+  /** If a job is running, piscina holds the task until it has ended. */
+  #collectIfDue(): void {
+    if (this.#garbageAgeMs === null) return;
+    this.#garbageAgeMs += WATCH_EVERY_MS;
+    if (this.#garbageAgeMs < COLLECT_AFTER_MS) return;
+    this.#garbageAgeMs = null;
+    this.#thread.run(null, { name: 'collectGarbage' }).catch((error: unknown) => this.#died(messageOf(error)));
+  }
+
+  #end(result: Result): void {
+    if (this.#job === null) return;
+    const { run, onEnd } = this.#job;
+    this.#job = null;
+    this.#noteGarbage(result);
+    run.end(result);
+    if (run.awaitsReply) this.#owed.push(run);
+    onEnd(result);
+  }
+
+  #endBundle(end: BundleEnd): void {
+    const onEnd = this.#onBundleEnd;
+    this.#onBundleEnd = null;
+    for (const result of end.results) this.#noteGarbage(result);
+    onEnd?.(end);
+  }
+
+  #noteGarbage({ memory }: Result): void {
+    if (memory.footprintBytes >= LARGE_JOB_BYTES) this.#garbageAgeMs = 0;
+  }
+
+  #died(reason: string): void {
+    this.#lose(reason, this.#job?.run.lost('internal_error', `The worker failed: ${reason}. ${LOST}`));
+  }
+
+  #lose(reason: string, result: Result | undefined): void {
+    if (!this.#alive) return;
+    void this.#stop();
+    this.#onLost(reason);
+    this.#abandon(result);
+  }
+
+  #abandon(result: Result | undefined): void {
+    if (result !== undefined) this.#end(result);
+    this.#endBundle(LOST_BUNDLE);
+    for (const run of this.#owed.splice(0)) run.receive(null);
+  }
+
+  #stop(): Promise<void> {
+    this.#alive = false;
+    this.#channel.abandon();
+    // Otherwise piscina answers a late `exit` event with a new thread that nobody owns.
+    this.#thread.options.minThreads = 0;
+    return this.#thread.destroy();
+  }
+}

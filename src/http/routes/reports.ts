@@ -1,0 +1,77 @@
+// A route for each report on a job.
+import { z } from 'zod';
+import { openReports, UnreadableReports } from '../../../sandboxes/allocator/reports/open.ts';
+import type { Dump, Reports, Rows } from '../../../sandboxes/allocator/types.ts';
+import type { ReportPart } from '../../../workers/protocol.ts';
+import type { JobText } from '../../model/job.ts';
+import { Problem } from '../../model/problem.ts';
+import { REPORTS } from '../../reports/index.ts';
+import type { Report } from '../../reports/report.ts';
+import { jsonPieces, streamText } from '../../support/streams.ts';
+import { findJob } from '../lookup.ts';
+import { type Call, JSON_TYPE, type Route, route, TEXT_TYPE } from '../route.ts';
+
+type Format = keyof NonNullable<Report['formats']>;
+
+const FORMAT_TYPES: Record<Format, string> = { text: TEXT_TYPE, pprof: 'application/octet-stream' };
+
+const NO_ROWS: Rows<never> = [] as unknown as Rows<never>;
+const NO_DUMP: Dump = {
+  currentBytes: 0,
+  currentPackets: 0,
+  baseline: { bytes: 0, packets: 0 },
+  sites: NO_ROWS,
+  blocks: NO_ROWS,
+  stacks: NO_ROWS,
+  truncated: false,
+  stacksTruncated: false,
+};
+
+/** A script that has not begun has allocated nothing, so its reports are empty rather than missing. */
+async function readReports(call: Call, job: JobText, part: ReportPart): Promise<Reports & { heldBytes: number }> {
+  const bytes = await call.backend.jobs.reports(job.id, part);
+  if (bytes === null) {
+    // It may also have been deleted just now.
+    await findJob(call, 'without output');
+    throw new Problem(
+      'no_report',
+      "The job's reports were lost with its worker. Its last figures are in its memory object.",
+    );
+  }
+  if (bytes.length === 0) return { dump: NO_DUMP, trace: null, leaks: null, timeline: null, heldBytes: 0 };
+  try {
+    return { ...openReports(bytes), heldBytes: bytes.length };
+  } catch (error) {
+    throw error instanceof UnreadableReports ? new Problem('no_report', `${error.message}.`) : error;
+  }
+}
+
+function routeOf(report: Report): Route {
+  const formats = Object.keys(report.formats ?? {}) as Format[];
+  const formatField = formats.length > 0 && { format: z.enum(['json', ...formats]).optional() };
+  const types = formats.map((format) => FORMAT_TYPES[format].replace(/;.*/, ''));
+  return route({
+    method: 'GET',
+    path: `/v1/jobs/:id/${report.path}`,
+    access: 'tenant',
+    operationId: report.operationId,
+    summary: report.summary,
+    description: report.description,
+    query: z.strictObject({ ...formatField, ...report.query?.shape }),
+    responses: { 200: { description: report.answer, json: report.json, types } },
+    async handle(call) {
+      const job = await findJob(call, 'without output');
+      report.check?.(job);
+      const { heldBytes, ...reports } = await readReports(call, job, report.part);
+      const data = report.read(reports, job, call.query);
+      if (data === null) throw new Problem('no_report', report.whyMissing?.(job) ?? 'The job has no such report.');
+      const format = formats.find((name) => name === call.query.format);
+      if (format !== undefined)
+        return { type: FORMAT_TYPES[format], heldBytes, ...report.formats?.[format]?.(data, job) };
+      const { fields, tables } = report.toJson(data);
+      return { type: JSON_TYPE, heldBytes, body: streamText(jsonPieces(fields, tables)) };
+    },
+  });
+}
+
+export const reportRoutes = Object.values(REPORTS).map(routeOf);

@@ -1,0 +1,30 @@
+// The queries and the form that the routes which make jobs take.
+import { z } from 'zod';
+import { flagText, repeatedText, wholeNumberText } from '../../model/fields.ts';
+import { memoryBytes, TIME_DESCRIPTION } from '../../model/limits.ts';
+import { language, main, name, RETURN_DESCRIPTION } from '../../model/request.ts';
+
+const upload = z.string().meta({ format: 'binary' });
+
+export const formBody = z.object({
+  source: upload.optional().describe('The script, unless the query has `main`.'),
+  file: z.array(upload).optional().describe('Each goes into `files` under its file name, whatever its part is named.'),
+});
+
+export const waitQuery = z.strictObject({
+  wait: flagText.optional().describe('`false` answers 202 at once. Otherwise hanging up cancels the work.'),
+});
+
+/** What the request of a raw body or a form says in the query. */
+export const rawFields = {
+  language: language.optional(),
+  name: name.optional(),
+  main: main.optional(),
+  env: repeatedText.optional().describe('`NAME=VALUE`, once for each variable.'),
+  returnFiles: repeatedText.optional().describe(`${RETURN_DESCRIPTION} Once for each pattern.`),
+  memory: memoryBytes.optional(),
+  timeMs: wholeNumberText(1, Number.MAX_SAFE_INTEGER).optional().describe(TIME_DESCRIPTION),
+};
+
+export const jobQuery = waitQuery.extend(rawFields);
+export type JobQuery = z.infer<typeof jobQuery>;

@@ -1,0 +1,155 @@
+// A job: its schema, and the text that it is kept and sent as.
+import { z } from 'zod';
+import type { MemoryFigures, MemoryInfo } from '../../sandboxes/allocator/types.ts';
+import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
+import { debugOptions } from './debug.ts';
+import { count, sourceLine, time } from './fields.ts';
+import { contents } from './files.ts';
+import { compileJsonWriter } from './json-writer.ts';
+import { limitsInForce } from './limits.ts';
+
+export const JOB_STATUSES = ['queued', 'running', ...FINAL_STATUSES] as const;
+export type JobStatus = (typeof JOB_STATUSES)[number];
+
+/** A job that a crash has interrupted this many times ends as `internal_error`. */
+export const MAX_ATTEMPTS = 3;
+
+export function hasEnded(status: JobStatus): status is FinalStatus {
+  return status !== 'queued' && status !== 'running';
+}
+
+const memoryInfo = {
+  totalMallocs: count,
+  totalFrees: count,
+  currentPackets: count,
+  currentBytes: count,
+  maximumPackets: count,
+  maximumBytes: count,
+};
+
+export const memory = z
+  .strictObject({ ...memoryInfo, refusals: count, baselineBytes: count, footprintBytes: count })
+  .meta({ id: 'Memory' }) satisfies z.ZodType<MemoryFigures>;
+
+export const load = z
+  .strictObject({ ...memoryInfo, budgetBytes: count, reservedBytes: count, runningJobs: count, queuedJobs: count })
+  .meta({ id: 'Load' });
+
+/** All of a job but its names, its status and its output. */
+const details = z.strictObject({
+  name: z.string(),
+  exitCode: z.number().nullable(),
+  warnings: z.array(z.string()),
+  error: z.strictObject({ message: z.string(), ...sourceLine, traceback: z.string() }).nullable(),
+  memory,
+  usage: z.strictObject({ queueMs: count, runMs: z.number(), steps: count }),
+  limits: limitsInForce,
+  debug: debugOptions,
+  seed: z.int(),
+  attempts: count.describe('How often it was started. More than 1 after a crash of the service.'),
+  build: z
+    .string()
+    .nullable()
+    .optional()
+    .describe('Names the build of the interpreters that ran it. Null until it starts; absent if 0.1.0 stored it.'),
+  createdAt: time,
+  finishedAt: time.nullable(),
+});
+
+export type JobDetails = z.infer<typeof details>;
+
+export const job = z
+  .strictObject({
+    id: z.string(),
+    tenant: z.string(),
+    language: z.string(),
+    status: z.enum(JOB_STATUSES),
+    result: z.unknown().describe('Any JSON value. It may hold 64-bit integers.'),
+    stdout: z.string(),
+    stderr: z.string(),
+    stdoutBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
+    stderrBase64: z.string().optional().describe('The exact bytes, if they are not UTF-8.'),
+    files: z
+      .record(z.string(), contents)
+      .optional()
+      .describe('With `returnFiles`: the written files that match, as text if they are UTF-8.'),
+    outputOmitted: z.literal(true).optional().describe('The output was left out for its size: read the job by its id.'),
+    ...details.shape,
+  })
+  .meta({ id: 'Job' });
+
+/** A job at one moment. Most of it is kept as JSON text, since it is only stored and sent. */
+export interface JobText extends Pick<z.infer<typeof job>, 'id' | 'tenant' | 'language' | 'status'> {
+  /** A `JobDetails`. */
+  detailsJson: string;
+  /** `result`, `stdout` and the like. Null where it was left out for its size. */
+  outputJson: string | null;
+}
+
+export const detailsJson = compileJsonWriter(details);
+
+export const NO_OUTPUT_JSON = '{"result":null,"stdout":"","stderr":""}';
+
+export function detailsOf(job: JobText): JobDetails {
+  return JSON.parse(job.detailsJson);
+}
+
+const OMITTED_OUTPUT_JSON = `${NO_OUTPUT_JSON.slice(0, -1)},"outputOmitted":true}`;
+
+/** A job is put together as text: parsing a result would round its 64-bit integers. No id or name needs escaping. */
+export function jobJsonParts({
+  id,
+  tenant,
+  language,
+  status,
+  outputJson,
+  detailsJson,
+}: JobText): [string, string, string] {
+  return [
+    `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",`,
+    (outputJson ?? OMITTED_OUTPUT_JSON).slice(1, -1),
+    `,${detailsJson.slice(1)}`,
+  ];
+}
+
+export function jobJson(job: JobText): string {
+  const [head, output, details] = jobJsonParts(job);
+  return head + output + details;
+}
+
+export interface JobFilter {
+  /** Null for every tenant. */
+  tenant: string | null;
+  status: JobStatus | null;
+  /** A page's `next`. */
+  cursor: string | null;
+  limit: number;
+}
+
+export interface JobPage {
+  jobs: JobText[];
+  next: string | null;
+}
+
+/** A list leaves out a job's output if it is larger than this. */
+export const MAX_LISTED_OUTPUT_BYTES = 16 * 1024;
+
+/** The memory and jobs of a tenant, or of the whole service. */
+export type Load = z.infer<typeof load>;
+
+/** The figures over the jobs that ran in one process. */
+export interface Totals extends MemoryInfo {
+  refusals: number;
+}
+
+/** What metrics and the log are told of a job that has ended. */
+export interface EndedJob {
+  tenant: string;
+  language: string;
+  status: FinalStatus;
+  queueMs: number;
+  runMs: number;
+  peakBytes: number;
+  /** False for one that ended in the queue. */
+  ran: boolean;
+}

@@ -1,0 +1,65 @@
+// A job's limits: as a request asks for them, and as they are in force.
+import { z } from 'zod';
+import type { Limits } from '../../sandboxes/types.ts';
+import { count, size } from './fields.ts';
+import { Problem } from './problem.ts';
+import { formatSize, MIB } from './size.ts';
+import type { Tenant } from './tenant.ts';
+
+export const DEFAULT_LIMITS: Readonly<Limits> = { memoryBytes: 16 * MIB, timeMs: 5000, steps: null, outputBytes: MIB };
+const MAX_OUTPUT_BYTES = 16 * MIB;
+
+export const memoryBytes = size(0, Number.MAX_SAFE_INTEGER).describe(
+  'The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant\'s `maxJobBytes`.',
+);
+export const TIME_DESCRIPTION = "Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.";
+
+export const limits = z
+  .strictObject({
+    memoryBytes,
+    timeMs: z.int().min(1).describe(TIME_DESCRIPTION),
+    steps: z.int().min(1).nullable().describe('Metering steps: a CPU limit that does not depend on load.'),
+    outputBytes: size(0, MAX_OUTPUT_BYTES).describe(
+      'stdout, stderr, the result and returned files together. 1 MiB, up to 16 MiB.',
+    ),
+  })
+  .partial()
+  .meta({ id: 'Limits' });
+
+export const limitsInForce = z.strictObject({
+  memoryBytes: count,
+  timeMs: count,
+  steps: count.nullable(),
+  outputBytes: count,
+}) satisfies z.ZodType<Limits>;
+
+/** A default shrinks to fit the tenant; a limit that was asked for is kept or refused. */
+export function completeLimits(
+  asked: Partial<Limits>,
+  language: { id: string; baselineBytes: number },
+  tenant: Tenant,
+  serviceBytes: number,
+): Limits {
+  const {
+    memoryBytes = Math.min(DEFAULT_LIMITS.memoryBytes, tenant.maxJobBytes, serviceBytes),
+    timeMs = Math.min(DEFAULT_LIMITS.timeMs, tenant.maxTimeMs),
+    steps = DEFAULT_LIMITS.steps,
+    outputBytes = DEFAULT_LIMITS.outputBytes,
+  } = asked;
+  const memoryIs = (relation: string, boundBytes: number): string =>
+    `limits.memoryBytes is ${formatSize(memoryBytes)}, ${relation} ${formatSize(boundBytes)}.`;
+  if (memoryBytes < language.baselineBytes) {
+    throw new Problem('limit_too_low', memoryIs(`below the ${language.id} baseline of`, language.baselineBytes));
+  }
+  if (memoryBytes > tenant.maxJobBytes) {
+    throw new Problem('limit_too_high', memoryIs("above the tenant's maxJobBytes of", tenant.maxJobBytes));
+  }
+  if (memoryBytes > serviceBytes) {
+    throw new Problem('limit_too_high', memoryIs("above the service's whole memory budget of", serviceBytes));
+  }
+  if (timeMs > tenant.maxTimeMs) {
+    const detail = `limits.timeMs is ${timeMs}, above the tenant's maxTimeMs of ${tenant.maxTimeMs}.`;
+    throw new Problem('limit_too_high', detail);
+  }
+  return { memoryBytes, timeMs, steps, outputBytes };
+}

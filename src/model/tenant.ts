@@ -1,0 +1,90 @@
+// Tenants, their settings and their keys.
+import { z } from 'zod';
+import { type LiveOptions, MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
+import { liveDebug } from './debug.ts';
+import { count, size, time } from './fields.ts';
+import { GIB, KIB, MIB, TIB } from './size.ts';
+
+/** Always exists. The admin key, and everyone in an open service, runs jobs as this tenant. */
+export const DEFAULT_TENANT = 'default';
+export const MAX_TENANTS = 10_000;
+export const MAX_KEYS_PER_TENANT = 100;
+
+export const MAX_TIME_MS = 60 * 60 * 1000;
+const MAX_QUEUED = 100_000;
+const DAY_MS = 24 * 60 * 60 * 1000;
+const MAX_RETENTION_MS = 3650 * DAY_MS;
+
+const settingFields = {
+  budgetBytes: size(1, TIB).describe('What the limits of its running jobs may add up to: 512 MiB.'),
+  maxJobBytes: size(1, MAX_LIMIT_BYTES).describe('The largest limit of one job: 256 MiB, and never above the budget.'),
+  maxTimeMs: z.int().min(1).max(MAX_TIME_MS).describe('The longest time limit of one job: 60,000.'),
+  maxQueued: z.int().min(0).max(MAX_QUEUED).describe('How many jobs may wait: 1,000.'),
+  maxQueuedBytes: size(4 * KIB, 4 * GIB).describe('What the requests of waiting jobs may add up to: 128 MiB.'),
+  retentionMs: z.int().min(1000).max(MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
+  retentionBytes: size(4 * KIB, TIB).describe('What its stored jobs may add up to before the oldest go: 1 GiB.'),
+};
+
+export const tenantBody = z.strictObject(settingFields).partial().meta({ id: 'TenantSettings' });
+
+export type TenantSettings = Required<z.infer<typeof tenantBody>>;
+
+export const DEFAULT_SETTINGS: Readonly<TenantSettings> = {
+  budgetBytes: 512 * MIB,
+  maxJobBytes: 256 * MIB,
+  maxTimeMs: 60_000,
+  maxQueued: 1000,
+  maxQueuedBytes: 128 * MIB,
+  retentionMs: 7 * DAY_MS,
+  retentionBytes: GIB,
+};
+
+/** No job may ask for more than the whole budget, or it could never start. */
+export function completeSettings(given: Partial<TenantSettings>): TenantSettings {
+  const settings = { ...DEFAULT_SETTINGS, ...given };
+  return { ...settings, maxJobBytes: Math.min(settings.maxJobBytes, settings.budgetBytes) };
+}
+
+const settingValues = Object.fromEntries(Object.keys(settingFields).map((name) => [name, count]));
+
+/** `debug` is what its jobs run with, unless their own request says otherwise. */
+export const tenant = z
+  .strictObject({
+    id: z.string(),
+    ...(settingValues as Record<keyof TenantSettings, typeof count>),
+    debug: liveDebug,
+    createdAt: time,
+  })
+  .meta({ id: 'Tenant' });
+
+export type Tenant = z.infer<typeof tenant>;
+
+export const keyInfo = z.strictObject({ id: z.string(), createdAt: time });
+
+/** What may be shown of a key. */
+export type KeyInfo = z.infer<typeof keyInfo>;
+
+/** A key as it is stored. */
+export interface KeyRecord extends KeyInfo {
+  tenant: string;
+  /** SHA-256 of the whole key, in hexadecimal. */
+  hash: string;
+}
+
+/** A method answers null or false if there is no such tenant or key. A change is durable when its promise resolves. */
+export interface Tenants {
+  get(id: string): Promise<Tenant | null>;
+  /** In the order of their ids. */
+  list(): Promise<Tenant[]>;
+  /** Replaces the settings, and keeps the keys and debug options. */
+  put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }>;
+  /** Also revokes its keys, and cancels and removes its jobs. */
+  remove(id: string): Promise<boolean>;
+  /** Reaches its queued, running and later jobs. */
+  configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null>;
+  /** False if the key's tenant does not exist. */
+  addKey(key: KeyRecord): Promise<boolean>;
+  findKey(keyId: string): Promise<KeyRecord | null>;
+  listKeys(id: string): Promise<KeyInfo[]>;
+  removeKey(id: string, keyId: string): Promise<boolean>;
+}

@@ -1,0 +1,58 @@
+// Sends reports of any size without holding up other requests or building them whole in memory.
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+/** About a millisecond of formatting. */
+const CHUNK_CHARS = 48 * 1024;
+
+/** Gives the event loop a turn after each chunk, since a fast reader would never make the stream wait. */
+export function politeStream(chunks: Iterable<string | Uint8Array>): Readable {
+  async function* paced(): AsyncGenerator<string | Uint8Array> {
+    for (const chunk of chunks) {
+      yield chunk;
+      await nextTurn();
+    }
+  }
+  return Readable.from(paced(), { objectMode: false });
+}
+
+export function streamText(pieces: Iterable<string>): Readable {
+  function* chunks(): Generator<string> {
+    let chunk = '';
+    for (const piece of pieces) {
+      let start = 0;
+      while (chunk.length + piece.length - start > CHUNK_CHARS) {
+        let end = start + CHUNK_CHARS - chunk.length;
+        // Each chunk is encoded by itself, so none may end inside a surrogate pair.
+        if ((piece.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+        yield chunk + piece.slice(start, end);
+        chunk = '';
+        start = end;
+      }
+      chunk += piece.slice(start);
+    }
+    if (chunk !== '') yield chunk;
+  }
+  return politeStream(chunks());
+}
+
+/** A JSON object that has `fields` and then each of `tables` as an array. */
+export function* jsonPieces(fields: object, tables: Record<string, Iterable<unknown>>): Generator<string> {
+  const head = JSON.stringify(fields).slice(0, -1);
+  yield head;
+  for (const [index, [name, rows]] of Object.entries(tables).entries()) {
+    yield `${index === 0 && head === '{' ? '' : ','}"${name}":[`;
+    let separator = '';
+    for (const row of rows) {
+      yield separator + JSON.stringify(row);
+      separator = ',';
+    }
+    yield ']';
+  }
+  yield '}';
+}
+
+export function* textPieces<Row>(rows: Iterable<Row>, format: (row: Row) => string, footer = ''): Generator<string> {
+  for (const row of rows) yield format(row);
+  yield footer;
+}

@@ -1,0 +1,38 @@
+// The behaviour that every backend must have, on Redis.
+import { describe } from 'vitest';
+import { RedisServer } from '../../../bench/servers/redis.ts';
+import { startService } from '../../helpers/service.ts';
+import type { StartService } from '../../helpers/suite.ts';
+import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
+import { jobsSuite } from '../../scheduling/jobs.suite.ts';
+import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
+import { requestsSuite } from '../../scheduling/requests.suite.ts';
+import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
+import { noRedis, withholdWorkers } from './fixture.ts';
+
+const oneNode: StartService = async (options) => {
+  const redis = await RedisServer.start();
+  const node = await startService({ ...options, redis: redis.url });
+  const { close } = node;
+  return Object.assign(node, { close: () => close().finally(() => redis.remove()) });
+};
+
+/** Callers talk to a node that runs nothing, so every job, command and result crosses between nodes. */
+const twoNodes: StartService = async (options) => {
+  const runner = await oneNode(options);
+  const front = await startService({ ...options, workers: 1, redis: runner.service.options.redis });
+  await withholdWorkers(front);
+  const { close } = front;
+  return Object.assign(front, { close: () => close().finally(runner.close) });
+};
+
+describe.skipIf(noRedis)('through a node that does not run the job', () => {
+  jobsSuite(twoNodes);
+  requestsSuite(twoNodes);
+  budgetsSuite(twoNodes);
+  liveControlSuite(twoNodes);
+  tenantsSuite(twoNodes);
+});
+
+// Commands for a node's own jobs take a shorter way. All else goes through Redis just the same.
+describe.skipIf(noRedis)('through the node that runs the job', () => liveControlSuite(oneNode));

@@ -1,0 +1,13 @@
+// The behaviour that every backend must have, in the embedded mode.
+import { startService } from '../../helpers/service.ts';
+import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
+import { jobsSuite } from '../../scheduling/jobs.suite.ts';
+import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
+import { requestsSuite } from '../../scheduling/requests.suite.ts';
+import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
+
+jobsSuite(startService);
+requestsSuite(startService);
+budgetsSuite(startService);
+liveControlSuite(startService);
+tenantsSuite(startService);
