@@ -1,10 +1,14 @@
 // `npm run conformance [-- LANGUAGE [FILE…]]`: runs each language's own tests in the sandbox.
 import { once } from 'node:events';
 import { isMainThread, Worker } from 'node:worker_threads';
+import { compareLua } from './lua/compare.ts';
 import { compareTcl } from './tcl/compare.ts';
 
 /** Each runs the named test files, or all if none is named, prints its counts, and says whether enough passed. */
-const SUITES = new Map<string, (files: readonly string[]) => Promise<boolean>>([['tcl', compareTcl]]);
+const SUITES = new Map<string, (files: readonly string[]) => Promise<boolean>>([
+  ['lua', compareLua],
+  ['tcl', compareTcl],
+]);
 /** As the service's workers have. Some tests recurse deeper than the main thread can. */
 const STACK_MB = 16;
 
