@@ -9,15 +9,18 @@ export const EMPTY_HEADERS = ['setjmp.h'];
 /** The two programs, and the loader of bytecode. */
 const LEFT_OUT = ['lua.c', 'luac.c', 'lundump.c'];
 const LPEG_MACHINE = 'lpeg/lpvm.c';
-/** The glue's files in an order in which each may use the static names of Lua and of those before it. */
-const GLUE = ['unwinding', 'memory', 'streams', 'system', 'numbers', 'debug', 'host', 'loading', 'job', 'offsets'];
+/** Where a script spends little time. Small code builds faster here, and in V8 at every start. */
+const COLD = /^(lcode|ldblib|ldump|linit|liolib|llex|loadlib|loslib|lparser|lutf8lib)\.c$/;
+/** In an order in which each may use the static names of Lua's files in its unit, and of those before it. */
+const HOT_GLUE = ['unwinding', 'memory', 'numbers', 'host', 'offsets'];
+const COLD_GLUE = ['streams', 'system', 'debug', 'loading', 'job'];
 
 const FLAGS = [
   ...(['stack', 'buffer', 'stringtable', 'file'] as const).map(
     (kind) => `-DGZ_KIND_${kind.toUpperCase()}=${KIND[kind]}`,
   ),
   ...(['EBADF', 'EISDIR', 'ENOENT'] as const).map((name) => `-DGZ_${name}=${ERRNO[name].number}`),
-  ...['-O2', '-DNDEBUG', '-I.', '-Iempty', '-include', 'glue/prefix.h', '-Wall', '-Wno-unused', '-Werror'],
+  ...['-DNDEBUG', '-I.', '-Iempty', '-include', 'glue/prefix.h', '-Wall', '-Wno-unused', '-Werror'],
   // Strength reduction trades arithmetic for variables, and V8 has few registers to keep them in.
   ...['-mllvm', '-disable-lsr'],
 ];
@@ -25,11 +28,27 @@ const FLAGS = [
 export function listUnits(paths: readonly string[]): Unit[] {
   const lua = paths.filter((path) => /^\w+\.c$/.test(path) && !LEFT_OUT.includes(path));
   const lpeg = paths.filter((path) => /^lpeg\/\w+\.c$/.test(path));
+  const unit = (optimization: string, sources: string[], glue: string[] = []): Unit => ({
+    sources: [...sources, ...glue.map((name) => `glue/${name}.c`)],
+    flags: [...FLAGS, optimization],
+  });
   return [
     // As one, so that the compiler inlines the core's small functions into the main loop and the libraries.
-    { sources: [...lua, ...GLUE.map((name) => `glue/${name}.c`)], flags: FLAGS },
+    unit(
+      '-O2',
+      lua.filter((path) => !COLD.test(path)),
+      HOT_GLUE,
+    ),
+    unit(
+      '-Os',
+      lua.filter((path) => COLD.test(path)),
+      COLD_GLUE,
+    ),
     // Two of LPeg's files have a static function of the same name.
-    { sources: lpeg.filter((path) => path !== LPEG_MACHINE), flags: FLAGS },
-    { sources: [LPEG_MACHINE, 'glue/bits.c'], flags: FLAGS },
+    unit(
+      '-Os',
+      lpeg.filter((path) => path !== LPEG_MACHINE),
+    ),
+    unit('-O2', [LPEG_MACHINE], ['bits']),
   ];
 }

@@ -111,6 +111,7 @@ describe('no loop escapes the meter', () => {
     'table.insert(setmetatable({}, {__len = function() return 1 << 60 end}), 1, 0)',
     'local s = ("a"):rep(3000) s:find(s .. "b", 1, true) s:find(".-.-.-b")',
     'load(function() return " " end)',
+    'require "re".match(("a"):rep(40), "s <- [a] s [b] / [a] s [c] / [a]")',
     'xpcall(error, function() while true do end end)',
     'local c <close> = setmetatable({}, {__close = function() while true do end end})',
     'local t = {} for i = 1, 60 do t = {t, t} end json.encode(t)',

@@ -1,12 +1,13 @@
 /*
- * What the glue's files share. They are compiled as one unit with Lua, so their static names must differ from each
- * other's and from Lua's.
+ * What the glue's files share. They are compiled together with Lua's (see scripts/lua54/units.ts), so their static
+ * names must differ from each other's and from Lua's.
  */
 #ifndef GZ_GLUE_H
 #define GZ_GLUE_H
 
 #include "lauxlib.h"
 #include "ldebug.h"
+#include "ldo.h"
 #include "lgc.h"
 #include "lopcodes.h"
 #include "lstate.h"
