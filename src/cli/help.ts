@@ -1,7 +1,7 @@
 // What `--help` prints.
 import { STATUS_FLAGS, STOP_FLAGS } from './control-flags.ts';
 import { describeFlags } from './flags.ts';
-import { EXIT_CODES, EXIT_UNAVAILABLE } from './run/exit-codes.ts';
+import { EXIT_CODES, EXIT_NOT_SAVED, EXIT_UNAVAILABLE } from './run/exit-codes.ts';
 import { RUN_FLAGS } from './run/flags.ts';
 import { LAUNCH_FLAGS } from './serve/flags.ts';
 import { SERVE_FLAGS } from './serve-flags.ts';
@@ -10,6 +10,7 @@ const exitCodes = Object.entries({
   ...EXIT_CODES,
   'not run: a bad request': 2,
   'not run: no service': EXIT_UNAVAILABLE,
+  'ok, but --out could not save a file': EXIT_NOT_SAVED,
 })
   .sort(([, first], [, second]) => first - second)
   .map(([meaning, code]) => `  ${String(code).padStart(3)}  ${meaning}\n`);

@@ -136,7 +136,8 @@ export function jobRequestJson({ inputJson, originalBuild: _, ...request }: JobR
   const { source, stdin = '', args = [], modules = [], files, env, main } = request;
   const script = source instanceof Uint8Array ? compactContentsOf(source) : source;
   const text = JSON.stringify({
-    ...request,
+    // In one order, whichever fields were given and whichever filled in.
+    ...Object.fromEntries(Object.entries(request).sort(([one], [other]) => (one < other ? -1 : 1))),
     ...(typeof script === 'string' ? { source: script } : { source: undefined, sourceBase64: script.base64 }),
     ...(main !== undefined && { source: undefined, name: undefined }),
     ...(typeof stdin === 'string' ? { stdin } : { stdin: undefined, stdinBase64: stdin.base64 }),

@@ -1,7 +1,6 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { folderForTest, type Load, startService, type TestService, until } from '../helpers/service.ts';
+import { type Files, folderWith } from '../helpers/folders.ts';
+import { type Load, startService, type TestService, until } from '../helpers/service.ts';
 import { guardzone, type LaunchOptions, launch } from './launcher.ts';
 
 const ADMIN_KEY = 'the-admin-key';
@@ -13,16 +12,9 @@ beforeAll(async () => {
 });
 afterAll(() => service?.close());
 
-type Files = Record<string, string | Buffer>;
-
 /** Runs the first of the files. */
 function start(files: Files, args: string[] = [], options: LaunchOptions = {}) {
-  const cwd = folderForTest();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(cwd, name)), { recursive: true });
-    writeFileSync(join(cwd, name), content);
-  }
-  return launch(['run', Object.keys(files)[0] as string, ...args], { cwd, ...options });
+  return launch(['run', Object.keys(files)[0] as string, ...args], { cwd: folderWith(files), ...options });
 }
 
 const runHere = (...given: Parameters<typeof start>) => start(...given).ended;
@@ -118,16 +110,15 @@ test('a large output arrives whole, and a reader that leaves early is no error',
 });
 
 test.each([
-  [['missing.lua'], '', 'Cannot read missing.lua: no such file or directory.'],
-  [['.'], '', 'Cannot read .: illegal operation on a directory.'],
-  [['a.txt'], '', 'The language of "a.txt" is not clear'],
-  [['a.lua', '--input', '1,"seed":2'], '', '--input must be JSON'],
-  [['a.lua', '--debug', '{"trcae":true}'], '', 'Unknown field: debug.trcae'],
-  [['a.lua'], '\xff', 'Standard input is not UTF-8'],
-])('%j is refused with the cause', async (args, stdin, message) => {
-  const cwd = folderForTest();
-  for (const name of ['a.txt', 'a.lua']) writeFileSync(join(cwd, name), 'io.read()');
-  const ended = await guardzone(['run', ...args], { cwd, stdin: Buffer.from(stdin, 'latin1') });
+  [['missing.lua'], 'Cannot read missing.lua: no such file or directory.'],
+  [['.'], 'Cannot read .: illegal operation on a directory.'],
+  [['a.txt'], 'The language of "a.txt" is not clear'],
+  [['a.lua', '--input', '1,"seed":2'], '--input must be JSON'],
+  [['a.lua', '--debug', '{"trcae":true}'], 'Unknown field: debug.trcae'],
+  [['a.lua', '--env', 'MODE'], '--env must be NAME=VALUE'],
+])('%j is refused with the cause', async (args, message) => {
+  const cwd = folderWith({ 'a.txt': '', 'a.lua': '' });
+  const ended = await guardzone(['run', ...args], { cwd });
   expect(ended).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
 });
 

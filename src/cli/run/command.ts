@@ -5,10 +5,12 @@ import { Problem } from '../../model/problem.ts';
 import { CommandError, codeOf, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
 import { readCommandLine, readFlags } from '../flags.ts';
 import { SERVE_FLAGS } from '../serve-flags.ts';
-import { EXIT_UNAVAILABLE, exitCodeOf } from './exit-codes.ts';
+import { EXIT_NOT_SAVED, EXIT_UNAVAILABLE, exitCodeOf } from './exit-codes.ts';
 import type { Finished } from './finished.ts';
 import { RUN_FLAGS, type RunFlags } from './flags.ts';
 import { runHere } from './local.ts';
+import { modulesFromShell } from './modules.ts';
+import { prepareFolder, saveFiles } from './out.ts';
 import { runThere } from './remote.ts';
 import * as report from './report.ts';
 import { readRequest } from './request.ts';
@@ -83,7 +85,12 @@ export async function runCommand(args: string[]): Promise<number> {
   const [file, ...scriptArgs] = words;
   if (file === undefined) throw new UsageError('Name the script to run: guardzone run FILE.');
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-  const finished = await run(await readRequest(file, scriptArgs, flags), flags.url);
+  const modules = [...(flags.modules ?? []), ...modulesFromShell(args, file)];
+  const request = await readRequest(file, scriptArgs, { ...flags, modules });
+  if (flags.out !== undefined) await prepareFolder(flags.out);
+  const finished = await run(request, flags.url);
+  const failures = flags.out === undefined ? [] : await saveFiles(flags.out, finished.job.files);
   await (flags.json ? printJson : printText)(finished, flags);
-  return exitCodeOf(finished.job);
+  await write(process.stderr, report.describeFailures(failures));
+  return exitCodeOf(finished.job) || (failures.length > 0 ? EXIT_NOT_SAVED : 0);
 }

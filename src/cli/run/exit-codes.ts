@@ -18,6 +18,8 @@ export const EXIT_CODES: Record<FinalStatus, number> = {
 
 /** As in sysexits.h: the service cannot be reached, or cannot take a job now. */
 export const EXIT_UNAVAILABLE = 69;
+/** Likewise: the script ended well, but a file that it wrote could not be saved. */
+export const EXIT_NOT_SAVED = 73;
 
 /** The system keeps only the low byte of a code, and `exit 256` must not look like success. */
 export function exitCodeOf({ status, exitCode }: Job): number {

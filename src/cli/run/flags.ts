@@ -11,6 +11,9 @@ export interface RunFlags {
   input: string;
   stdin: boolean;
   modules: string[];
+  dir: string;
+  env: [name: string, value: string][];
+  out: string;
   seed: number;
   dump: boolean;
   trace: boolean;
@@ -52,12 +55,25 @@ export const RUN_FLAGS: Flags<RunFlags> = {
   stdin: { name: 'stdin', ...onOff, help: 'Pass standard input on (if the script mentions it)' },
   modules: {
     name: 'module',
-    placeholder: '[NAME=]FILE',
-    expected: 'a file, or NAME=FILE',
+    placeholder: '[NAME=]PATH',
+    expected: 'a file or a folder, or NAME=PATH',
     parse: (given) => (given === '' ? null : [given]),
     repeats: true,
-    help: 'A file for require or source; may be repeated',
+    help: "A file, or a folder's scripts, for require or source; may be repeated",
   },
+  dir: { name: 'dir', placeholder: 'DIR', ...text, help: "Send all of this folder, less .git, as the script's own" },
+  env: {
+    name: 'env',
+    placeholder: 'NAME=VALUE',
+    expected: 'NAME=VALUE',
+    parse(given) {
+      const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(given) ?? [];
+      return name === undefined ? null : [[name, value]];
+    },
+    repeats: true,
+    help: "A variable of the script's environment; may be repeated",
+  },
+  out: { name: 'out', placeholder: 'DIR', ...text, help: 'Save the files that the script wrote in this folder' },
   seed: { name: 'seed', placeholder: 'N', ...wholeNumber(0, Number.MAX_SAFE_INTEGER), help: 'Random seed (random)' },
   dump: { name: 'dump', ...onOff, help: 'Print the memory that was in use at the end' },
   trace: { name: 'trace', ...onOff, help: 'Print every allocation and free' },

@@ -21,8 +21,19 @@ function plain(message: string): string {
 
 const grouped = (number: number): string => number.toLocaleString('en-US');
 
+const describeWarning = (warning: string): string => `guardzone: warning: ${plain(warning)}\n`;
+
+/** For what the command itself has to say before the job runs. */
+export function warn(warning: string): void {
+  process.stderr.write(describeWarning(warning));
+}
+
 export function describeWarnings({ warnings }: Job): string {
-  return warnings.map((warning) => `guardzone: warning: ${plain(warning)}\n`).join('');
+  return warnings.map(describeWarning).join('');
+}
+
+export function describeFailures(failures: readonly string[]): string {
+  return failures.map((failure) => `guardzone: ${plain(failure)}\n`).join('');
 }
 
 export function describeResult(resultJson: string): string {

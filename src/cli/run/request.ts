@@ -1,47 +1,28 @@
 // From the command line, the files that it names and standard input to a request.
 import { isUtf8 } from 'node:buffer';
-import { createReadStream } from 'node:fs';
-import { basename, extname } from 'node:path';
-import { decodeSource } from '../../../sandboxes/runtime/source.ts';
-import { MAX_BODY_BYTES } from '../../http/body.ts';
+import { existsSync } from 'node:fs';
+import { realpath } from 'node:fs/promises';
+import { basename, dirname, extname, join } from 'node:path';
 import type { ScriptRequest } from '../../library/types.ts';
 import { messageOf, quote } from '../../model/problem.ts';
-import { formatSize } from '../../model/size.ts';
-import { CommandError, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import type { RunFlags } from './flags.ts';
+import { pathWithin, readFolder } from './folder.ts';
+import { readModules, SCRIPT_NAME } from './modules.ts';
+import { asText, decoded, readBytes, STANDARD_INPUT } from './read.ts';
 
-const STANDARD_INPUT = '-';
 const EXTENSIONS: Record<string, string> = { '.lua': 'lua', '.tcl': 'tcl' };
 const SHEBANG = /^#!.*\b(lua5\.[34]|lua|tcl)/;
-/** Any use of Lua's `io` but writing, and the ways in which Tcl comes by the channel. */
-const MENTIONS_STDIN = /\bio\b(?!\.(write|stdout|stderr)\b)|\bstdin\b|\bchan\s+names\b|\bfile\s+channels\b/;
-
-async function readBytes(path: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  try {
-    for await (const chunk of path === STANDARD_INPUT ? process.stdin : createReadStream(path)) {
-      bytes += chunk.length;
-      if (bytes > MAX_BODY_BYTES) throw new Error(`it is larger than ${formatSize(MAX_BODY_BYTES)}`);
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    const what = path === STANDARD_INPUT ? 'standard input' : path;
-    throw new CommandError(`Cannot read ${what}: ${reasonOf(error)}.`, EXIT_USAGE);
-  }
-  return Buffer.concat(chunks);
-}
-
-/** A request carries all but the script itself as text, and bytes that would be changed by that are refused. */
-function asText(bytes: Buffer, what: string): string {
-  if (isUtf8(bytes)) return bytes.toString();
-  const advice = 'Convert it, as with "iconv -f WINDOWS-1252 -t UTF-8", or encode it if it is not text.';
-  throw new CommandError(`${what} is not UTF-8. ${advice}`, EXIT_USAGE);
-}
-
-async function readText(path: string): Promise<string> {
-  return asText(decodeSource(path, await readBytes(path), 'unchanged').bytes, path);
-}
+/** Any use of Lua's `io` but writing and opening files by name, and the ways in which Tcl comes by the channel. */
+const MENTIONS_STDIN = new RegExp(
+  [
+    /\bio\b(?!\.(write|stdout|stderr|open|popen|tmpfile|close|flush|output|type)\b|\.lines[ (]*["'])/,
+    /\b(do|load)file\s*\(\s*\)/,
+    /\bstdin\b|\bchan\s+names\b|\bfile\s+channels\b/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+);
 
 function languageOf(file: string, source: string): string {
   const language = EXTENSIONS[extname(file).toLowerCase()] ?? SHEBANG.exec(source)?.[1];
@@ -49,16 +30,8 @@ function languageOf(file: string, source: string): string {
   throw new UsageError(`The language of ${quote(file)} is not clear: name it .lua or .tcl, or give --language.`);
 }
 
-/** Unnamed, a file gets the name that `require` or `source` would find it by from this directory. */
-async function readModule(given: string): Promise<[name: string, source: string]> {
-  const [, name, path = given] = /^([^=]+)=(.+)$/s.exec(given) ?? [];
-  const relative = path.replace(/^(\.\/)+/, '');
-  const ownName = /\.lua$/i.test(path) ? relative.replace(/(\/init)?\.lua$/i, '').replaceAll('/', '.') : relative;
-  return [name ?? ownName, await readText(path)];
-}
-
 async function readInput(given: string): Promise<string> {
-  const json = given.startsWith('@') ? await readText(given.slice(1)) : given;
+  const json = given.startsWith('@') ? asText(decoded(await readBytes(given.slice(1))), given.slice(1)) : given;
   try {
     JSON.parse(json);
     return json;
@@ -67,29 +40,59 @@ async function readInput(given: string): Promise<string> {
   }
 }
 
-async function readStdin(): Promise<string> {
+function readStdin(): Promise<Buffer> {
   if (process.stdin.isTTY) console.error('guardzone: reading standard input for the script. End it with Ctrl-D.');
-  return asText(await readBytes(STANDARD_INPUT), 'Standard input');
+  return readBytes(STANDARD_INPUT);
+}
+
+interface Project {
+  source: Buffer;
+  files: Map<string, Buffer>;
+  /** The script's path among the files, if it is one of them. */
+  main?: string;
+}
+
+/** The script may be named from here or from the folder. */
+async function readProject(file: string, folder: string | undefined): Promise<Project> {
+  const files = folder === undefined ? new Map<string, Buffer>() : await readFolder(folder);
+  if (folder === undefined || file === STANDARD_INPUT) return { source: await readBytes(file), files };
+  const path = existsSync(file) || !existsSync(join(folder, file)) ? file : join(folder, file);
+  const source = await readBytes(path);
+  const main = pathWithin(await realpath(folder), join(await realpath(dirname(path)), basename(path))) ?? '';
+  if (files.has(main)) return { source, files, main };
+  if (!files.has(basename(file))) return { source, files };
+  const twin = join(folder, basename(file));
+  throw new UsageError(`The script ${file} would take the place of ${twin}. Run that one, or rename either.`);
 }
 
 export async function readRequest(file: string, args: string[], flags: Partial<RunFlags>): Promise<ScriptRequest> {
-  const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks } = flags;
-  const source = await readBytes(file);
-  const text = decodeSource(file, source, 'unchanged').bytes.toString();
+  const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks, env } = flags;
+  const project = await readProject(file, flags.dir);
+  const { source, main } = project;
+  const text = decoded(source).toString();
   const language = flags.language ?? languageOf(file, text);
-  const modules = await Promise.all((flags.modules ?? []).map(readModule));
+  const modules = await readModules(flags.modules ?? []);
+  const files = [...new Map([...project.files, ...modules.files])];
   const inputJson = flags.input === undefined ? undefined : await readInput(flags.input);
-  // A job gets its input whole, before it starts. A script that never reads must not wait for a pipe to be closed.
-  const mayRead = [text, ...modules.map(([, module]) => module)].some((one) => MENTIONS_STDIN.test(one));
+  // A job gets its input whole, before it starts. A script that never reads must not wait for a pipe to be closed, nor a
+  // user for a terminal because some library in the folder could read.
+  const libraries = process.stdin.isTTY ? [] : files.filter(([path]) => SCRIPT_NAME.test(path));
+  const mayRead =
+    [text, ...modules.texts.values()].some((one) => MENTIONS_STDIN.test(one)) ||
+    libraries.some(([, bytes]) => MENTIONS_STDIN.test(decoded(bytes).toString()));
   const isTaken = file === STANDARD_INPUT || flags.input === `@${STANDARD_INPUT}`;
+  const stdin = !isTaken && (flags.stdin ?? mayRead) ? await readStdin() : Buffer.alloc(0);
   return {
     language,
-    source,
-    name: file === STANDARD_INPUT ? undefined : basename(file),
+    ...(main === undefined ? { source, name: file === STANDARD_INPUT ? undefined : basename(file) } : { main }),
     inputJson,
-    stdin: !isTaken && (flags.stdin ?? mayRead) ? await readStdin() : '',
+    // What is not needed is left out, so that a service of an earlier release takes the request.
+    stdin: isUtf8(stdin) ? stdin.toString() : stdin,
+    files: files.length === 0 ? undefined : Object.fromEntries(files),
+    env: env && Object.fromEntries(env),
+    returnFiles: flags.out === undefined ? undefined : ['**'],
     args,
-    modules: Object.fromEntries(modules),
+    modules: Object.fromEntries(modules.texts),
     seed,
     limits: { memoryBytes, timeMs, steps, outputBytes },
     debug: { ...flags.debug, ...(trace && { trace }), ...(leaks && { leaks }) },

@@ -76,11 +76,14 @@ export async function getReport<Report>(path: string, signal: AbortSignal, block
   return parser.report() as Report;
 }
 
-/** A plain link could not carry the key, so the answer is fetched and then saved. */
-export async function download(path: string, fileName: string): Promise<void> {
-  const bytes = await (await request('GET', path)).blob();
+export function save(bytes: BlobPart, fileName: string): void {
   // A blob's URL has this page's origin, so it gets a type that no browser renders.
-  const href = URL.createObjectURL(bytes.slice(0, bytes.size, 'application/octet-stream'));
+  const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
   Object.assign(document.createElement('a'), { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);
+}
+
+/** A plain link could not carry the key, so the answer is fetched and then saved. */
+export async function download(path: string, fileName: string): Promise<void> {
+  save(await (await request('GET', path)).blob(), fileName);
 }

@@ -17,15 +17,24 @@ export type Tenant = z.infer<typeof responses.tenant>;
 export type Caller = z.infer<typeof responses.caller>;
 export type Language = z.infer<typeof responses.languages>['languages'][number];
 
+export type Contents = NonNullable<Job['files']>[string];
+export type Files = [path: string, contents: Contents][];
+
 /** What `GET /v1/jobs/{id}/request` answers, with the source decoded and the input kept as text. */
 export interface JobRequest {
   language: string;
   name: string;
   source: string;
   inputJson: string | null;
-  stdin: string;
+  stdin?: string;
+  stdinBase64?: string;
   args: string[];
   modules: Record<string, string>;
+  files?: Record<string, Contents>;
+  /** If it is set, it is `name` too, and `source` is that file's text. */
+  main?: string;
+  env?: Record<string, string>;
+  returnFiles?: string[];
   seed: number;
   limits: Job['limits'];
   debug: Partial<DebugOptions>;

@@ -1,6 +1,6 @@
 import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput, syntaxHighlighting } from '@codemirror/language';
-import { Compartment, type Extension } from '@codemirror/state';
+import { Annotation, Compartment, type Extension } from '@codemirror/state';
 import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import type { VNode } from 'preact';
@@ -14,6 +14,7 @@ interface Props {
 }
 
 const grammar = new Compartment();
+const putIn = Annotation.define<boolean>();
 
 /**
  * Left to itself, Chromium carries the colour of the text it replaces over to the new text in a `style` attribute,
@@ -58,8 +59,9 @@ export function Editor({ source, language, onChange }: Props): VNode {
   latest.current.onChange = onChange;
 
   useLayoutEffect(() => {
-    const report = EditorView.updateListener.of(({ docChanged, state }) => {
-      if (!docChanged) return;
+    const report = EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+      // A script that was put in has not been edited, though the editor may have changed its line ends.
+      if (!docChanged || transactions.some((one) => one.annotation(putIn))) return;
       latest.current.source = state.doc.toString();
       latest.current.onChange(latest.current.source);
     });
@@ -81,7 +83,8 @@ export function Editor({ source, language, onChange }: Props): VNode {
     const view = editor.current;
     if (view === null || source === latest.current.source) return;
     const changes = { from: 0, to: view.state.doc.length, insert: source };
-    view.dispatch({ changes, selection: { anchor: 0 }, annotations: isolateHistory.of('full') });
+    latest.current.source = source;
+    view.dispatch({ changes, selection: { anchor: 0 }, annotations: [isolateHistory.of('full'), putIn.of(true)] });
   }, [source]);
 
   return <div class="editor" ref={parent} />;

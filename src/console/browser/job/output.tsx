@@ -1,8 +1,11 @@
 // What a script said, and why it stopped. All of it is the script's own text, of any length.
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { save } from '../api/client.ts';
+import { bytesOf } from '../api/contents.ts';
 import { type ExactJob, isLive } from '../api/jobs.ts';
 import { indentJson } from '../api/json-text.ts';
+import { FileList } from '../ui/file-list.tsx';
 import { formatCount } from '../ui/format.ts';
 import { Card, Empty, Scroller, STATUS_TONES } from '../ui/parts.tsx';
 import { Downloads } from './downloads.tsx';
@@ -63,6 +66,7 @@ export function OutputCard({ job }: { job: ExactJob }): VNode {
     { label: 'result', text: result === 'null' ? '' : result },
     { label: 'exit code', text: String(job.exitCode ?? '') },
   ].filter(({ text }) => text !== '');
+  const written = useMemo(() => Object.entries(job.files ?? {}), [job.files]);
   const files = [{ label: 'JSON', what: 'the job', path: '', suffix: '.json' }];
   return (
     <Card title="Output" tools={<Downloads job={job} files={files} />}>
@@ -74,6 +78,21 @@ export function OutputCard({ job }: { job: ExactJob }): VNode {
           <Text label={label} text={text} />
         </div>
       ))}
+      {job.files !== undefined && !isLive(job) && (
+        <div class="output">
+          <h3>files</h3>
+          {written.length === 0 ? (
+            <p class="muted">The script wrote no file that was asked for.</p>
+          ) : (
+            <FileList
+              label="Returned files"
+              files={written}
+              action="Download"
+              onAction={([path, contents]) => save(bytesOf(contents), path.slice(path.lastIndexOf('/') + 1))}
+            />
+          )}
+        </div>
+      )}
       {parts.length === 0 && (
         <Empty>{isLive(job) ? 'Output comes when the job ends.' : 'The script printed and returned nothing.'}</Empty>
       )}

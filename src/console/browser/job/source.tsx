@@ -1,6 +1,7 @@
 // The source, with the live bytes of each line beside it and the failing line marked.
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { textOf } from '../api/contents.ts';
 import type { Job, JobRequest, Place, Site } from '../api/types.ts';
 import { highlightLines } from '../code/syntax.ts';
 import { formatBytes, plural } from '../ui/format.ts';
@@ -144,8 +145,11 @@ interface Props {
 const NO_SITES: Site[] = [];
 
 export function SourceCard({ job, request, sites = NO_SITES, visited, onVisit }: Props): VNode {
-  const { name, source = '', modules = {} } = request.value ?? { name: job.name };
-  const files = useMemo(() => new Map([[name, source], ...Object.entries(modules)]).set(name, source), [request.value]);
+  const { name, source = '', modules = {}, files: given = {} } = request.value ?? { name: job.name };
+  const files = useMemo(
+    () => new Map([[name, source], ...Object.entries(modules), ...Object.entries(given)]).set(name, source),
+    [request.value],
+  );
   const target = useMemo(
     () => visited ?? (job.error !== null && files.has(job.error.file) ? job.error : { file: name, line: 0 }),
     [visited, job.status, files],
@@ -167,7 +171,8 @@ export function SourceCard({ job, request, sites = NO_SITES, visited, onVisit }:
         ))}
       </select>
     );
-  const text = files.get(target.file);
+  const contents = files.get(target.file);
+  const text = useMemo(() => (contents === undefined ? undefined : textOf(contents)), [contents]);
   return (
     <Card title="Source" tools={tools}>
       <Await loaded={request}>

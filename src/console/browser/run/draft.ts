@@ -1,12 +1,17 @@
 // What the Run view holds: every field as it was typed, and the request that they make.
 import { recall, remember } from '../api/storage.ts';
-import type { JobRequest } from '../api/types.ts';
+import type { Files, JobRequest } from '../api/types.ts';
 import { exactSize } from '../ui/format.ts';
 import { FLAGS, type Flag, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
 
 export interface Draft {
   language: string;
+  /** The script, unless `main` names one of the files. */
   source: string;
+  files?: Files;
+  main?: string;
+  /** Standard input that is not text. Whatever is typed for it comes first. */
+  stdinBase64?: string;
   texts: Partial<Record<TextPath, string>>;
   flags: Partial<Record<Flag, boolean>>;
 }
@@ -68,10 +73,17 @@ function treeJson(tree: Tree | string): string {
 }
 
 /** The body for `POST /v1/jobs`. Throws a `FieldError` for what cannot be sent; the bounds are the service's to check. */
-export function requestJson({ language, source, texts, flags }: Draft): string {
-  const tree: Tree = { language: JSON.stringify(language), source: JSON.stringify(source) };
+export function requestJson({ language, source, files, main, stdinBase64, texts, flags }: Draft): string {
+  const tree: Tree = {};
+  const fields = {
+    language,
+    ...(main === undefined ? { source } : { main }),
+    files: files && Object.fromEntries(files),
+    stdinBase64: texts.stdin ? undefined : stdinBase64,
+  };
+  for (const [name, value] of Object.entries(fields)) if (value !== undefined) tree[name] = JSON.stringify(value);
   for (const [path, option] of Object.entries(TEXT_OPTIONS) as [TextPath, TextOption][]) {
-    const text = texts[path] ?? '';
+    const text = path === 'name' && main !== undefined ? '' : (texts[path] ?? '');
     if ((option.kind === 'text' ? text : text.trim()) !== '') plant(tree, path, jsonOf(path, option, text));
   }
   for (const flag of Object.keys(FLAGS) as Flag[]) {
@@ -83,17 +95,20 @@ export function requestJson({ language, source, texts, flags }: Draft): string {
 /** A draft that asks for the same job. */
 export function draftOf(request: JobRequest): Draft {
   const { language, source, name, inputJson, stdin, args, modules, seed, limits, debug } = request;
+  const { files, main, env, returnFiles, stdinBase64 } = request;
   const texts: Record<TextPath, string | number | null | undefined> = {
     'limits.memoryBytes': exactSize(limits.memoryBytes),
     'limits.timeMs': limits.timeMs,
     'limits.outputBytes': exactSize(limits.outputBytes),
     'limits.steps': limits.steps,
+    returnFiles: returnFiles && JSON.stringify(returnFiles),
+    env: env && JSON.stringify(env),
     input: inputJson,
     stdin,
     args: args.length === 0 ? null : JSON.stringify(args),
     modules: Object.keys(modules).length === 0 ? null : JSON.stringify(modules),
     // The default name is left to follow the language.
-    name: name === `main.${language.slice(0, 3)}` ? null : name,
+    name: main !== undefined || name === `main.${language.slice(0, 3)}` ? null : name,
     seed,
     'debug.breakOnMalloc': debug.breakOnMalloc,
     'debug.traceOnAtMalloc': debug.traceOnAtMalloc,
@@ -104,7 +119,10 @@ export function draftOf(request: JobRequest): Draft {
   };
   return {
     language,
-    source,
+    source: main === undefined ? source : '',
+    files: files && Object.entries(files),
+    main,
+    stdinBase64,
     texts: Object.fromEntries(Object.entries(texts).map(([path, value]) => [path, String(value ?? '')])),
     flags: Object.fromEntries(Object.entries(debug).filter(([name]) => name in FLAGS)),
   };

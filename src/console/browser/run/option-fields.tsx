@@ -1,10 +1,13 @@
 // The column of options beside the editor.
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { sizeOf } from '../api/contents.ts';
+import { plural } from '../ui/format.ts';
 import type { Draft } from './draft.ts';
 import { FLAGS, type Flag, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
 
 const LIMITS: TextPath[] = ['limits.memoryBytes', 'limits.timeMs', 'limits.outputBytes', 'limits.steps'];
+const MORE_OF_PROJECT: TextPath[] = ['env', 'returnFiles'];
 const MORE_OF_REQUEST: TextPath[] = ['stdin', 'args', 'modules', 'name', 'seed'];
 const MORE_OF_DEBUG = (Object.keys(TEXT_OPTIONS) as TextPath[]).filter((path) => path.startsWith('debug.'));
 
@@ -12,6 +15,8 @@ interface Props {
   draft: Draft;
   defaultName: string;
   invalid: TextPath | undefined;
+  /** Shown above the other fields. */
+  children: ComponentChildren;
   onChange(change: (draft: Draft) => Draft): void;
 }
 
@@ -26,13 +31,14 @@ function More(props: { summary: string; inUse: boolean; children: ComponentChild
   );
 }
 
-export function OptionFields({ draft, defaultName, invalid, onChange }: Props): VNode {
+export function OptionFields({ draft, defaultName, invalid, children, onChange }: Props): VNode {
   const textField = (path: TextPath): VNode => {
     const { label, placeholder, multiline }: TextOption = TEXT_OPTIONS[path];
     const control = {
       id: path,
       value: draft.texts[path] ?? '',
-      placeholder: path === 'name' ? defaultName : placeholder,
+      placeholder: path === 'name' ? (draft.main ?? defaultName) : placeholder,
+      disabled: path === 'name' && draft.main !== undefined,
       spellcheck: false,
       autocomplete: 'off',
       autocapitalize: 'off',
@@ -71,6 +77,7 @@ export function OptionFields({ draft, defaultName, invalid, onChange }: Props): 
   );
   return (
     <div class="card options">
+      {children}
       <fieldset>
         <legend>Limits</legend>
         <div class="field-grid">{LIMITS.map(textField)}</div>
@@ -78,6 +85,15 @@ export function OptionFields({ draft, defaultName, invalid, onChange }: Props): 
       <fieldset>
         <legend>Data</legend>
         {textField('input')}
+        {draft.stdinBase64 !== undefined && !draft.texts.stdin && (
+          <p class="muted remark">
+            Standard input is {plural(sizeOf({ base64: draft.stdinBase64 }), 'byte')} of binary data.{' '}
+            <button type="button" class="link" onClick={() => onChange((old) => ({ ...old, stdinBase64: undefined }))}>
+              Remove
+            </button>
+          </p>
+        )}
+        {more('Environment, files to return', MORE_OF_PROJECT)}
         {more('stdin, arguments, modules, seed', MORE_OF_REQUEST)}
       </fieldset>
       <fieldset>

@@ -14,6 +14,8 @@ export const TEXT_OPTIONS = {
   'limits.timeMs': { label: 'Time limit (ms)', kind: 'whole', placeholder: '5000' },
   'limits.outputBytes': { label: 'Output limit', kind: 'size', placeholder: '1 MiB' },
   'limits.steps': { label: 'Step limit', kind: 'whole', placeholder: 'none' },
+  returnFiles: { label: 'Files to return (JSON)', kind: 'json', placeholder: '["out/**", "*.csv"]', multiline: true },
+  env: { label: 'Environment (JSON)', kind: 'json', placeholder: '{"MODE": "test"}', multiline: true },
   input: { label: 'Input (JSON)', kind: 'json', placeholder: '{"n": 21}', multiline: true },
   stdin: { label: 'stdin', kind: 'text', placeholder: '', multiline: true },
   args: { label: 'Arguments (JSON)', kind: 'json', placeholder: '["first", "second"]', multiline: true },

@@ -1,8 +1,8 @@
 // The Run view: an editor, its options, and the examples.
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { send } from '../api/client.ts';
-import type { Job, Language } from '../api/types.ts';
+import type { Files, Job, Language } from '../api/types.ts';
 import { Editor } from '../code/editor.tsx';
 import { dialectOf } from '../code/syntax.ts';
 import { jobUrl, navigate } from '../routes.ts';
@@ -11,8 +11,11 @@ import { useAction, useTitle } from '../ui/hooks.ts';
 import { Alert } from '../ui/parts.tsx';
 import { type Draft, FieldError, keepDraft, recallDraft, requestJson } from './draft.ts';
 import { EXAMPLES, exampleDraft, exampleIn } from './examples/index.ts';
+import { FileFields } from './file-fields.tsx';
 import { OptionFields } from './option-fields.tsx';
 import { TEXT_OPTIONS, type TextPath } from './options.ts';
+import { readDropped } from './picking.ts';
+import { scriptOf, withFiles, withScript } from './project.ts';
 
 const SHORTCUT = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘ Enter' : 'Ctrl+Enter';
 
@@ -45,6 +48,10 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
   const [draft, setDraft] = useState(() => firstDraft(languages));
   const form = useRef<HTMLFormElement>(null);
   const run = useAction();
+  const adding = useAction();
+  const latest = useRef(draft);
+  latest.current = draft;
+  const script = useMemo(() => scriptOf(draft), [draft.source, draft.files, draft.main]);
   const invalid = fieldAtFault(run.error);
   const language = languages.find(({ id }) => id === draft.language);
   useTitle('Run');
@@ -64,9 +71,21 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
     event.preventDefault();
     run.start(async () => navigate(jobUrl((await send<Job>('POST', 'jobs?wait=false', requestJson(draft))).id)));
   };
-  const shown = exampleIn(draft);
+  const add = (reading: Promise<Files>): void =>
+    adding.enqueue(async () => {
+      const added = await reading;
+      setDraft(withFiles(latest.current, added, languages));
+    });
+  // Taken on the way down, since the editor would paste a dropped file's text.
+  const onDrag = (event: DragEvent): void => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.type === 'drop') add(readDropped(event.dataTransfer));
+  };
+  const shown = draft.main === undefined ? exampleIn(draft) : undefined;
   return (
-    <form ref={form} onSubmit={onSubmit}>
+    <form ref={form} onSubmit={onSubmit} onDragOverCapture={onDrag} onDropCapture={onDrag}>
       <div class="view-head">
         <h1>New job</h1>
         <fieldset class="examples">
@@ -108,9 +127,10 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
           </header>
           <Alert error={run.error} />
           <Editor
-            source={draft.source}
+            key={draft.main}
+            source={script}
             language={draft.language}
-            onChange={(source) => setDraft((old) => ({ ...old, source }))}
+            onChange={(source) => setDraft((old) => withScript(old, source))}
           />
           {language !== undefined && language.notes.length > 0 && (
             <details class="language-notes">
@@ -123,7 +143,9 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
             </details>
           )}
         </div>
-        <OptionFields draft={draft} defaultName={language?.defaultName ?? ''} invalid={invalid} onChange={setDraft} />
+        <OptionFields draft={draft} defaultName={language?.defaultName ?? ''} invalid={invalid} onChange={setDraft}>
+          <FileFields draft={draft} languages={languages} error={adding.error} onAdd={add} onChange={setDraft} />
+        </OptionFields>
       </div>
     </form>
   );
