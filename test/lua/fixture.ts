@@ -3,12 +3,13 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { lua53 } from '../../sandboxes/lua53/index.ts';
+import { lua54 } from '../../sandboxes/lua54/index.ts';
 import { findProgram } from '../helpers/programs.ts';
 import { bootSandbox, type RunOptions } from '../helpers/sandbox.ts';
 
 /** Each Lua, with the path of the stock interpreter of its version. */
 export const LUAS = await Promise.all(
-  [lua53].map(async (language) => ({
+  [lua54, lua53].map(async (language) => ({
     id: language.id,
     run: await bootSandbox(language),
     stock: findProgram(language.id),
@@ -31,6 +32,7 @@ export function runStock(program: string, source: string | Uint8Array, options: 
       input: stdin,
       env: { LUA_PATH: './?.lua;./?/init.lua', TZ: 'UTC', ...env },
       encoding: 'utf8',
+      timeout: 30_000,
     });
     return { stdout: stdout.replaceAll(folder, '/job'), stderr, exitCode: status };
   } finally {
