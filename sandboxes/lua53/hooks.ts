@@ -167,7 +167,7 @@ export class Hooks {
     this.job().output.write('stdout', bytes);
   }
 
-  /** The first function of a thread has returned, from the instruction before `pc`. */
+  /** The first function of a thread has returned or made a tail call, from the instruction before `pc`. */
   returned(L: Thread, prototype: Prototype, pc: number): void {
     if (L === this.ledger.mainThread) this.locator.noteReturn(prototype, pc);
   }

@@ -8,7 +8,7 @@ const LONG = `${'folder/'.repeat(12)}a.lua`;
 const FAILING = 'local kept = {}\n\nerror("failed")';
 const files = { 'lib/a.lua': FAILING, [LONG]: FAILING, 'lib/bad.lua': '\n\nx = = 1' };
 
-describe.each(LUAS)('$id', ({ run }) => {
+describe.each(LUAS)('$id', ({ id, run }) => {
   test.each([
     ['require "lib.a"', 'lib/a.lua'],
     ['require "lib.bad"', 'lib/bad.lua'],
@@ -46,13 +46,24 @@ describe.each(LUAS)('$id', ({ run }) => {
 
   test('files that are garbage never fail a job, and are no leak', () => {
     const source = `local text = ("x"):rep(2e4)
-      collectgarbage("stop")
       for _ = 1, 3000 do io.open("main.lua"):read(1) end
       for _ = 1, 200 do io.tmpfile():write(text) end
       kept = io.open("main.lua")`;
     const outcome = run(source, { limits: { memoryBytes: 256 * 1024 }, debug: { leaks: true } });
     expect(outcome.error).toBeNull();
     expect(openReports(outcome.reports).leaks?.unfreedBytes).toBe(0);
+  });
+
+  // Known gaps in Lua 5.4: its stopped collector closes no file, and its `io` keeps what it has read ahead.
+  const testBut54 = id === 'lua5.4' ? test.fails : test;
+
+  testBut54('files that are garbage fail no job while the collector is stopped', () => {
+    const source = 'collectgarbage("stop") for _ = 1, 3000 do io.open("main.lua"):read(1) end';
+    expect(run(source, { limits: { memoryBytes: 256 * 1024 } }).error).toBeNull();
+  });
+
+  testBut54('dofile takes standard input from where io.read left it', () => {
+    expect(run('return io.read(), dofile()', { stdin: 'first\nreturn 2' }).resultJson).toBe('["first",2]');
   });
 
   test.each([

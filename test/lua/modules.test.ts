@@ -15,6 +15,7 @@ describe.each(LUAS)('$id', ({ run }) => {
     ['', '{ cjson.empty_array, {} }', '[[],{}]'],
     ['', '{ a = setmetatable({ 1, b = 2 }, cjson.array_mt) }', '{"a":[1]}'],
     ['', '{ setmetatable({}, cjson.empty_array_mt), setmetatable({ a = 1 }, cjson.empty_array_mt) }', '[[],{"a":1}]'],
+    ['', '(function(t) t.up = t return { t, cjson.empty_array } end)(setmetatable({ 1 }, cjson.array_mt))', '[[1],[]]'],
     ['', 'setmetatable({}, require("cjson.safe").array_mt)', '[]'],
     [
       '',

@@ -7,7 +7,7 @@ const SCRIPTS = {
   lfs: '',
   terminal: '',
   io: Buffer.from('12\0\xff\r\nrest', 'latin1'),
-  loading: 'first line\nreturn "the rest"',
+  loading: 'return "from standard input"',
   debug: '',
 };
 

@@ -113,6 +113,7 @@ describe('errors', () => {
     ['\nerror(setmetatable({}, {__tostring = function() return "told" end}))', 2, 'told'],
     ['error(setmetatable({}, {__tostring = function()\nerror("worse") end}))', 2, 'main.lua:2: worse'],
     ['\nerror(42)', 2, '42'],
+    ['\nreturn require("cjson").encode(print)', 2, 'Cannot serialise function: type not supported'],
     ['local function check() error("caller", 2) end\ncheck()', 2, 'main.lua:2: caller'],
     ['local zero = 0\nreturn 1 // zero', 2, "main.lua:2: attempt to perform 'n//0'"],
     ['local f = coroutine.wrap(function()\nerror("in") end)\nf()', 2, 'main.lua:3: main.lua:2: in'],

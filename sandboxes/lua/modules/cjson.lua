@@ -31,8 +31,9 @@ end
 local function listArrays(value, list, levels)
   if levels == 0 then return list, true end
   local meta = getmetatable(value)
+  local length, elements
   if meta then
-    local length, elements = asArray(value, meta)
+    length, elements = asArray(value, meta)
     if length then
       list = list or {}
       local last = #list
@@ -40,8 +41,8 @@ local function listArrays(value, list, levels)
       value = elements
     end
   end
-  for _, item in next, value do
-    if type(item) == "table" then
+  for key, item in next, value do
+    if type(item) == "table" and (not length or type(key) == "number") then
       local isTooDeep
       list, isTooDeep = listArrays(item, list, levels - 1)
       if isTooDeep then return list, true end

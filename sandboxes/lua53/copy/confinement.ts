@@ -68,6 +68,7 @@ export const CONFINEMENT: readonly Edit[] = [
     'if (ci.callstatus & lstate.CIST_FRESH)',
     'if (L.ci === L.base_ci) host.returned(L, cl.p, ci.l_savedpc); $&',
   ),
+  swap('lvm', 'let nci = L.ci;', 'if (ci.previous === L.base_ci) host.returned(L, cl.p, ci.l_savedpc); $&'),
   expose('ldebug', 'funcnamefromcode'),
   expose('lstate', 'stack_init'),
 ];

@@ -10,7 +10,7 @@ show(loadfile("a.lua", "b")) show(loadfile("bad.lua")) show(loadfile("none")) sh
 show(pcall(dofile, "none")) show(pcall(dofile, "bad.lua"))
 local resume = coroutine.wrap(dofile)
 show(resume("yields.lua"), resume(2, 3))
-show(io.read(), dofile())
+show(dofile())
 
 show(package.config, package.searchpath("a", "?.x;./?.lua"))
 show(package.searchpath("p.q", "?.x;/?/?"))
