@@ -1,7 +1,7 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t guardzone .
 ARG NODE_VERSION=22
 
-# Debian 12 has a C++ compiler for SQLite here, and the source of Tcl 8.6.13 in its archive.
+# Debian 12 has a C++ compiler for SQLite here, and its archive has the sources of Lua and Tcl.
 FROM node:${NODE_VERSION}-bookworm AS build
 WORKDIR /build
 COPY package.json package-lock.json ./

@@ -17,9 +17,8 @@ test.each(readdirSync(folder))('%s', (name) => {
   expect(openReports(outcome.reports).leaks?.unfreedBytes).toBe(0);
 });
 
-test('the module imports nothing but our own functions, and has no loader of bytecode', async () => {
+test('the module has no loader of bytecode', async () => {
   const { module } = await lua54.load();
-  expect(new Set(WebAssembly.Module.imports(module).map((entry) => entry.module))).toEqual(new Set(['host', 'meter']));
   const names = Buffer.from(WebAssembly.Module.customSections(module, 'name')[0] as ArrayBuffer).toString('latin1');
   expect(names).toContain('luaV_execute');
   expect(names).not.toMatch(/luaU_undump|loadFunction/);

@@ -5,10 +5,11 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { loadAssets as loadLua } from '../../sandboxes/lua54/index.ts';
 import { assetPath } from '../../sandboxes/paths.ts';
-import { TCL_ASSETS } from '../../sandboxes/tcl86/assets.ts';
-import { loadAssets } from '../../sandboxes/tcl86/index.ts';
+import { loadAssets as loadTcl } from '../../sandboxes/tcl86/index.ts';
 import { excuseFile } from '../../sandboxes/wasm/assets.ts';
+import { LUA_RECIPE } from '../../scripts/lua54/recipe.ts';
 import { TCL_RECIPE, TCL_SOURCE } from '../../scripts/tcl86/recipe.ts';
 import { Cache, cacheFolder } from '../../scripts/toolchain/cache.ts';
 import { archivesIn, DebianSources } from '../../scripts/toolchain/debian.ts';
@@ -78,38 +79,35 @@ describe('the source', () => {
   });
 });
 
-describe('the assets', () => {
-  test('give way to advice when there is no source, which is why Tcl does not load', async () => {
+describe.each([
+  { recipe: LUA_RECIPE, load: loadLua, variable: 'GUARDZONE_LUA54_SOURCE', credit: 'Lua.org, PUC-Rio' },
+  { recipe: TCL_RECIPE, load: loadTcl, variable: 'GUARDZONE_TCL_SOURCE', credit: 'Regents of the University of' },
+])('the assets of $recipe.title', ({ recipe, load, variable, credit }) => {
+  test('give way to advice when there is no source, which is why the language does not load', async () => {
     const assets = folder();
-    await install(TCL_RECIPE, {
-      folder: assets,
-      cache: new Cache(folder()),
-      origins: () => [origin('missing')],
-      progress: QUIET,
-    });
-    await expect(loadAssets(assets)).rejects.toThrow(/missing: the server answered 404.*set GUARDZONE_TCL_SOURCE/);
+    const origins = () => [origin('missing')];
+    await install(recipe, { folder: assets, cache: new Cache(folder()), origins, progress: QUIET });
+    await expect(load(assets)).rejects.toThrow(new RegExp(`missing: the server answered 404.*set ${variable}`));
   });
 
   test('that were never built say so', async () => {
-    await expect(loadAssets(folder())).rejects.toThrow('Run "npm run build"');
+    await expect(load(folder())).rejects.toThrow('Run "npm run build"');
   });
 
-  test("come from the cache with no source at hand, with Tcl's licence, and clear old advice", async () => {
+  test('come from the cache with no source at hand, with their licence, and clear old advice', async () => {
     const assets = folder();
-    await writeFile(join(assets, excuseFile(TCL_RECIPE.id)), 'old advice');
-    await install(TCL_RECIPE, { folder: assets, cache: new Cache(cacheFolder()), origins: () => [], progress: QUIET });
+    await writeFile(join(assets, excuseFile(recipe.id)), 'old advice');
+    await install(recipe, { folder: assets, cache: new Cache(cacheFolder()), origins: () => [], progress: QUIET });
     const [installed, built] = await Promise.all(
-      [join(assets, TCL_ASSETS.module), assetPath(TCL_ASSETS.module)].map((path) => readFile(path)),
+      [join(assets, recipe.assets.module), assetPath(recipe.assets.module)].map((path) => readFile(path)),
     );
     expect(installed?.equals(built as Buffer)).toBe(true);
-    expect(await readFile(join(assets, TCL_ASSETS.licence), 'utf8')).toContain(
-      'Regents of the University of\nCalifornia',
-    );
-    expect(await readdir(assets)).not.toContain(excuseFile(TCL_RECIPE.id));
+    expect(await readFile(join(assets, recipe.assets.licence), 'utf8')).toContain(credit);
+    expect(await readdir(assets)).not.toContain(excuseFile(recipe.id));
   });
 
   test('import nothing but the host and the meter', async () => {
-    const module = await WebAssembly.compile(await readFile(assetPath(TCL_ASSETS.module)));
+    const module = await WebAssembly.compile(await readFile(assetPath(recipe.assets.module)));
     expect(new Set(WebAssembly.Module.imports(module).map((entry) => entry.module))).toEqual(
       new Set(['host', 'meter']),
     );
