@@ -1,7 +1,16 @@
 // The reports of heap damage. Their form follows Tcl's `TCL_MEM_DEBUG` build.
-import type { Heap } from './heap.ts';
-import { GUARD_BYTE } from './layout.ts';
+import type { Arena } from './arena.ts';
+import { GUARD_BYTE, type Layout } from './layout.ts';
+import type { Names } from './names.ts';
 import type { SourceLine } from './types.ts';
+
+/** What a report reads of the heap. */
+interface Heap {
+  readonly layout: Layout;
+  readonly arena: Arena;
+  readonly files: Names;
+  here(): SourceLine;
+}
 
 /** A freed block can be as large as the heap, so only this many of its changed bytes are listed. */
 const MAX_LISTED_BYTES = 64;

@@ -1,6 +1,6 @@
-import type { Heap, Locator } from '../allocator/heap.ts';
-import type { Entry } from '../files/entry.ts';
+import type { Locator } from '../allocator/heap.ts';
 import type { ScriptError } from '../types.ts';
+import type { Engine } from './callbacks.ts';
 import type { Job } from './job.ts';
 
 /** How a script ended by itself. Everything else that ends a job is a thrown `Stop`. */
@@ -15,13 +15,7 @@ export type Completion =
  * What a language provides; `createSandbox` adds the rest. For each job the calls are `reset`, `execute`, `close` if
  * `execute` returned, and `release`. `locate` and `callStack` must still answer after a `Stop` has passed through.
  */
-export interface Interpreter extends Locator {
-  /** One of its kinds is `file`. */
-  readonly heap: Heap;
-  /** A folder whose entries every job sees at the root of its files. */
-  readonly sharedFiles?: Entry;
-  /** Frees garbage before a file is refused memory, in the middle of any operation. It runs none of the script's code. */
-  collectGarbage?(): void;
+export interface Interpreter extends Engine, Locator {
   /** Goes back to the state just after start-up, with `heap.restore`, and guards of this size. */
   reset(guardBytes: number): void;
   execute(job: Job): Completion;
@@ -30,8 +24,6 @@ export interface Interpreter extends Locator {
    * otherwise it may skip whatever the script could not observe. The dump and figures have been taken by now.
    */
   close(job: Job): void;
-  /** Steps run since the interpreter last called `job.tick`. */
-  pendingSteps(): number;
   /** Lets go of the job, and of memory too large to keep. */
   release(): void;
 }

@@ -4,13 +4,12 @@ import { type Contents, readAll } from '../files/contents.ts';
 import type { Entry } from '../files/entry.ts';
 import { compileGlob } from '../files/glob.ts';
 import { FileTree, JOB_FOLDER, MAX_PATH_BYTES } from '../files/tree.ts';
-import type { Interpreter } from './interpreter.ts';
-import type { Job } from './job.ts';
+import type { Engine, JobServices } from './callbacks.ts';
 
 /** What a returned file counts as output, beside its path and its bytes. */
 const RETURNED_FILE_BYTES = 16;
 
-function accountOf(job: Job, interpreter: Interpreter): Account {
+function accountOf(job: JobServices, interpreter: Engine): Account {
   const { heap } = job;
   const kind = heap.kinds.indexOf('file');
   return {
@@ -28,7 +27,7 @@ function accountOf(job: Job, interpreter: Interpreter): Account {
   };
 }
 
-function addDevices(tree: FileTree, job: Job): void {
+function addDevices(tree: FileTree, job: JobServices): void {
   const nothing: Contents = { size: 0, read: () => 0, write() {}, resize() {} };
   tree.addDevice('/dev/null', nothing);
   tree.addDevice('/dev/stdin', { ...nothing, read: (_, into) => job.readStdin(into) });
@@ -37,7 +36,7 @@ function addDevices(tree: FileTree, job: Job): void {
   }
 }
 
-export function openFiles(job: Job, interpreter: Interpreter): FileTree {
+export function openFiles(job: JobServices, interpreter: Engine): FileTree {
   const { name, source, files, modules } = job.script;
   const tree = new FileTree(accountOf(job, interpreter), interpreter.sharedFiles ?? null);
   const give = (path: string, bytes: string | Uint8Array): boolean => {
@@ -59,7 +58,12 @@ export function openFiles(job: Job, interpreter: Interpreter): FileTree {
  * Adds to `into` the written files that match `returnFiles`, in the order of their names: those in `/job` by their
  * paths from there, and those in `/tmp` by absolute ones. They are charged as output, and one that does not fit throws.
  */
-export function gatherFiles(job: Job, tree: FileTree, into: [string, Uint8Array][], checkTime: () => void): void {
+export function gatherFiles(
+  job: JobServices,
+  tree: FileTree,
+  into: [string, Uint8Array][],
+  checkTime: () => void,
+): void {
   const tests = job.script.returnFiles.flatMap((glob) =>
     compileGlob(glob.startsWith('/') ? glob : `${JOB_FOLDER}/${glob}`),
   );

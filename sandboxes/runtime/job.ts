@@ -8,7 +8,7 @@ import { Stop } from '../allocator/stop.ts';
 import type { LiveOptions, MemoryFigures } from '../allocator/types.ts';
 import type { FileTree } from '../files/tree.ts';
 import type { LiveJob, Script, Supervisor } from '../types.ts';
-import type { Interpreter } from './interpreter.ts';
+import type { Engine, JobServices } from './callbacks.ts';
 import { openFiles } from './job-files.ts';
 import { MemoryControls } from './memory-controls.ts';
 import { Output } from './output.ts';
@@ -19,7 +19,7 @@ export const SLICE_STEPS = 10_000;
 const CHECK_IN_MS = 1;
 const MAX_WARNINGS = 20;
 
-export class Job implements LiveJob {
+export class Job implements LiveJob, JobServices {
   readonly script: Script;
   readonly heap: Heap;
   readonly debug: Debugger;
@@ -29,7 +29,7 @@ export class Job implements LiveJob {
   readonly warnings: string[] = [];
   /** Made when the script first looks for a file, which most never do. */
   openedFiles: FileTree | null = null;
-  private readonly interpreter: Interpreter;
+  private readonly interpreter: Engine;
   private readonly supervisor: Supervisor;
   private readonly startMs = performance.now();
   private readonly stepLimit: number;
@@ -41,13 +41,13 @@ export class Job implements LiveJob {
   /** Set during a check-in, and thrown after it. */
   private pendingStop: Stop | null = null;
 
-  constructor(script: Script, interpreter: Interpreter, supervisor: Supervisor) {
+  constructor(script: Script, interpreter: Engine, supervisor: Supervisor) {
     this.script = script;
     this.interpreter = interpreter;
     this.supervisor = supervisor;
     this.heap = interpreter.heap;
     this.debug = new Debugger(this.heap, script.debug);
-    this.memory = new MemoryControls(this);
+    this.memory = new MemoryControls(this, this.debug);
     this.output = new Output(script.limits.outputBytes);
     this.timeline = new Timeline(this.heap);
     this.stepLimit = script.limits.steps ?? Infinity;

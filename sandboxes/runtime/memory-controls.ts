@@ -5,7 +5,7 @@ import { MemoryUsageError, RawBlocks } from '../allocator/debug/raw-blocks.ts';
 import { Largest } from '../allocator/reports/ranking.ts';
 import { formatBlock } from '../allocator/reports/text.ts';
 import type { MemoryFigures } from '../allocator/types.ts';
-import type { Job } from './job.ts';
+import type { JobServices } from './callbacks.ts';
 
 export { MemoryUsageError };
 
@@ -16,13 +16,13 @@ function serialOrOff(serial: number): number | null {
 }
 
 export class MemoryControls {
-  private readonly job: Job;
+  private readonly job: JobServices;
   private readonly debug: Debugger;
   private rawBlocks: RawBlocks | null = null;
 
-  constructor(job: Job) {
+  constructor(job: JobServices, debug: Debugger) {
     this.job = job;
-    this.debug = job.debug;
+    this.debug = debug;
   }
 
   info(): MemoryFigures {

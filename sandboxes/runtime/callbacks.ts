@@ -1,0 +1,29 @@
+// What a job needs of its interpreter, and what its files and memory controls need of it, so that none imports its owner.
+import type { Heap } from '../allocator/heap.ts';
+import type { Stop } from '../allocator/stop.ts';
+import type { Entry } from '../files/entry.ts';
+import type { Script } from '../types.ts';
+import type { Output } from './output.ts';
+
+/** The interpreter, as a running job calls back into it. */
+export interface Engine {
+  /** One of its kinds is `file`. */
+  readonly heap: Heap;
+  /** A folder whose entries every job sees at the root of its files. */
+  readonly sharedFiles?: Entry;
+  /** Frees garbage before a file is refused memory, in the middle of any operation. It runs none of the script's code. */
+  collectGarbage?(): void;
+  /** Steps run since the interpreter last called `job.tick`. */
+  pendingSteps(): number;
+}
+
+/** The job, as its files and its memory controls use it. `Job` describes each. */
+export interface JobServices {
+  readonly script: Script;
+  readonly heap: Heap;
+  readonly output: Output;
+  charge(steps: number): void;
+  outOfMemory(requestedBytes?: number): Stop;
+  readStdin(into: Uint8Array): number;
+  warn(warning: string): void;
+}
