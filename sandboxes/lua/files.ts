@@ -66,25 +66,25 @@ export class LuaFiles {
     return this.code(file, this.modules.get(file) ?? '');
   }
 
-  /** For a chunk named `@path`; null is the rest of standard input. A folder opens in C, and then gives `EISDIR`. */
-  fileCode(path: string | null): Buffer | Errno {
+  /** The rest of standard input, after what a stream has read ahead of the script. */
+  stdinCode(readAhead: Uint8Array): Buffer {
+    const rest = drain((into) => this.job.readStdin(into));
+    return this.code('stdin', Buffer.concat([readAhead, rest]));
+  }
+
+  /** For a chunk named `@path`. A folder opens in C, and then gives `EISDIR`. */
+  fileCode(path: string): Buffer | Errno {
     const { job } = this;
-    if (path === null)
-      return this.code(
-        'stdin',
-        drain((into) => job.readStdin(into)),
-      );
     const entry = job.files.find(path);
     if (isErrno(entry)) return entry;
     const { contents, givenAs } = entry;
     if ((entry.mode & MODE.read) === 0) return 'EACCES';
     if (contents === null) return 'EISDIR';
     this.names.note(path, givenAs);
-    if (entry.type === 'device')
-      return this.code(
-        path,
-        drain((into) => contents.read(0, into)),
-      );
+    if (entry.type === 'device') {
+      const bytes = drain((into) => contents.read(0, into));
+      return this.code(path, bytes);
+    }
     if (givenAs !== null) return this.code(givenAs, readAll(contents));
     // What the script wrote may be as large as its memory, and no editor has chosen an encoding for it.
     job.charge(contents.size >>> 4);
@@ -100,7 +100,7 @@ export class LuaFiles {
   }
 
   /** Source that came with the request, as Lua compiles it. */
-  code(name: string, source: string | Uint8Array): Buffer {
+  private code(name: string, source: string | Uint8Array): Buffer {
     this.job.charge(source.length >>> 4);
     return withoutHashLine(this.job.decode(name, source, 'unchanged'));
   }

@@ -29,11 +29,11 @@ export class Baseline {
 
   /** The size of the guards decides every address, so each size needs a baseline of its own. */
   constructor(hooks: Hooks, libraries: Libraries, memory: WebAssembly.Memory, guardBytes: number) {
-    const { lua, ledger, strings } = hooks;
-    const { heap } = ledger;
+    const { lua, objectHeap, strings } = hooks;
+    const { heap } = objectHeap;
     this.hooks = hooks;
     heap.format(memory, 0, guardBytes);
-    ledger.reset([]);
+    objectHeap.reset([]);
     strings.reset(new Map());
     const L = lua.luaL_newstate();
     libraries.open(L);
@@ -41,13 +41,13 @@ export class Baseline {
     // Each job has a main thread of its own.
     lua.lua_pushnil(L);
     lua.lua_rawseti(L, REGISTRY, MAIN_THREAD_KEY);
-    ledger.freeBlocks(L);
-    ledger.disown(L);
+    objectHeap.freeBlocks(L);
+    objectHeap.disown(L);
 
     this.global = L.l_G;
     this.firstId = L.l_G.id_counter;
     this.metatables = L.l_G.mt.slice();
-    this.objects = ledger.objects;
+    this.objects = objectHeap.objects;
     this.strings = strings.interned;
     this.restoreTables = this.objects.filter(({ tag }) => tag === TAG.table).map((table) => (table as Table).save());
     this.image = heap.save();
@@ -56,12 +56,12 @@ export class Baseline {
 
   /** This also lets go of all that the last job made. */
   restore(memory: WebAssembly.Memory): void {
-    const { ledger, strings } = this.hooks;
-    const { heap } = ledger;
+    const { objectHeap, strings } = this.hooks;
+    const { heap } = objectHeap;
     heap.restore(memory, this.image);
     heap.layout.reach(this.bytes.length, this.bytes.length);
     heap.layout.bytes.set(this.bytes);
-    ledger.reset(this.objects);
+    objectHeap.reset(this.objects);
     strings.reset(this.strings);
     for (const restoreTable of this.restoreTables) restoreTable();
     this.global.id_counter = this.firstId;
@@ -72,10 +72,10 @@ export class Baseline {
 
   /** The job's main thread. */
   start(): Thread {
-    const { lua, ledger } = this.hooks;
+    const { lua, objectHeap } = this.hooks;
     const L = new lua.lua_State(this.global);
     lua.stack_init(L);
-    this.global.mainthread = this.global.running = ledger.mainThread = L;
+    this.global.mainthread = this.global.running = objectHeap.mainThread = L;
     return L;
   }
 }

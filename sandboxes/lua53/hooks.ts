@@ -8,8 +8,8 @@ import type { FengariSource } from './copy/source.ts';
 import type { Cell, Fengari, HostClosure, LuaClosure, Prototype, Thread, Userdata } from './fengari.ts';
 import type { FengariLocator } from './locator.ts';
 import { LuaBuffer } from './memory/buffer.ts';
-import type { Ledger } from './memory/ledger.ts';
 import { BYTES } from './memory/model.ts';
+import type { ObjectHeap } from './memory/object-heap.ts';
 import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
 import type { Table } from './memory/table.ts';
 import { addFrames, sizeStack } from './memory/threads.ts';
@@ -25,7 +25,7 @@ const fromFloatingByte = (byte: number): number => (byte < 8 ? byte : ((byte & 7
 
 export class Hooks {
   readonly lua: Fengari;
-  readonly ledger: Ledger;
+  readonly objectHeap: ObjectHeap;
   readonly strings: Strings;
   readonly meter: Meter;
   readonly standIns: Record<string, object>;
@@ -34,34 +34,34 @@ export class Hooks {
   readonly job: () => Job;
   private readonly locator: FengariLocator;
 
-  constructor(source: FengariSource, ledger: Ledger, locator: FengariLocator, job: () => Job) {
-    this.ledger = ledger;
-    this.strings = ledger.strings;
-    this.meter = ledger.meter;
+  constructor(source: FengariSource, objectHeap: ObjectHeap, locator: FengariLocator, job: () => Job) {
+    this.objectHeap = objectHeap;
+    this.strings = objectHeap.strings;
+    this.meter = objectHeap.meter;
     this.locator = locator;
     this.job = job;
-    this.standIns = createStandIns(ledger, this);
+    this.standIns = createStandIns(objectHeap, this);
     this.lua = linkFengari(source, this);
   }
 
   newLuaClosure(closure: LuaClosure): void {
     const bytes = BYTES.closure + closure.nupvalues * BYTES.upvalueReference;
-    this.ledger.adopt(closure, TAG.luaClosure, bytes, KIND.function);
+    this.objectHeap.adopt(closure, TAG.luaClosure, bytes, KIND.function);
   }
 
   newHostClosure(closure: HostClosure): void {
     const bytes = BYTES.hostClosure + closure.nupvalues * BYTES.hostUpvalue;
-    this.ledger.adopt(closure, TAG.hostClosure, bytes, KIND.function);
+    this.objectHeap.adopt(closure, TAG.hostClosure, bytes, KIND.function);
   }
 
   newUserdata(userdata: Userdata): void {
-    this.ledger.adopt(userdata, TAG.userdata, BYTES.userdata + userdata.len, KIND.userdata);
+    this.objectHeap.adopt(userdata, TAG.userdata, BYTES.userdata + userdata.len, KIND.userdata);
   }
 
   capture(cell: Cell): Cell {
     if (cell.upvalue !== null) return cell;
     const upvalue: Tracked = { tag: 0, block: 0, mark: 0 };
-    this.ledger.adopt(upvalue, TAG.upvalue, BYTES.upvalue, KIND.upvalue);
+    this.objectHeap.adopt(upvalue, TAG.upvalue, BYTES.upvalue, KIND.upvalue);
     cell.upvalue = upvalue;
     return cell;
   }
@@ -71,19 +71,19 @@ export class Hooks {
   }
 
   newThread(thread: Thread): void {
-    this.ledger.adopt(thread, TAG.thread, BYTES.thread, KIND.thread);
+    this.objectHeap.adopt(thread, TAG.thread, BYTES.thread, KIND.thread);
   }
 
   sizeStack(thread: Thread, slots: number): void {
-    sizeStack(this.ledger, thread, slots);
+    sizeStack(this.objectHeap, thread, slots);
   }
 
   addFrames(thread: Thread): void {
-    addFrames(this.ledger, thread);
+    addFrames(this.objectHeap, thread);
   }
 
   newPrototype(prototype: Prototype): void {
-    this.ledger.adopt(prototype, TAG.prototype, BYTES.prototype, KIND.prototype);
+    this.objectHeap.adopt(prototype, TAG.prototype, BYTES.prototype, KIND.prototype);
   }
 
   addCode(prototype: Prototype): void {
@@ -97,7 +97,7 @@ export class Hooks {
   }
 
   sizeTokenBuffer(L: Thread, size: number): void {
-    (L.ci?.buffer ?? new LuaBuffer().open(L, this.ledger)).charge(size);
+    (L.ci?.buffer ?? new LuaBuffer().open(L, this.objectHeap)).charge(size);
   }
 
   closeBuffer(L: Thread): void {
@@ -113,7 +113,7 @@ export class Hooks {
   }
 
   readonly pushResult = (buffer: LuaBuffer): void => {
-    this.pushBytes(buffer.L, buffer.bytes, 0, buffer.n);
+    this.pushBytes(buffer.L as Thread, buffer.bytes, 0, buffer.n);
     buffer.close();
   };
 
@@ -169,11 +169,11 @@ export class Hooks {
 
   /** The first function of a thread has returned or made a tail call, from the instruction before `pc`. */
   returned(L: Thread, prototype: Prototype, pc: number): void {
-    if (L === this.ledger.mainThread) this.locator.noteReturn(prototype, pc);
+    if (L === this.objectHeap.mainThread) this.locator.noteReturn(prototype, pc);
   }
 
   private sizeCode(prototype: Prototype, bytes: number): void {
-    prototype.codeBlock = this.ledger.resize(prototype.codeBlock, bytes, KIND.code);
+    prototype.codeBlock = this.objectHeap.resize(prototype.codeBlock, bytes, KIND.code);
     prototype.codeRoom = bytes;
   }
 }

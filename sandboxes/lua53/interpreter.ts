@@ -5,7 +5,8 @@ import { type Frame, MIN_GUARD_BYTES } from '../allocator/types.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles } from '../lua/files.ts';
 import { KINDS } from '../lua/kinds.ts';
-import { pushText, TYPE, toText, typeName } from '../lua/stack.ts';
+import { pathFromEnv } from '../lua/search-path.ts';
+import { pushText, setField, TYPE, toText, typeName } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
@@ -17,7 +18,7 @@ import { Hooks } from './hooks.ts';
 import { compile } from './libraries/loading.ts';
 import { Libraries } from './libraries/open.ts';
 import { FengariLocator } from './locator.ts';
-import { Ledger } from './memory/ledger.ts';
+import { ObjectHeap } from './memory/object-heap.ts';
 import { Meter } from './meter.ts';
 import { FengariStack } from './stack.ts';
 
@@ -44,8 +45,8 @@ const newMemory = (): WebAssembly.Memory => new WebAssembly.Memory({ initial: 1 
 export class FengariInterpreter implements Interpreter {
   readonly heap = new Heap(KINDS);
   private readonly meter = new Meter();
-  private readonly ledger = new Ledger(this.heap, this.meter);
-  private readonly locator: FengariLocator = new FengariLocator(this.ledger, () => this.hooks.lua);
+  private readonly objectHeap = new ObjectHeap(this.heap, this.meter);
+  private readonly locator: FengariLocator = new FengariLocator(this.objectHeap, () => this.hooks.lua);
   private readonly hooks: Hooks;
   private readonly libraries: Libraries;
   /** Holds the blocks' headers and guards, and the bytes of raw blocks. */
@@ -55,7 +56,7 @@ export class FengariInterpreter implements Interpreter {
   private current: Run | null = null;
 
   constructor({ source, builtIns }: FengariAssets) {
-    this.hooks = new Hooks(source, this.ledger, this.locator, () => this.run.job);
+    this.hooks = new Hooks(source, this.objectHeap, this.locator, () => this.run.job);
     this.libraries = new Libraries(this.hooks, () => this.run.files, builtIns);
     this.baseline = this.usual = new Baseline(this.hooks, this.libraries, this.memory, MIN_GUARD_BYTES);
     this.usual.restore(this.memory);
@@ -74,7 +75,7 @@ export class FengariInterpreter implements Interpreter {
   }
 
   collectGarbage(): void {
-    this.ledger.collect();
+    this.objectHeap.collect();
   }
 
   /** `release` has put the usual baseline back already. */
@@ -103,7 +104,7 @@ export class FengariInterpreter implements Interpreter {
 
   /** No finalizer ever runs, so only the report of leaks could tell that the state was closed. */
   close(job: Job): void {
-    if (job.script.debug.leaks) this.ledger.freeAll();
+    if (job.script.debug.leaks) this.objectHeap.freeAll();
   }
 
   release(): void {
@@ -131,6 +132,11 @@ export class FengariInterpreter implements Interpreter {
     lua.lua_pushcclosure(L, this.noteError, 0);
     lua.lua_pushglobaltable(L);
     setGlobals(stack, job);
+    const path = pathFromEnv(job, '5_3');
+    if (path !== undefined) {
+      lua.lua_getfield(L, -1, 'package');
+      setField(stack, 'path', () => pushText(stack, path));
+    }
     stack.setTop(SLOT.errorHandler);
     if (!compile(lua, L, `@${job.script.name}`, files.scriptCode())) {
       return { kind: 'syntax_error', error: this.errorOnTop(stack, '') };

@@ -11,7 +11,7 @@ import {
   type Prototype,
   type Thread,
 } from './fengari.ts';
-import type { Ledger } from './memory/ledger.ts';
+import type { ObjectHeap } from './memory/object-heap.ts';
 import { TAG } from './values.ts';
 
 const NOT_A_FILE = -1;
@@ -22,7 +22,7 @@ const MAX_NAME_BYTES = 128;
 const AT_SIGN = 0x40;
 
 export class FengariLocator implements Locator {
-  private readonly ledger: Ledger;
+  private readonly objectHeap: ObjectHeap;
   private readonly lua: () => Fengari;
   private files: LuaFiles | null = null;
   private readonly position: Position = { file: 0, line: 0 };
@@ -31,8 +31,8 @@ export class FengariLocator implements Locator {
   /** By the calling instruction, since a function's name is what its caller calls it. */
   private names: WeakMap<object, string> | null = null;
 
-  constructor(ledger: Ledger, lua: () => Fengari) {
-    this.ledger = ledger;
+  constructor(objectHeap: ObjectHeap, lua: () => Fengari) {
+    this.objectHeap = objectHeap;
     this.lua = lua;
   }
 
@@ -67,7 +67,7 @@ export class FengariLocator implements Locator {
           left--;
           continue;
         }
-        const file = this.ledger.heap.files.at(this.position.file);
+        const file = this.objectHeap.heap.files.at(this.position.file);
         const defined = prototype.linedefined;
         const name = defined === 0 ? 'main chunk' : this.nameOf(thread, frame) || `function <${file}:${defined}>`;
         stack.push({ function: name, file, line: this.position.line });
@@ -77,7 +77,7 @@ export class FengariLocator implements Locator {
   }
 
   private running(): Thread | null {
-    return this.ledger.mainThread?.l_G.running ?? null;
+    return this.objectHeap.mainThread?.l_G.running ?? null;
   }
 
   /** The frame's function if it is in a file of the job's, and then `position` is the frame's. */
@@ -98,7 +98,7 @@ export class FengariLocator implements Locator {
     const chunkName = source?.getstr();
     if (chunkName?.[0] !== AT_SIGN || chunkName.length > MAX_CHUNK_NAME_BYTES) return NOT_A_FILE;
     const name = this.files?.fileOf(Buffer.from(chunkName).toString()) ?? null;
-    return name === null ? NOT_A_FILE : this.ledger.heap.fileNumber(name);
+    return name === null ? NOT_A_FILE : this.objectHeap.heap.fileNumber(name);
   }
 
   private nameOf(thread: Thread, frame: CallFrame): string {
@@ -109,7 +109,7 @@ export class FengariLocator implements Locator {
     this.names ??= new WeakMap();
     let name = this.names.get(call);
     if (name === undefined) {
-      const bytes = this.ledger.meter.unmetered(() => this.lua().funcnamefromcode(thread, caller))?.name;
+      const bytes = this.objectHeap.meter.unmetered(() => this.lua().funcnamefromcode(thread, caller))?.name;
       name = bytes ? Buffer.from(bytes.slice(0, MAX_NAME_BYTES)).toString() : '';
       this.names.set(call, name);
     }

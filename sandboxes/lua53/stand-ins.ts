@@ -1,11 +1,11 @@
 // Our strings and tables, as the modules `lstring.js` and `ltable.js` that the rest of fengari calls.
 import type { Cell, Fengari, Thread } from './fengari.ts';
-import type { Ledger } from './memory/ledger.ts';
+import type { ObjectHeap } from './memory/object-heap.ts';
 import { type LuaString, toLatin1 } from './memory/strings.ts';
 import { Table } from './memory/table.ts';
 import { TAG, type Value } from './values.ts';
 
-function stringModule({ strings }: Ledger): object {
+function stringModule({ strings }: ObjectHeap): object {
   // fengari calls this one with `new` too, which an arrow function would refuse.
   function luaS_new(_L: Thread, bytes: Uint8Array): LuaString {
     return strings.ofBytes(bytes, 0, bytes.length);
@@ -20,13 +20,13 @@ function stringModule({ strings }: Ledger): object {
   };
 }
 
-function tableModule(ledger: Ledger, linked: { lua: Fengari }): object {
+function tableModule(objectHeap: ObjectHeap, linked: { lua: Fengari }): object {
   const fail = (L: Thread, message: string): never => linked.lua.luaG_runerror(L, Buffer.from(message));
   const toCell = ({ type, value }: Value): Cell =>
     type === TAG.nil ? linked.lua.luaO_nilobject : new linked.lua.TValue(type, value);
   return {
     Table,
-    luaH_new: (L: Thread) => new Table(ledger, L.l_G.id_counter++),
+    luaH_new: (L: Thread) => new Table(objectHeap, L.l_G.id_counter++),
     luaH_get: (_L: Thread, table: Table, key: Cell) => toCell(table.get(key.type, key.value)),
     luaH_getint: (table: Table, key: number) => toCell(table.get(TAG.integer, key)),
     luaH_getstr: (table: Table, key: LuaString) => toCell(table.get(TAG.string, key)),
@@ -45,7 +45,7 @@ function tableModule(ledger: Ledger, linked: { lua: Fengari }): object {
   };
 }
 
-export function createStandIns(ledger: Ledger, linked: { lua: Fengari }): Record<string, object> {
+export function createStandIns(objectHeap: ObjectHeap, linked: { lua: Fengari }): Record<string, object> {
   // `lualib.js` would load every library, and those that we load want only its empty assertion.
-  return { lstring: stringModule(ledger), ltable: tableModule(ledger, linked), lualib: { lua_assert() {} } };
+  return { lstring: stringModule(objectHeap), ltable: tableModule(objectHeap, linked), lualib: { lua_assert() {} } };
 }

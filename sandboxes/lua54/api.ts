@@ -38,7 +38,6 @@ export interface LuaApi {
   lua_pushnil(L: number): void;
   lua_pushnumber(L: number, value: number): void;
   lua_pushvalue(L: number, index: number): void;
-  lua_rawget(L: number, table: number): number;
   lua_rawgeti(L: number, table: number, key: bigint): number;
   lua_rawset(L: number, table: number): void;
   lua_rawseti(L: number, table: number, key: bigint): void;

@@ -27,7 +27,6 @@ export const LUA_FUNCTIONS = [
   'lua_pushnil',
   'lua_pushnumber',
   'lua_pushvalue',
-  'lua_rawget',
   'lua_rawgeti',
   'lua_rawset',
   'lua_rawseti',

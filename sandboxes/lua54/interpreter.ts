@@ -8,6 +8,7 @@ import { JSON_LIBRARY } from '../lua/json-library.ts';
 import { KIND, KINDS } from '../lua/kinds.ts';
 import { memoryLibrary } from '../lua/memory-library.ts';
 import { OS_LIBRARY } from '../lua/os-library.ts';
+import { pathFromEnv } from '../lua/search-path.ts';
 import { type HostFunction, pushText, setField, toText } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
@@ -132,6 +133,7 @@ export class LuaInterpreter implements Interpreter, Instance {
     const L = this.machine.state;
     // Closing frees every block, one by one, and all that a script could see of it is its finalizers.
     if (!job.script.debug.leaks && !(exit === null ? this.exports.hasFinalizers(L) : exit.closes)) return;
+    this.locator.noteScript(0);
     for (;;) {
       try {
         this.exports.closeState(L);
@@ -185,17 +187,18 @@ export class LuaInterpreter implements Interpreter, Instance {
     stack.pushValue(SLOT.randomSeed);
     stack.pushInteger(job.script.seed);
     api.lua_callk(L, 1, 0, 0, 0);
-    if (job.script.env.length > 0) this.setSearchPath(job);
+    this.setSearchPath(job);
     setGlobals(stack, job);
     if (!this.compiler.compile(`@${job.script.name}`, files.scriptCode())) {
       return { kind: 'syntax_error', error: this.errorOnTop('') };
     }
+    this.locator.noteScript(stack.identity(SLOT.script));
     stack.pushValue(SLOT.script);
     if (api.lua_pcallk(L, pushArguments(stack, job), ALL_RESULTS, SLOT.errorHandler, 0, 0) !== 0) {
       // Lua calls no handler for an error in the handler.
       return { kind: 'error', error: run.failure ?? this.errorOnTop('') };
     }
-    this.locator.noteReturn(L, stack.identity(SLOT.script));
+    this.locator.noteReturn(L);
     return returned(stack, job, SLOT.results);
   }
 
@@ -210,16 +213,10 @@ export class LuaInterpreter implements Interpreter, Instance {
     return 0;
   };
 
-  /** As `lua` does, with `;;` standing for the usual path. */
   private setSearchPath(job: Job): void {
     const { stack } = this;
-    const given = job.variable('LUA_PATH_5_4') ?? job.variable('LUA_PATH');
-    if (given === undefined) return;
-    stack.getField(SLOT.package, 'path');
-    const usual = toText(stack, -1, MAX_ERROR_BYTES);
-    const path = given.replace(/^(.*?);;(.*)$/s, (_, before, after) =>
-      [before, usual, after].filter(Boolean).join(';'),
-    );
+    const path = pathFromEnv(job, '5_4');
+    if (path === undefined) return;
     stack.pushValue(SLOT.package);
     setField(stack, 'path', () => pushText(stack, path));
     stack.setTop(SLOT.globals);

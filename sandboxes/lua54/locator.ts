@@ -30,6 +30,8 @@ export class LuaLocator implements Locator {
   private readonly at: Offsets;
   private readonly prototypes: Prototypes;
   private files: LuaFiles | null = null;
+  /** The prototype of the script's main chunk, for as long as `outside` may have to be read from it. */
+  private script = 0;
   private readonly position: Position = { file: 0, line: 0 };
   /** The answer while no function of the script is running. */
   private outside: Position = { file: 0, line: 0 };
@@ -49,6 +51,7 @@ export class LuaLocator implements Locator {
 
   begin(files: LuaFiles | null): void {
     this.files = files;
+    this.script = 0;
     this.outside = { file: 0, line: 0 };
     this.forget();
   }
@@ -61,12 +64,16 @@ export class LuaLocator implements Locator {
     this.names.clear();
   }
 
-  /** From now on the answer is the line on which the main chunk `closure` has just returned to `thread`. */
-  noteReturn(thread: number, closure: number): void {
+  /** The script's main chunk, which is about to run; or 0 when it is about to be freed. */
+  noteScript(closure: number): void {
+    this.script = closure === 0 ? 0 : this.word(closure + this.at.closurePrototype);
+  }
+
+  /** From now on the answer is the line on which the script has just returned to `thread`. */
+  noteReturn(thread: number): void {
     const pc = this.word(this.word(thread + this.at.threadFirstFrame + this.at.frameNext) + this.at.frameSavedPc);
-    // After a tail call it is the line of another function's `return`.
-    const prototype = this.prototypes.find(this.word(closure + this.at.closurePrototype), pc, MAX_SEARCHED_FUNCTIONS);
-    if (prototype !== 0) this.outside = { file: 0, line: this.prototypes.lineAt(prototype, pc) };
+    // After a tail call it is the line of another function's `return`, if that function is the script's.
+    if (!this.noteOutside(pc)) this.noteOutside(this.word(this.at.firstTailCall));
   }
 
   locate(): Position {
@@ -114,7 +121,17 @@ export class LuaLocator implements Locator {
 
   /** If the walk gives up, the last line that was found is the best guess. */
   private search(): Position {
-    return this.walk(() => false) ? this.outside : this.position;
+    if (!this.walk(() => false)) return this.position;
+    // The script has made a tail call to code that has no file, such as a built-in module's.
+    if (this.outside.line === 0) this.noteOutside(this.word(this.at.firstTailCall));
+    return this.outside;
+  }
+
+  /** Says whether `pc` is in the script. */
+  private noteOutside(pc: number): boolean {
+    const prototype = this.script === 0 || pc === 0 ? 0 : this.prototypes.find(this.script, pc, MAX_SEARCHED_FUNCTIONS);
+    if (prototype !== 0) this.outside = { file: 0, line: this.prototypes.lineAt(prototype, pc) };
+    return prototype !== 0;
   }
 
   /** If so, `position` is now the frame's. */

@@ -55,9 +55,10 @@ export function moduleImports(sources: ModuleSources): WebAssembly.ModuleImports
   return {
     findModule: (L: number): number => hostFunctions.run(L, findModule),
     findBuiltIn: (L: number): number => hostFunctions.run(L, findBuiltIn),
+    offerStdin: (readAhead: number, length: number): void =>
+      compiler.offer(files().stdinCode(bytesAt(layout, readAhead, length))),
     offerFile(path: number, length: number): number {
-      const code =
-        path === 0 ? files().fileCode(null) : atPath(bytesAt(layout, path, length), (text) => files().fileCode(text));
+      const code = atPath(bytesAt(layout, path, length), (text) => files().fileCode(text));
       if (isErrno(code)) return forC(code);
       compiler.offer(code);
       return 0;

@@ -7,6 +7,8 @@ const MAX_NAME_BYTES = 32;
 export class Offsets {
   /** The address of a pointer to the innermost protected call, or to 0. */
   running = 0;
+  /** The address of the program counter at which the script's main chunk made a tail call, or of 0. */
+  firstTailCall = 0;
   callOuter = 0;
   callThread = 0;
   threadFrame = 0;

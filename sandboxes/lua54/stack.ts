@@ -1,5 +1,5 @@
 import type { Layout } from '../allocator/layout.ts';
-import { type LuaStack, pushText } from '../lua/stack.ts';
+import type { LuaStack } from '../lua/stack.ts';
 import type { Instance } from './api.ts';
 
 const LIGHT_USERDATA = 2;
@@ -112,12 +112,6 @@ export class WasmStack implements LuaStack {
 
   pushValue(index: number): void {
     this.instance.exports.lua_pushvalue(this.L, index);
-  }
-
-  /** Pushes a field of a table, with no metamethod. */
-  getField(table: number, name: string): void {
-    pushText(this, name);
-    this.instance.exports.lua_rawget(this.L, table < 0 ? table - 1 : table);
   }
 
   rawGetIndex(table: number, key: number): void {

@@ -86,6 +86,12 @@ const MEMORY: Edit[] = [
 
 const LINES: Edit[] = [
   {
+    name: "keep the line of the script's tail call",
+    file: 'lvm.c',
+    find: 'vmcase(OP_TAILCALL) {',
+    replace: '$& GzNoteTailCall();',
+  },
+  {
     name: 'save the program counter before a table is made',
     file: 'lvm.c',
     find: 't = luaH_new(L);',

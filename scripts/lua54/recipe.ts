@@ -26,7 +26,7 @@ export const LUA_RECIPE: Recipe<keyof typeof LUA_ASSETS> = {
   pins: [LUA_SOURCE, LPEG_SOURCE],
   assets: LUA_ASSETS,
   inputs: [
-    ...['scripts/lua54', 'sandboxes/lua/kinds.ts', 'sandboxes/files/errno.ts'],
+    ...['scripts/lua54', 'sandboxes/lua/kinds.ts', 'sandboxes/lua/search-path.ts', 'sandboxes/files/errno.ts'],
     ...['glue', 'assets.ts', 'prelude.lua'].map((name) => `sandboxes/lua54/${name}`),
   ],
   // Binaryen takes seconds to load, so a build that is fresh does without it.

@@ -1,6 +1,7 @@
 // What is compiled, and how.
 import { ERRNO } from '../../sandboxes/files/errno.ts';
 import { KIND } from '../../sandboxes/lua/kinds.ts';
+import { USUAL_PATH } from '../../sandboxes/lua/search-path.ts';
 import type { Unit } from '../toolchain/compile.ts';
 
 /** Lua includes it, and the glue uses nothing from it. */
@@ -16,6 +17,7 @@ const HOT_GLUE = ['unwinding', 'memory', 'numbers', 'host', 'offsets'];
 const COLD_GLUE = ['streams', 'system', 'debug', 'loading', 'job'];
 
 const FLAGS = [
+  `-DLUA_PATH_DEFAULT="${USUAL_PATH}"`,
   ...(['stack', 'buffer', 'stringtable', 'file'] as const).map(
     (kind) => `-DGZ_KIND_${kind.toUpperCase()}=${KIND[kind]}`,
   ),

@@ -8,7 +8,7 @@ const LONG = `${'folder/'.repeat(12)}a.lua`;
 const FAILING = 'local kept = {}\n\nerror("failed")';
 const files = { 'lib/a.lua': FAILING, [LONG]: FAILING, 'lib/bad.lua': '\n\nx = = 1' };
 
-describe.each(LUAS)('$id', ({ id, run }) => {
+describe.each(LUAS)('$id', ({ run }) => {
   test.each([
     ['require "lib.a"', 'lib/a.lua'],
     ['require "lib.bad"', 'lib/bad.lua'],
@@ -54,15 +54,27 @@ describe.each(LUAS)('$id', ({ id, run }) => {
     expect(openReports(outcome.reports).leaks?.unfreedBytes).toBe(0);
   });
 
-  // Known gaps in Lua 5.4: its stopped collector closes no file, and its `io` keeps what it has read ahead.
-  const testBut54 = id === 'lua5.4' ? test.fails : test;
-
-  testBut54('files that are garbage fail no job while the collector is stopped', () => {
+  test('files that are garbage fail no job while the collector is stopped', () => {
     const source = 'collectgarbage("stop") for _ = 1, 3000 do io.open("main.lua"):read(1) end';
     expect(run(source, { limits: { memoryBytes: 256 * 1024 } }).error).toBeNull();
   });
 
-  testBut54('dofile takes standard input from where io.read left it', () => {
+  test.each([
+    ['src/?.lua', 'src/?.lua'],
+    ['src/?.lua;;', 'src/?.lua;./?.lua;./?/init.lua'],
+  ])('LUA_PATH=%s sets package.path, for that job alone', (LUA_PATH, path) => {
+    expect(run('return package.path', { env: { LUA_PATH } }).resultJson).toBe(JSON.stringify(path));
+    expect(run('return package.path').resultJson).toBe('"./?.lua;./?/init.lua"');
+  });
+
+  test.each(['return require "cjson".decode("{")', 'return load("return print")()', 'return load("error(1)")()'])(
+    'a tail call to code with no file has its line: %s',
+    (statement) => {
+      expect(run(`\n${statement}`).error).toMatchObject({ file: 'main.lua', line: 2 });
+    },
+  );
+
+  test('dofile takes standard input from where io.read left it', () => {
     expect(run('return io.read(), dofile()', { stdin: 'first\nreturn 2' }).resultJson).toBe('["first",2]');
   });
 

@@ -85,12 +85,9 @@ describe('modules', () => {
     expect(resultOf(source, { files, modules: { 'lib.a': 'return "module"' } })).toEqual(['module', 'mine', '/job']);
   });
 
-  test.each([
-    [{ LUA_PATH: 'src/?.lua' }, 'src/?.lua'],
-    [{ LUA_PATH: 'src/?.lua;;' }, 'src/?.lua;./?.lua;./?/init.lua'],
-    [{ LUA_PATH: 'unused', LUA_PATH_5_4: ';;last/?.lua' }, './?.lua;./?/init.lua;last/?.lua'],
-  ])('are looked for where %j says', (env, path) => {
-    expect(resultOf('return package.path', { env })).toBe(path);
+  test('are looked for where LUA_PATH_5_4 says, before LUA_PATH', () => {
+    const env = { LUA_PATH: 'unused', LUA_PATH_5_4: ';;last/?.lua' };
+    expect(resultOf('return package.path', { env })).toBe('./?.lua;./?/init.lua;last/?.lua');
   });
 
   test('that are files have their own lines, however their paths were spelt', () => {

@@ -24,23 +24,9 @@ describe('a file that was never closed keeps what was written', () => {
   });
 });
 
-describe('nothing holds memory outside the limit', () => {
-  test.each([
-    ['bytes', 'local f = io.tmpfile() while true do f:write("0123456789") end'],
-    ['a hole', 'local f = io.tmpfile() f:seek("set", 1 << 40) f:write("x") f:flush()'],
-    ['names', 'for i = 1, 1e9 do io.open(tostring(i), "w"):close() end'],
-    ['temporary names', 'while true do os.tmpname() end'],
-    ['handles', 'local t = {} while true do t[#t + 1] = io.open("main.lua") end'],
-  ])('%s', (_, source) => {
-    const outcome = run(`\npcall(function() ${source} end)`, { limits: { memoryBytes: MIB } });
-    expect(outcome).toMatchObject({ status: 'memory_limit', error: { line: 2 } });
-    expect(outcome.memory.maximumBytes).toBeLessThanOrEqual(MIB);
-  });
-
-  test('and the dump says which line wrote it', () => {
-    const outcome = run('local f = io.open("big", "w")\nf:write(("x"):rep(1e5))\nf:close() collectgarbage()');
-    expect(dumpOf(outcome).sites.at(0)).toMatchObject({ line: 2, kind: 'file' });
-  });
+test('the dump says which line wrote a file', () => {
+  const outcome = run('local f = io.open("big", "w")\nf:write(("x"):rep(1e5))\nf:close() collectgarbage()');
+  expect(dumpOf(outcome).sites.at(0)).toMatchObject({ line: 2, kind: 'file' });
 });
 
 describe('garbage never fails a job whose live data fits', () => {

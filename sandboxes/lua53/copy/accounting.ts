@@ -84,7 +84,7 @@ const STRINGS = [
 
 const BUFFERS = [
   redefine('lauxlib', 'luaL_Buffer', 'host.LuaBuffer'),
-  redefine('lauxlib', 'luaL_buffinit', '(L, B) => B.open(L, host.ledger)'),
+  redefine('lauxlib', 'luaL_buffinit', '(L, B) => B.open(L, host.objectHeap)'),
   redefine('lauxlib', 'luaL_prepbuffsize', '(B, size) => B.reserve(size).subarray(B.n, B.n + size)'),
   redefine('lauxlib', 'luaL_addlstring', '(B, s, length) => B.add(from_userstring(s), 0, length)'),
   redefine('lauxlib', 'luaL_addchar', '(B, byte) => B.addByte(byte)'),

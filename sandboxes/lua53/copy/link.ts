@@ -1,14 +1,17 @@
 // Evaluates a private copy of fengari. It sees none of Node: only its own files, our stand-ins, `host` and `meter`.
 import { compileFunction } from 'node:vm';
 import type { Fengari } from '../fengari.ts';
-import type { Hooks } from '../hooks.ts';
 import type { FengariSource } from './source.ts';
 
 /** Undefined in the copy. Without `process`, fengari takes itself to be in a browser, and these are what it uses there. */
 const HIDDEN = 'process global globalThis window console Buffer Function TextDecoder XMLHttpRequest'.split(' ');
 const EXPORTING = ['lua', 'lauxlib', 'lbaselib', 'lcorolib', 'ldblib', 'lmathlib', 'lstrlib', 'ltablib', 'lutf8lib'];
 
-export function linkFengari(source: FengariSource, hooks: Hooks): Fengari {
+/** `hooks` is the copy's `host`. */
+export function linkFengari(
+  source: FengariSource,
+  hooks: { standIns: Record<string, object>; meter: object },
+): Fengari {
   const texts = new Map(source);
   const modules = new Map<string, object>(Object.entries(hooks.standIns));
 

@@ -19,19 +19,19 @@ export class CollectorControls {
   }
 
   readonly collectgarbage: LibraryFunction = (L) => {
-    const { lua, ledger } = this.hooks;
+    const { lua, objectHeap } = this.hooks;
     const option = OPTIONS[lua.luaL_checkoption(L, 1, 'collect', OPTION_BYTES)];
     const argument = lua.luaL_optinteger(L, 2, 0);
-    if (option === 'collect' || option === 'step') ledger.collect();
-    if (option === 'stop' || option === 'restart') ledger.automatic = option === 'restart';
+    if (option === 'collect' || option === 'step') objectHeap.collect();
+    if (option === 'stop' || option === 'restart') objectHeap.automatic = option === 'restart';
 
     if (option === 'setpause' || option === 'setstepmul') {
       lua.lua_pushinteger(L, this.percent[option]);
       this.percent[option] = argument;
     } else if (option === 'count') {
-      lua.lua_pushnumber(L, ledger.heap.currentBytes / 1024);
+      lua.lua_pushnumber(L, objectHeap.heap.currentBytes / 1024);
     } else if (option === 'step' || option === 'isrunning') {
-      lua.lua_pushboolean(L, option === 'step' || ledger.automatic);
+      lua.lua_pushboolean(L, option === 'step' || objectHeap.automatic);
     } else {
       lua.lua_pushinteger(L, 0);
     }

@@ -34,7 +34,7 @@ export function loadingFunctions(
   const compileArgument = (L: Thread, mode?: Uint8Array): boolean =>
     lua.lua_type(L, 1) > TYPE.nil
       ? compileFile(hooks, L, files(), 1, mode)
-      : compile(lua, L, '=stdin', files().code('stdin', stdin().read(Infinity)), mode);
+      : compile(lua, L, '=stdin', files().stdinCode(stdin().read(Infinity)), mode);
   const countResults: LibraryFunction = (L) => lua.lua_gettop(L) - 1;
 
   return {

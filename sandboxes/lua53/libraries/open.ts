@@ -69,7 +69,7 @@ export class Libraries {
     this.openShared(
       L,
       'memory',
-      memoryLibrary(KIND.raw, () => hooks.ledger.collect()),
+      memoryLibrary(KIND.raw, () => hooks.objectHeap.collect()),
     );
     this.openShared(L, 'json', JSON_LIBRARY);
     lua.lua_pushlightuserdata(L, null);

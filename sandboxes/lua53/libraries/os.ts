@@ -48,7 +48,7 @@ export function osFunctions(hooks: Hooks): Record<string, LibraryFunction> {
   }
 
   function pushFormatted(L: Thread, format: Uint8Array, start: number, time: CivilTime): void {
-    const buffer = new LuaBuffer().open(L, hooks.ledger);
+    const buffer = new LuaBuffer().open(L, hooks.objectHeap);
     for (let at = start; at < format.length; ) {
       meter.spend(format[at] === PERCENT_SIGN ? STEPS_PER_DATE : 1);
       if (format[at] !== PERCENT_SIGN) {

@@ -1,4 +1,5 @@
 // `require` and `package`.
+import { USUAL_PATH } from '../../lua/search-path.ts';
 import { TYPE } from '../../lua/stack.ts';
 import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
@@ -7,14 +8,14 @@ import { PACKAGE, PRELOAD, searchpath } from './searchers.ts';
 
 /** A table in the registry. */
 export const LOADED = '_LOADED';
-const TEXTS = { config: '/\n;\n?\n!\n-\n', path: './?.lua;./?/init.lua', cpath: '' };
+const TEXTS = { config: '/\n;\n?\n!\n-\n', path: USUAL_PATH, cpath: '' };
 
 /** Pushes the loader of the module that argument 1 names, and the value that its searcher gave for it. */
-function findLoader({ lua, ledger, meter }: Hooks, L: Thread): void {
+function findLoader({ lua, objectHeap, meter }: Hooks, L: Thread): void {
   lua.lua_getfield(L, REGISTRY, PACKAGE);
   if (lua.lua_getfield(L, -1, 'searchers') !== TYPE.table) lua.luaL_error(L, "'package.searchers' must be a table");
   const list = lua.lua_gettop(L);
-  const misses = new LuaBuffer().open(L, ledger);
+  const misses = new LuaBuffer().open(L, objectHeap);
   for (let position = 1; lua.lua_rawgeti(L, list, position) !== TYPE.nil; position++) {
     meter.spend(1);
     lua.lua_pushvalue(L, 1);

@@ -4,9 +4,8 @@
 // costs V8 some 200 bytes, so it has one only while it is among the last that fengari asked the bytes of.
 import { createHash } from 'node:crypto';
 import { KIND } from '../../lua/kinds.ts';
-import type { Cell } from '../fengari.ts';
-import { TAG, type Tracked } from '../values.ts';
-import type { Ledger } from './ledger.ts';
+import { TAG, type Tracked, type Value } from '../values.ts';
+import type { Funds } from './funds.ts';
 import { BYTES } from './model.ts';
 
 const MAX_SHORT_BYTES = 40;
@@ -85,10 +84,10 @@ export class Strings {
   interned = new Map<string, LuaString>();
   private readonly expanded: LuaString[] = [];
   private nextExpanded = 0;
-  private readonly ledger: Ledger;
+  private readonly funds: Funds;
 
-  constructor(ledger: Ledger) {
-    this.ledger = ledger;
+  constructor(funds: Funds) {
+    this.funds = funds;
   }
 
   reset(fixed: ReadonlyMap<string, LuaString>): void {
@@ -103,7 +102,7 @@ export class Strings {
     let string = this.fixed.get(text) ?? this.interned.get(text);
     if (string === undefined) {
       string = new LuaString(this, text.length, text);
-      this.ledger.adopt(string, TAG.string, string.chargedBytes, KIND.string);
+      this.funds.adopt(string, TAG.string, string.chargedBytes, KIND.string);
       this.interned.set(text, string);
     }
     return string;
@@ -122,15 +121,15 @@ export class Strings {
       return this.ofText(toLatin1(scratch));
     }
     const string = new LuaString(this, length, null);
-    this.ledger.adopt(string, TAG.string, string.chargedBytes, KIND.string);
-    this.ledger.meter.spendBytes(length);
+    this.funds.adopt(string, TAG.string, string.chargedBytes, KIND.string);
+    this.funds.meter.spendBytes(length);
     string.bytes = new Uint8Array(length);
     fill(string.bytes);
     return string;
   }
 
   /** The strings in `stack` from `start` up to `end`, which have `length` bytes in all. */
-  join(stack: readonly Cell[], start: number, end: number, length: number): LuaString {
+  join(stack: readonly Value[], start: number, end: number, length: number): LuaString {
     return this.make(length, (target) => {
       for (let slot = start, at = 0; slot < end; slot++) {
         const part = stack[slot]?.value as LuaString;
@@ -145,7 +144,7 @@ export class Strings {
   compare(left: LuaString, right: LuaString): number {
     if (left === right) return 0;
     if (left.isShort && right.isShort) return left.key() < right.key() ? -1 : Number(left.key() > right.key());
-    this.ledger.meter.spendBytes(Math.min(left.length, right.length));
+    this.funds.meter.spendBytes(Math.min(left.length, right.length));
     return Buffer.compare(left.getstr(), right.getstr());
   }
 
@@ -161,7 +160,7 @@ export class Strings {
 
   makeKey(string: LuaString): string {
     const bytes = string.getstr();
-    this.ledger.meter.spend(bytes.length >>> 3);
+    this.funds.meter.spend(bytes.length >>> 3);
     const isLiteral = bytes.length <= MAX_LITERAL_KEY_BYTES;
     string.text = isLiteral ? toLatin1(bytes) : DIGEST_MARK + createHash('sha256').update(bytes).digest('binary');
     return string.text;

@@ -7,7 +7,7 @@
 
 import { KIND } from '../../lua/kinds.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
-import type { Ledger } from './ledger.ts';
+import type { Funds } from './funds.ts';
 import { BYTES } from './model.ts';
 import type { LuaString } from './strings.ts';
 
@@ -60,12 +60,12 @@ export class Table implements Tracked {
   private byHash: Map<unknown, Entry> | null = null;
   private entryCount = 0;
   private hashSlots = 0;
-  private readonly ledger: Ledger;
+  private readonly funds: Funds;
 
-  constructor(ledger: Ledger, id: number) {
-    this.ledger = ledger;
+  constructor(funds: Funds, id: number) {
+    this.funds = funds;
     this.id = id;
-    ledger.adopt(this, TAG.table, BYTES.table, KIND.table);
+    funds.adopt(this, TAG.table, BYTES.table, KIND.table);
   }
 
   /** The answer is good until the table changes. */
@@ -100,9 +100,9 @@ export class Table implements Tracked {
     } else if (type === TAG.nil) {
       return;
     } else if (this.entryCount >= this.hashSlots) {
-      this.ledger.pinned.push({ type: keyType, value: key }, { type, value });
+      this.funds.pinned.push({ type: keyType, value: key }, { type, value });
       this.makeRoom(index);
-      this.ledger.pinned.length = 0;
+      this.funds.pinned.length = 0;
       this.set(keyType, key, type, value);
     } else if (keyType === TAG.float && (index !== 0 || key === 0)) {
       this.append(TAG.integer, index, type, value);
@@ -140,7 +140,7 @@ export class Table implements Tracked {
   /** Moves `key` on to the next key, and sets `value`. False at the end, and null if `key` is not in the table. */
   next(key: Value, value: Value): boolean | null {
     const { array } = this;
-    const { meter } = this.ledger;
+    const { meter } = this.funds;
     let index = indexOf(key.type, key.value);
     let entry = this.first;
     if (key.type === TAG.nil || (index > 0 && 2 * index <= array.length)) {
@@ -213,7 +213,7 @@ export class Table implements Tracked {
 
   private firstBorder(): number {
     let border = 0;
-    for (; this.has(border + 1); border++) this.ledger.meter.spend(1);
+    for (; this.has(border + 1); border++) this.funds.meter.spend(1);
     return border;
   }
 
@@ -232,7 +232,7 @@ export class Table implements Tracked {
   private keepEntries(keeps: (entry: Entry) => boolean): void {
     let last: Entry | null = null;
     for (let entry = this.first; entry !== null; entry = entry.next) {
-      this.ledger.meter.spend(1);
+      this.funds.meter.spend(1);
       if (keeps(entry)) {
         last = entry;
         continue;
@@ -249,7 +249,7 @@ export class Table implements Tracked {
   /** Sizes both parts for the keys that are here and one more, which is `newIndex` if that is positive. */
   private makeRoom(newIndex: number): void {
     const { array } = this;
-    const { meter } = this.ledger;
+    const { meter } = this.funds;
     let keys = 1;
     let indices = 0;
     let removed = 0;
@@ -289,16 +289,16 @@ export class Table implements Tracked {
   }
 
   private resize(arraySlots: number, hashSlots: number): void {
-    const { ledger, array: old } = this;
+    const { funds, array: old } = this;
     const resizesArray = 2 * arraySlots !== old.length;
     // What shrinks is charged first, to make room for what grows.
     if (hashSlots < this.hashSlots) this.chargeHash(hashSlots);
-    if (resizesArray) this.arrayBlock = ledger.resize(this.arrayBlock, arraySlots * BYTES.arraySlot, KIND.table);
+    if (resizesArray) this.arrayBlock = funds.resize(this.arrayBlock, arraySlots * BYTES.arraySlot, KIND.table);
     if (hashSlots > this.hashSlots) this.chargeHash(hashSlots);
 
     const array: unknown[] = resizesArray ? new Array(2 * arraySlots) : old;
     if (resizesArray) {
-      ledger.meter.spend(arraySlots >>> 3);
+      funds.meter.spend(arraySlots >>> 3);
       for (let at = 0; at < array.length; at += 2) {
         array[at + 1] = at < old.length ? old[at + 1] : null;
         array[at] = at < old.length ? old[at] : TAG.nil;
@@ -315,13 +315,13 @@ export class Table implements Tracked {
     }
     for (let at = array.length; at < old.length; at += 2) {
       if (old[at] === TAG.nil) continue;
-      ledger.meter.spend(2);
+      funds.meter.spend(2);
       this.append(TAG.integer, at / 2 + 1, old[at] as number, old[at + 1]);
     }
   }
 
   private chargeHash(slots: number): void {
-    this.hashBlock = this.ledger.resize(this.hashBlock, slots * BYTES.hashSlot, KIND.table);
+    this.hashBlock = this.funds.resize(this.hashBlock, slots * BYTES.hashSlot, KIND.table);
     this.hashSlots = slots;
   }
 }

@@ -2,7 +2,7 @@
 import type { Heap } from '../../allocator/heap.ts';
 import { KIND } from '../../lua/kinds.ts';
 import { MAX_STACK_SLOTS, type Thread } from '../fengari.ts';
-import type { Ledger } from './ledger.ts';
+import type { Funds } from './funds.ts';
 import { BYTES } from './model.ts';
 
 const MIN_FRAMES = 4;
@@ -10,13 +10,13 @@ const MIN_FRAMES = 4;
 const SPARE_SLOTS = 512;
 const SPARE_FRAMES = 16;
 
-export function sizeStack(ledger: Ledger, thread: Thread, slots: number): void {
-  thread.stackBlock = ledger.resize(thread.stackBlock, slots * BYTES.stackSlot, KIND.stack);
+export function sizeStack(funds: Funds, thread: Thread, slots: number): void {
+  thread.stackBlock = funds.resize(thread.stackBlock, slots * BYTES.stackSlot, KIND.stack);
 }
 
-export function addFrames(ledger: Ledger, thread: Thread): void {
+export function addFrames(funds: Funds, thread: Thread): void {
   const frames = Math.max(MIN_FRAMES, thread.frames + (thread.frames >>> 1));
-  thread.framesBlock = ledger.resize(thread.framesBlock, frames * BYTES.frame, KIND.stack);
+  thread.framesBlock = funds.resize(thread.framesBlock, frames * BYTES.frame, KIND.stack);
   thread.frames = frames;
 }
 

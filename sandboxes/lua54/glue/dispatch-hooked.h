@@ -15,6 +15,10 @@
         pc -= (instructions); \
     }
 
+/* A tail call ends its caller's frame. If that was the script's main chunk, no other may be left to give a line. */
+#define GzNoteTailCall() \
+    if (l_unlikely(gzFirstTailCall == NULL) && ci == G(L)->mainthread->base_ci.next) gzFirstTailCall = pc
+
 /* Stock Lua looks for a hook after every jump too, for the sake of signals. */
 #undef dojump
 #define dojump(ci, i, e) \

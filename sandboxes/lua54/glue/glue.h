@@ -24,7 +24,6 @@ typedef struct GzCall {
 /* The innermost; the host reads it at any moment. All of a script runs inside one. */
 extern GzCall *gzRunning;
 
-void GzCollect(lua_State *L);
 void GzNoteHeldElsewhere(size_t bytes);
 
 /* In the registry: the libraries that are globals too, by name. */

@@ -6,6 +6,8 @@
 /* The error's message is on top of the stack, above its traceback. */
 GZ_IMPORT(noteError) void HostNoteError(lua_State *L);
 
+const void *gzFirstTailCall;
+
 GZ_EXPORT(newState) lua_State *GzNewState(void) {
     /* A later `setvbuf` cannot give it a buffer again. */
     setvbuf(stdout, NULL, _IONBF, 0);

@@ -2,13 +2,16 @@
  * Compiles source that lies on the host, and finds modules. Lua reads a source a piece at a time, so it takes none of
  * the job's memory.
  */
+#include <stdio_ext.h>
+
 #include "glue.h"
 
 /* The host keeps a stack of sources, since a finalizer may `require` a module while another is being compiled. */
 GZ_IMPORT(readSource) size_t HostReadSource(char *into, size_t room);
 GZ_IMPORT(dropSource) void HostDropSource(void);
-/* Puts a file on that stack, or standard input if there is no path. Answers 0, or a negative error. */
+/* These put a source on that stack. The first answers 0, or a negative error. */
 GZ_IMPORT(offerFile) int HostOfferFile(const char *path, size_t length);
+GZ_IMPORT(offerStdin) void HostOfferStdin(const char *readAhead, size_t length);
 
 #define PIECE_BYTES 1024
 
@@ -27,9 +30,16 @@ GZ_EXPORT(compile) int GzCompile(lua_State *L, const char *mode) {
 }
 
 int luaL_loadfilex(lua_State *L, const char *path, const char *mode) {
-    if (path == NULL) lua_pushliteral(L, "=stdin");
-    else lua_pushfstring(L, "@%s", path);
-    int error = -HostOfferFile(path, path == NULL ? 0 : strlen(path));
+    if (path == NULL) {
+        size_t length = 0;
+        lua_pushliteral(L, "=stdin");
+        const char *readAhead = __freadptr(stdin, &length);
+        HostOfferStdin(readAhead, length);
+        __fpurge(stdin);
+        return GzCompile(L, mode);
+    }
+    lua_pushfstring(L, "@%s", path);
+    int error = -HostOfferFile(path, strlen(path));
     if (error == 0) return GzCompile(L, mode);
     lua_pop(L, 1);
     lua_pushfstring(L, "cannot %s %s: %s", error == GZ_EISDIR ? "read" : "open", path, strerror(error));

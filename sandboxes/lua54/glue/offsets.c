@@ -14,6 +14,7 @@ typedef struct Offset {
 GZ_EXPORT(offsets) const Offset *GzOffsets(void) {
     static const Offset offsets[] = {
         {"running", (intptr_t) &gzRunning},
+        {"firstTailCall", (intptr_t) &gzFirstTailCall},
         FIELD(callOuter, GzCall, outer),
         FIELD(callThread, GzCall, thread),
         FIELD(threadFrame, lua_State, ci),

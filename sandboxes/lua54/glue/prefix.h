@@ -19,7 +19,6 @@ struct lua_longjmp;
 
 /* As `make` builds Lua. */
 #define LUA_COMPAT_5_3
-#define LUA_PATH_DEFAULT "./?.lua;./?/init.lua"
 #define LUA_CPATH_DEFAULT "./?.so"
 /* There are no signals, and WebAssembly has no computed goto. */
 #define l_signalT int
@@ -83,6 +82,9 @@ const char *GzSetLocale(const char *name);
 #define lua_getlocaledecpoint() '.'
 /* The state is made before any job, so the host applies LUA_PATH itself. */
 #define getenv(name) NULL
+
+/* Where the script's main chunk made a tail call, if it has: job.c. */
+extern const void *gzFirstTailCall;
 
 /* Numbers: numbers.c. */
 int GzFormatInteger(char *into, size_t room, const char *format, long long value);

@@ -18,8 +18,12 @@ GZ_IMPORT(errorText) void HostErrorText(int number, char *into, size_t room);
 #define OPENING_BYTES 4096
 
 FILE *GzOpen(const char *path, const char *mode) {
-    /* Files that were never closed are garbage that only their finalizers free, and the host cannot run those. */
-    if (!HostHasRoom(OPENING_BYTES)) GzCollect(gzRunning->thread);
+    /*
+     * Files that were never closed are garbage that only their finalizers free, and the host cannot run those. They run
+     * even if the script has stopped the collector, since the job would end otherwise.
+     */
+    lua_State *L = gzRunning->thread;
+    if (!HostHasRoom(OPENING_BYTES) && (G(L)->gcstp & ~GCSTPUSR) == 0) luaC_fullgc(L, 0);
     int descriptor = HostOpen(path, path == NULL ? 0 : strlen(path), mode[0], mode[1] == '+');
     if (descriptor >= 0) return fdopen(descriptor, mode);
     errno = -descriptor;

@@ -3,9 +3,12 @@ import { expect } from 'vitest';
 import type { Job } from '../../helpers/service.ts';
 import type { Context } from '../context.ts';
 
-const CASES = readFileSync(new URL('../../fixtures/cases.jsonl', import.meta.url), 'utf8')
-  .trim()
-  .split('\n')
+const CASES = ['cases.jsonl', 'cases-stock.jsonl']
+  .flatMap((file) =>
+    readFileSync(new URL(`../../fixtures/${file}`, import.meta.url), 'utf8')
+      .trim()
+      .split('\n'),
+  )
   .map((line) => JSON.parse(line));
 
 export function cases(context: Context): void {

@@ -8,6 +8,7 @@ import { KIND } from '../../lua/kinds.ts';
 import type { Prototype, Thread, Userdata } from '../fengari.ts';
 import type { Meter } from '../meter.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
+import type { Funds } from './funds.ts';
 import { Marker } from './marker.ts';
 import { Pressure } from './pressure.ts';
 import { type LuaString, Strings } from './strings.ts';
@@ -18,7 +19,7 @@ const STEPS_PER_BLOCK = 2;
 /** A collection waits until the heap has doubled, and at least this long. */
 const MIN_PAUSE_BYTES = 256 * 1024;
 
-export class Ledger {
+export class ObjectHeap implements Funds {
   readonly heap: Heap;
   readonly meter: Meter;
   readonly strings: Strings = new Strings(this);

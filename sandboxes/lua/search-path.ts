@@ -1,0 +1,11 @@
+// `package.path` as a job starts with it.
+import type { Job } from '../runtime/job.ts';
+
+export const USUAL_PATH = './?.lua;./?/init.lua';
+
+/** The path that the request's `env` asks for, if it does. As in `lua`, `;;` stands for the usual one. */
+export function pathFromEnv(job: Job, version: '5_3' | '5_4'): string | undefined {
+  if (job.script.env.length === 0) return undefined;
+  const given = job.variable(`LUA_PATH_${version}`) ?? job.variable('LUA_PATH');
+  return given?.replace(/^(.*?);;(.*)$/s, (_, before, after) => [before, USUAL_PATH, after].filter(Boolean).join(';'));
+}
