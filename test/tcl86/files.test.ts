@@ -27,6 +27,7 @@ test.each([
   ['close [file tempfile path report.txt]; list $path [file exists $path]', '/tmp/report_000001.txt 1'],
   ['file mkdir é😀; cd é😀; put ü 1; list [pwd] [glob *]', '/job/é😀 ü'],
   ['file mkdir a/b; file link c a/b; put c/d 1; file normalize c/d', '/job/a/b/d'],
+  ['file link a [string repeat ./ 2000]main.tcl; string length [file readlink a]', '4008'],
   ['close [open main.tcl]; open main.tcl', 'file3'],
   ['catch {open a\\0b w} why; set why', /filename is invalid/],
   ['catch {open [string repeat a 256] w} why; set why', /file name too long/],

@@ -1,4 +1,4 @@
-// The host's half of `lfs`: LuaFileSystem 1.8 on the job's files, which have no links.
+// The host's half of `lfs`: LuaFileSystem 1.8 on the job's files. It makes no links.
 import type { Entry } from '../../files/entry.ts';
 import { ERRNO, type Errno, isErrno } from '../../files/errno.ts';
 import { nowSeconds } from '../../files/handle.ts';
