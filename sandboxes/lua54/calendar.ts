@@ -2,7 +2,7 @@
 import type { Layout } from '../allocator/layout.ts';
 import { type CivilTime, strftime, toCivil, toSeconds } from '../lua/calendar.ts';
 import type { Job } from '../runtime/job.ts';
-import { bytesAt, readCText } from './c-text.ts';
+import { bytesAt, readCText } from '../wasm/bytes.ts';
 import type { Offsets } from './offsets.ts';
 
 const FIELDS = ['second', 'minute', 'hour', 'day', 'month', 'year', 'weekDay', 'yearDay'] as const;

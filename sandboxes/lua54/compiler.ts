@@ -1,8 +1,8 @@
 // Compiles source that lies on the host. glue/loading.c is the other end.
 import type { Layout } from '../allocator/layout.ts';
 import { pushText } from '../lua/stack.ts';
+import { bytesAt } from '../wasm/bytes.ts';
 import type { Instance } from './api.ts';
-import { bytesAt } from './c-text.ts';
 import type { WasmStack } from './stack.ts';
 
 export class Compiler {

@@ -4,8 +4,8 @@ import type { Heap, Locator, Position } from '../allocator/heap.ts';
 import type { Layout } from '../allocator/layout.ts';
 import type { Frame } from '../allocator/types.ts';
 import type { LuaFiles } from '../lua/files.ts';
+import { readCText } from '../wasm/bytes.ts';
 import type { Instance } from './api.ts';
-import { readCText } from './c-text.ts';
 import type { Offsets } from './offsets.ts';
 import { Prototypes } from './prototypes.ts';
 

@@ -6,7 +6,7 @@ import { atPath } from '../lua/file-calls.ts';
 import { type LuaFiles, moduleError } from '../lua/files.ts';
 import { type HostFunction, pushText, toText } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
-import { bytesAt } from './c-text.ts';
+import { bytesAt } from '../wasm/bytes.ts';
 import type { Compiler } from './compiler.ts';
 import type { HostFunctions } from './host-functions.ts';
 import { forC } from './streams.ts';

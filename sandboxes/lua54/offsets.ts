@@ -1,6 +1,6 @@
 // Where things lie in the module's memory and in Lua's structures. The C compiler has the numbers: see glue/offsets.c.
 import type { Layout } from '../allocator/layout.ts';
-import { readCText } from './c-text.ts';
+import { readCText } from '../wasm/bytes.ts';
 
 const MAX_NAME_BYTES = 32;
 

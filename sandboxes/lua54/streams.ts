@@ -1,22 +1,15 @@
 // The imports behind C's streams: the three standard ones, and the job's files. glue/streams.c is the other end.
 import type { Heap } from '../allocator/heap.ts';
 import { ERRNO, type Errno, isErrno } from '../files/errno.ts';
-import type { Handle, OpenMode, Whence } from '../files/handle.ts';
-import { TEMPORARY_FOLDER } from '../files/tree.ts';
-import { atPath } from '../lua/file-calls.ts';
+import type { Handle, Whence } from '../files/handle.ts';
+import { atPath, openFile } from '../lua/file-calls.ts';
 import type { Job } from '../runtime/job.ts';
-import { bytesAt } from './c-text.ts';
+import { bytesAt } from '../wasm/bytes.ts';
 
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 const STEPS_PER_CALL = 16;
 /** By WASI's numbers. */
 const WHENCE: readonly Whence[] = ['set', 'cur', 'end'];
-/** By the first letter of `fopen`'s mode. */
-const MODES: Readonly<Record<string, OpenMode>> = {
-  r: { read: true },
-  w: { write: true, create: true, truncate: true },
-  a: { write: true, create: true, append: true },
-};
 
 /** A count as itself, and a failure as its negative number. */
 export const forC = (answer: number | Errno | null): number =>
@@ -30,24 +23,11 @@ export function streamImports(heap: Heap, job: () => Job): WebAssembly.ModuleImp
     return forC(isErrno(handle) ? handle : use(handle));
   }
 
-  function openNameless(mode: OpenMode): number | Errno {
-    const { files } = job();
-    const made = files.makeTemporary(`${TEMPORARY_FOLDER}/tmpfile_`);
-    if (isErrno(made)) return made;
-    const descriptor = files.open(made.path, mode);
-    files.remove(made.path, 'file');
-    return descriptor;
-  }
-
   return {
     open(path: number, length: number, letter: number, isUpdate: number): number {
-      const { files } = job();
-      const mode = { ...MODES[String.fromCharCode(letter)], ...(isUpdate !== 0 && { read: true, write: true }) };
-      const name = bytesAt(layout, path, length);
-      const descriptor = path === 0 ? openNameless(mode) : atPath(name, (text) => files.open(text, mode));
-      // As in glibc, where `seek` then tells the file's size.
-      if (!isErrno(descriptor) && mode.append && !mode.read) withHandle(descriptor, (handle) => handle.seek(0, 'end'));
-      return forC(descriptor);
+      const open = (text: string | null): number | Errno =>
+        openFile(job().files, text, String.fromCharCode(letter) + (isUpdate ? '+' : ''));
+      return forC(path === 0 ? open(null) : atPath(bytesAt(layout, path, length), open));
     },
 
     close: (descriptor: number): number => forC(job().files.close(descriptor)),

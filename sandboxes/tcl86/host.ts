@@ -7,6 +7,7 @@ import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
 import type { Completion } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import { MemoryUsageError } from '../runtime/memory-controls.ts';
+import { bytesAt } from '../wasm/bytes.ts';
 import { lastLineOfLoopBody } from './blame.ts';
 import { type MemoryArguments, runMemoryCommand } from './memory-command.ts';
 import { MemoryFiles } from './memory-files.ts';
@@ -108,9 +109,7 @@ export class Host {
   }
 
   bytes(at: number, length: number): Uint8Array {
-    const { bytes } = this.heap.layout;
-    if (at < 0 || length < 0 || at + length > bytes.length) throw new WebAssembly.RuntimeError('pointer out of bounds');
-    return bytes.subarray(at, at + length);
+    return bytesAt(this.heap.layout, at, length);
   }
 
   /** A little more than `MAX_ERROR_BYTES` characters at most. */

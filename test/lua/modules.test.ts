@@ -41,7 +41,7 @@ describe.each(LUAS)('$id', ({ run }) => {
     ['cjson.decode_max_depth(1e9) cjson.decode(("["):rep(1e5))', 'Found too many nested data structures (1201)'],
     ['cjson.encode_max_depth(1e9) local t = {} t.t = t cjson.encode(t)', 'Cannot serialise, excessive nesting (1201)'],
     ['cjson.decode_allow_comment(true) cjson.decode("1/*")', 'Expected the end but found unclosed multi-line comment'],
-    ['assert(require("lfs").link("main.lua", "b"))', 'Operation not permitted'],
+    ['assert(require("lfs").link("/tmp", "b"))', 'Operation not permitted'],
   ])('%s is an error on its line', (statement, message) => {
     const { error } = run(`${CJSON}\n${statement}`);
     expect(error).toMatchObject({ file: 'main.lua', line: 2, message: expect.stringContaining(message) });

@@ -1,7 +1,8 @@
-// The host's half of `lfs`: LuaFileSystem 1.8 on the job's files. It makes no links.
+// The host's half of `lfs`: LuaFileSystem 1.8 on the job's files.
 import type { Entry } from '../../files/entry.ts';
 import { ERRNO, type Errno, isErrno } from '../../files/errno.ts';
 import { nowSeconds } from '../../files/handle.ts';
+import type { LastLink } from '../../files/locate.ts';
 import type { FileTree } from '../../files/tree.ts';
 import { atPath, nameAt, pushFailure, pushFileResult } from '../file-calls.ts';
 import { expectType, type HostFunction, LuaError, type LuaStack, pushText, setField, TYPE } from '../stack.ts';
@@ -11,14 +12,14 @@ const SECTOR_BYTES = 512;
 const STEPS_PER_NAME = 16;
 const MODES = { file: 'file', folder: 'directory', link: 'link', device: 'char device' } as const;
 
-function attributesOf({ type, inode, mode, contents, accessedSeconds, modifiedSeconds }: Entry) {
-  const size = contents?.size ?? BLOCK_BYTES;
+function attributesOf({ type, inode, mode, contents, target, nameBlocks, accessedSeconds, modifiedSeconds }: Entry) {
+  const size = target === null ? (contents?.size ?? BLOCK_BYTES) : Buffer.byteLength(target);
   return new Map(
     Object.entries({
       mode: MODES[type],
       dev: 1,
       ino: inode,
-      nlink: 1,
+      nlink: nameBlocks.length,
       uid: 0,
       gid: 0,
       rdev: 0,
@@ -29,6 +30,7 @@ function attributesOf({ type, inode, mode, contents, accessedSeconds, modifiedSe
       permissions: [...'rwxrwxrwx'].map((letter, bit) => (mode & (0o400 >> bit) ? letter : '-')).join(''),
       blocks: (Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES) / SECTOR_BYTES,
       blksize: BLOCK_BYTES,
+      ...(target !== null && { target }),
     }),
   );
 }
@@ -38,10 +40,10 @@ function pushAttribute(stack: LuaStack, value: string | number): void {
   else stack.pushInteger(value);
 }
 
-function attributes(caller: string): HostFunction {
+function attributes(caller: string, lastLink: LastLink): HostFunction {
   return (stack, job) => {
     const name = nameAt(stack, caller, 1);
-    const entry = atPath(name, (path) => job.files.find(path));
+    const entry = atPath(name, (path) => job.files.find(path, lastLink));
     if (isErrno(entry)) return pushFailure(stack, entry, "cannot obtain information from file '", name, "': ");
     const values = attributesOf(entry);
     job.charge(values.size * STEPS_PER_NAME);
@@ -76,8 +78,8 @@ function secondsAt(stack: LuaStack, index: number, fallback: number): number {
 }
 
 export const LFS_FUNCTIONS: Readonly<Record<string, HostFunction>> = {
-  attributes: attributes('attributes'),
-  symlinkattributes: attributes('symlinkattributes'),
+  attributes: attributes('attributes', 'follow'),
+  symlinkattributes: attributes('symlinkattributes', 'stop'),
   mkdir: changing('mkdir', (files, path) => files.makeFolder(path)),
   rmdir: changing('rmdir', (files, path) => files.remove(path, 'folder')),
 
@@ -97,21 +99,19 @@ export const LFS_FUNCTIONS: Readonly<Record<string, HostFunction>> = {
     return 1;
   },
 
-  /** It fails as on a file system that has no links. */
-  link(stack) {
-    nameAt(stack, 'link', 1);
-    nameAt(stack, 'link', 2);
-    return pushFailure(stack, 'EPERM');
+  link(stack, job) {
+    const [target, name] = [nameAt(stack, 'link', 1), nameAt(stack, 'link', 2)];
+    const link = stack.top() >= 3 && stack.toBoolean(3) ? 'makeLink' : 'addName';
+    const errno = atPath(target, (from) => atPath(name, (path) => job.files[link](from, path)));
+    return pushFileResult(stack, errno);
   },
 
   touch(stack, job) {
     const name = nameAt(stack, 'touch', 1);
     const accessedSeconds = secondsAt(stack, 2, stack.top() === 1 ? nowSeconds() : 0);
     const modifiedSeconds = secondsAt(stack, 3, accessedSeconds);
-    const entry = atPath(name, (path) => job.files.find(path));
-    if (isErrno(entry) || entry.isReadOnly) return pushFailure(stack, isErrno(entry) ? entry : 'EROFS');
-    Object.assign(entry, { accessedSeconds, modifiedSeconds });
-    return pushFileResult(stack, null);
+    const errno = atPath(name, (path) => job.files.changeTimes(path, accessedSeconds, modifiedSeconds));
+    return pushFileResult(stack, errno);
   },
 
   /** For `dir`: a list of a folder's names, or a failure. */

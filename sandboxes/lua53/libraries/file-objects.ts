@@ -1,7 +1,7 @@
 // Lua's file objects, and their methods.
 import { type Errno, isErrno } from '../../files/errno.ts';
-import type { Handle, OpenMode } from '../../files/handle.ts';
-import { pushFailure } from '../../lua/file-calls.ts';
+import type { Handle } from '../../files/handle.ts';
+import { openFile, pushFailure } from '../../lua/file-calls.ts';
 import type { LibraryFunction, Thread, UserdataContents } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
 import { FengariStack } from '../stack.ts';
@@ -51,10 +51,10 @@ export class FileObjects {
   }
 
   /** Pushes a file, which is closed if it could not be opened. The collector closes one that is garbage. */
-  pushOpened(L: Thread, path: string, mode: OpenMode): Errno | null {
+  pushOpened(L: Thread, path: string | null, mode: string): Errno | null {
     const { files } = this.hooks.job();
     const file = this.pushClosed(L, STREAM_BYTES);
-    const descriptor = files.open(path, mode);
+    const descriptor = openFile(files, path, mode);
     if (isErrno(descriptor)) return descriptor;
     file.descriptor = descriptor;
     file.stream = new Stream(files.handle(descriptor) as Handle);
@@ -62,7 +62,6 @@ export class FileObjects {
       if (file.stream !== null) files.close(descriptor);
       file.stream = null;
     };
-    if (mode.append && !mode.read) file.stream.seek(0, 'end');
     return null;
   }
 

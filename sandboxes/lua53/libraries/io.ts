@@ -1,7 +1,5 @@
 // The `io` library, on the job's files.
-import { ERRNO, type Errno, isErrno } from '../../files/errno.ts';
-import type { OpenMode } from '../../files/handle.ts';
-import { TEMPORARY_FOLDER } from '../../files/tree.ts';
+import { ERRNO, type Errno } from '../../files/errno.ts';
 import { atPath, nameAt, pushFailure, pushFileResult } from '../../lua/file-calls.ts';
 import { TYPE } from '../../lua/stack.ts';
 import { type LibraryFunction, REGISTRY, type Thread } from '../fengari.ts';
@@ -17,12 +15,6 @@ type Default = 'input' | 'output';
 /** The registry's names for the default files. A job's changes to them go when the registry is restored. */
 const DEFAULTS = { input: '_IO_input', output: '_IO_output' } as const;
 const MAX_MODE_BYTES = 16;
-
-function openMode(mode: string): OpenMode {
-  const isUpdate = mode[1] === '+';
-  if (mode[0] === 'r') return { read: true, write: isUpdate };
-  return { read: isUpdate, write: true, create: true, append: mode[0] === 'a', truncate: mode[0] === 'w' };
-}
 
 /** Pushes the library. */
 export function openIo(hooks: Hooks, L: Thread, objects: FileObjects): number {
@@ -40,7 +32,7 @@ export function openIo(hooks: Hooks, L: Thread, objects: FileObjects): number {
   }
 
   const pushOpened = (L: Thread, name: Buffer, mode: string): Errno | null =>
-    atPath(name, (path) => objects.pushOpened(L, path, openMode(mode)));
+    atPath(name, (path) => objects.pushOpened(L, path, mode));
 
   /** Replaces the name that is the first argument with its file. */
   function openInPlace(L: Thread, mode: string): void {
@@ -107,11 +99,7 @@ export function openIo(hooks: Hooks, L: Thread, objects: FileObjects): number {
       return readFormats(hooks, L, stream, 1);
     },
     tmpfile(L) {
-      const { files } = hooks.job();
-      const made = files.makeTemporary(`${TEMPORARY_FOLDER}/tmpf`);
-      const errno = isErrno(made)
-        ? made
-        : (objects.pushOpened(L, made.path, openMode('w+')) ?? files.remove(made.path, 'file'));
+      const errno = objects.pushOpened(L, null, 'w+');
       return errno === null ? 1 : pushFailure(new FengariStack(hooks, L), errno);
     },
     type(L) {

@@ -93,7 +93,7 @@ void GzNoteParseError(struct Tcl_Interp *interp, int line, const char *from, con
 
 /* The rest of the sandbox. */
 
-/* The build replaces each call with the metering itself: see scripts/tcl86/instrument.ts. */
+/* The build replaces each call with the metering itself: see scripts/toolchain/wasm/instrument.ts. */
 GZ_IMPORT(spend) void GzSpend(int steps);
 
 extern const struct Tcl_ChannelType gzStandardChannel;
