@@ -1,10 +1,8 @@
-// What the edits in `copy/` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
+// What the patches in `scripts/lua53` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
 
 import { KIND } from '../lua/kinds.ts';
 import { floatToText, parseInteger, sprintf } from '../lua/numerals.ts';
 import type { Job } from '../runtime/job.ts';
-import { linkFengari } from './copy/link.ts';
-import type { FengariSource } from './copy/source.ts';
 import type { Cell, Fengari, HostClosure, LuaClosure, Prototype, Thread, Userdata } from './fengari.ts';
 import type { FengariLocator } from './locator.ts';
 import { LuaBuffer } from './memory/buffer.ts';
@@ -14,6 +12,7 @@ import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
 import type { Table } from './memory/table.ts';
 import { addFrames, sizeStack } from './memory/threads.ts';
 import type { Meter } from './meter.ts';
+import { type FengariSource, linkFengari } from './private-copy.ts';
 import { Random } from './random.ts';
 import { createStandIns } from './stand-ins.ts';
 import { TAG, type Tracked } from './values.ts';

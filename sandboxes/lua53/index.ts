@@ -1,8 +1,8 @@
 import { loadBuiltIns } from '../lua/built-ins.ts';
 import { createSandbox } from '../runtime/sandbox.ts';
 import type { Language } from '../types.ts';
-import { readFengari } from './copy/source.ts';
 import { type FengariAssets, FengariInterpreter } from './interpreter.ts';
+import { readFengari } from './private-copy.ts';
 
 export const lua53: Language<FengariAssets> = {
   id: 'lua5.3',

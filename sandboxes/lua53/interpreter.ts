@@ -12,7 +12,6 @@ import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import type { ScriptError } from '../types.ts';
 import { Baseline } from './baseline.ts';
-import type { FengariSource } from './copy/source.ts';
 import { ALL_RESULTS, type LibraryFunction } from './fengari.ts';
 import { Hooks } from './hooks.ts';
 import { compile } from './libraries/loading.ts';
@@ -20,6 +19,7 @@ import { Libraries } from './libraries/open.ts';
 import { FengariLocator } from './locator.ts';
 import { ObjectHeap } from './memory/object-heap.ts';
 import { Meter } from './meter.ts';
+import type { FengariSource } from './private-copy.ts';
 import { FengariStack } from './stack.ts';
 
 /** The main thread's stack. The script's function gives way to its results. */

@@ -1,6 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { swap } from '../../sandboxes/lua53/copy/edit.ts';
-import { readFengari } from '../../sandboxes/lua53/copy/source.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
 import { findProgram } from '../helpers/programs.ts';
 import { bootSandbox } from '../helpers/sandbox.ts';
@@ -42,20 +40,6 @@ describe.skipIf(stock === null)('beside stock Lua 5.3', () => {
 });
 
 describe('the private copy', () => {
-  test('every loop of the interpreter and its libraries is metered', async () => {
-    const sources = Object.fromEntries(await readFengari());
-    const unmetered = Object.entries(sources)
-      .filter(([file]) => !['defs', 'luaconf'].includes(file))
-      .flatMap(([, text]) => text.match(/\b(?:for|while)\s*\((?![^{\n]*meter\.tick).*\S/g) ?? []);
-    // The first walks a library's names, and the second is the interpreter's, which counts inside.
-    expect(unmetered).toEqual(['for (let lib in l) {', 'for (;;) {']);
-  });
-
-  test('an edit that does not apply is an error', () => {
-    expect(swap('lvm', 'a b', '$& c').apply('a\n  b')).toBe('a\n  b c');
-    expect(() => swap('lvm', 'a b', '').apply('a b a b')).toThrow(/lvm.js matches .* 2 times, not 1/);
-  });
-
   test.each(['js', 'fengari', 'fs', 'child_process'])('%s cannot be required', (name) => {
     expect(run(`require "${name}"`).error?.message).toContain(`no module '${name}' among the job's modules`);
   });

@@ -84,6 +84,7 @@ describe.each(['tarball', 'git'])('installed from %s', (origin) => {
     expect(top.sort()).toEqual(['LICENSE', 'dist', 'openapi.yaml', 'package.json']);
     expect(fs.readdirSync(join(installed, 'dist')).sort()).toEqual(['assets', 'sandboxes', 'src', 'workers']);
     const asset = (name: string) => fs.readFileSync(join(installed, 'dist', 'assets', name), 'utf8');
+    expect(asset('lua53-LICENSE.txt')).toContain('Daurnimator');
     expect(asset('lua54-LICENSE.txt')).toContain('Lua.org, PUC-Rio');
     expect(asset('tcl86.LICENSE.txt')).toContain('Regents of the University of');
   });

@@ -1,5 +1,5 @@
 // The `debug` library. A script sees and changes all that belongs to Lua code, and nothing that a library function
-// relies on: its locals and upvalues (see `copy/confinement.ts`), the registry, or the metatable of a userdata.
+// relies on: its locals and upvalues (see `scripts/lua53`), the registry, or the metatable of a userdata.
 import { TYPE } from '../../lua/stack.ts';
 import { type Hook, type LibraryFunction, type LuaClosure, REGISTRY, type Thread } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';

@@ -1,11 +1,26 @@
-// Evaluates a private copy of fengari. It sees none of Node: only its own files, our stand-ins, `host` and `meter`.
+// Evaluates the private copy of fengari that `scripts/lua53` makes. It sees none of Node: only its own files, our
+// stand-ins, `host` and `meter`.
+import { readFile } from 'node:fs/promises';
 import { compileFunction } from 'node:vm';
-import type { Fengari } from '../fengari.ts';
-import type { FengariSource } from './source.ts';
+import { assetPath } from '../paths.ts';
+import type { Fengari } from './fengari.ts';
+
+/** Each file's name and text. What is not here, such as `io`, `os` and the bytecode loader, cannot be required. */
+export type FengariSource = [file: string, text: string][];
+
+export const COPY_PATH = assetPath('lua53.json');
 
 /** Undefined in the copy. Without `process`, fengari takes itself to be in a browser, and these are what it uses there. */
 const HIDDEN = 'process global globalThis window console Buffer Function TextDecoder XMLHttpRequest'.split(' ');
 const EXPORTING = ['lua', 'lauxlib', 'lbaselib', 'lcorolib', 'ldblib', 'lmathlib', 'lstrlib', 'ltablib', 'lutf8lib'];
+
+export async function readFengari(): Promise<FengariSource> {
+  try {
+    return JSON.parse(await readFile(COPY_PATH, 'utf8'));
+  } catch (cause) {
+    throw new Error(`${COPY_PATH} is missing or damaged. Run "npm run build", or install Guardzone again.`, { cause });
+  }
+}
 
 /** `hooks` is the copy's `host`. */
 export function linkFengari(

@@ -1,5 +1,5 @@
 // The edits that charge for whatever fengari allocates. `host` is `Hooks`. Strings and tables are ours altogether.
-import { type Edit, redefine, swap } from './edit.ts';
+import { type Patch, patch, redefine, swap } from './edit.ts';
 
 /** The fields of `Tracked`, which an object must have before anything is allocated for it. */
 const TRACKED = 'this.tag = this.block = this.mark = 0;';
@@ -112,4 +112,11 @@ const COMPILER = [
   swap('llex', 'tpair.key.tsvalue()', 'tpair'),
 ];
 
-export const ACCOUNTING: readonly Edit[] = [...OBJECTS, ...TABLES, ...THREADS, ...STRINGS, ...BUFFERS, ...COMPILER];
+export const ACCOUNTING: readonly Patch[] = [
+  patch('charge for closures, upvalues and userdata', ...OBJECTS),
+  patch('charge for tables', ...TABLES),
+  patch('charge for coroutines, stacks and frames', ...THREADS),
+  patch('charge for strings', ...STRINGS),
+  patch('charge for buffers', ...BUFFERS),
+  patch('charge for compiled code', ...COMPILER),
+];
