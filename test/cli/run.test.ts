@@ -111,7 +111,7 @@ test('a large output arrives whole, and a reader that leaves early is no error',
 
 test.each([
   [['missing.lua'], 'Cannot read missing.lua: no such file or directory.'],
-  [['.'], 'Cannot read .: illegal operation on a directory.'],
+  [['.'], 'Cannot read .: it is a folder, where a file is needed.'],
   [['a.txt'], 'The language of "a.txt" is not clear'],
   [['a.lua', '--input', '1,"seed":2'], '--input must be JSON'],
   [['a.lua', '--debug', '{"trcae":true}'], 'Unknown field: debug.trcae'],

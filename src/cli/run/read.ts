@@ -4,12 +4,13 @@ import { createReadStream } from 'node:fs';
 import { decodeSource } from '../../../sandboxes/runtime/source.ts';
 import { MAX_BODY_BYTES } from '../../http/body.ts';
 import { formatSize } from '../../model/size.ts';
-import { CommandError, EXIT_USAGE, reasonOf } from '../errors.ts';
+import { CommandError, codeOf, EXIT_USAGE, reasonOf } from '../errors.ts';
 
 export const STANDARD_INPUT = '-';
+const IS_FOLDER = 'it is a folder, where a file is needed. --dir sends a folder with the script';
 
 export const cannotRead = (what: string, error: unknown): CommandError =>
-  new CommandError(`Cannot read ${what}: ${reasonOf(error)}.`, EXIT_USAGE);
+  new CommandError(`Cannot read ${what}: ${codeOf(error) === 'EISDIR' ? IS_FOLDER : reasonOf(error)}.`, EXIT_USAGE);
 
 export async function readBytes(path: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
