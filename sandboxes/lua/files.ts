@@ -6,6 +6,7 @@ import { type Errno, isErrno } from '../files/errno.ts';
 import { ByteBuilder } from '../runtime/byte-builder.ts';
 import type { Job } from '../runtime/job.ts';
 import { ChunkNames } from './chunk-names.ts';
+import { inSlices } from './slices.ts';
 import { LuaError } from './stack.ts';
 
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
@@ -88,7 +89,11 @@ export class LuaFiles {
     if (givenAs !== null) return this.code(givenAs, readAll(contents));
     // What the script wrote may be as large as its memory, and no editor has chosen an encoding for it.
     job.charge(contents.size >>> 4);
-    const bytes = readAll(contents);
+    const bytes = Buffer.allocUnsafe(contents.size);
+    inSlices(0, bytes.length, (start, end) => {
+      job.poll();
+      contents.read(start, bytes.subarray(start, end));
+    });
     return withoutHashLine(bytes.subarray(BYTE_ORDER_MARK.equals(bytes.subarray(0, 3)) ? 3 : 0));
   }
 

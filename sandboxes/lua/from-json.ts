@@ -1,12 +1,20 @@
 // JSON text to Lua values: for `input` and `json.decode`.
 import type { Job } from '../runtime/job.ts';
 import { type JsonVisitor, readJson } from '../runtime/json-reader.ts';
+import { NumeralReader } from './read-numerals.ts';
+import { copyBytes, type Pace, SLICE_BYTES } from './slices.ts';
 import { LuaError, type LuaStack } from './stack.ts';
 
 const STEPS_PER_VALUE = 8;
-const SLICE_BYTES = 2 ** 18;
 /** No 64-bit integer is written with more, and any that is written with fewer than 16 is exact as a double. */
 const MAX_INTEGER_CHARACTERS = 20;
+
+/** For work whose steps have been charged already. */
+export const polling = (job: Job): Pace => ({
+  spendBytes(bytes) {
+    if (bytes === SLICE_BYTES) job.poll();
+  },
+});
 
 export class ValueBuilder implements JsonVisitor {
   private readonly stack: LuaStack;
@@ -28,6 +36,10 @@ export class ValueBuilder implements JsonVisitor {
   number(text: string, isInteger: boolean): void {
     if (!isInteger || text.length > MAX_INTEGER_CHARACTERS) this.stack.pushFloat(Number(text));
     else this.stack.pushInteger(text.length < 16 ? Number(text) : BigInt(text));
+  }
+
+  longNumber(bytes: Uint8Array, start: number): void {
+    this.stack.pushFloat(new NumeralReader(bytes, start, polling(this.job)).signedDecimal() as number);
   }
 
   string(bytes: Uint8Array, start: number, end: number): void {
@@ -66,10 +78,7 @@ export class ValueBuilder implements JsonVisitor {
 /** A string's bytes, out of the interpreter's memory. It copies in slices, between which the job can be stopped. */
 export function copyOfText(bytes: Uint8Array, job: Job): Buffer {
   const copy = Buffer.allocUnsafe(bytes.length);
-  for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
-    if (start > 0) job.poll();
-    copy.set(bytes.subarray(start, start + SLICE_BYTES), start);
-  }
+  copyBytes(polling(job), bytes, 0, bytes.length, copy, 0);
   return copy;
 }
 

@@ -29,7 +29,7 @@ export const memoryBound = (job: Job): EncodingBound => ({
 });
 
 export abstract class JsonEncoder {
-  protected readonly text = new ByteBuilder();
+  protected readonly text = new ByteBuilder(() => this.job.poll());
   protected readonly stack: LuaStack;
   protected readonly job: Job;
   protected escapes = REQUIRED_ESCAPES;

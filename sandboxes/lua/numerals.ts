@@ -1,4 +1,4 @@
-// Numbers as C's `printf` and `strtol` write and read them. JavaScript rounds a tie up, where C rounds it to even.
+// Numbers as C's `printf` writes them. JavaScript rounds a tie up, where C rounds it to even.
 
 const SPECIFICATION = /^%([-+ #0]*)(\d*)(?:\.(\d*))?(.)$/;
 const LUA_FLOAT_DIGITS = 14;
@@ -91,25 +91,4 @@ export function floatToText(value: number): string {
   const isSmallInteger = Number.isInteger(value) && magnitude < 10 ** LUA_FLOAT_DIGITS;
   const digits = isSmallInteger ? String(magnitude) : floatDigits('g', magnitude, LUA_FLOAT_DIGITS, false);
   return `${isNegative(value) ? '-' : ''}${digits}${/^\d+$/.test(digits) ? '.0' : ''}`;
-}
-
-const isSpace = (byte: number | undefined): boolean => byte === 0x20 || (byte !== undefined && byte >= 9 && byte <= 13);
-
-/** `tonumber` with a base. */
-export function parseInteger(bytes: Uint8Array, base: number): number | null {
-  let at = 0;
-  while (isSpace(bytes[at])) at++;
-  const sign = bytes[at] === 0x2d ? -1 : 1;
-  if (sign < 0 || bytes[at] === 0x2b) at++;
-  const start = at;
-  let value = 0;
-  for (; at < bytes.length && !isSpace(bytes[at]); at++) {
-    const byte = bytes[at] as number;
-    const digit = byte <= 0x39 ? byte - 0x30 : (byte | 0x20) - 0x61 + 10;
-    if (digit < (byte <= 0x39 ? 0 : 10) || digit >= base) return null;
-    value = (value * base + digit) | 0;
-  }
-  if (at === start) return null;
-  while (isSpace(bytes[at])) at++;
-  return at === bytes.length ? (sign * value) | 0 : null;
 }

@@ -1,14 +1,16 @@
 // What the patches in `scripts/lua53` call, as `host`. fengari takes some of these away as plain functions, so those are bound.
 
 import { KIND } from '../lua/kinds.ts';
-import { floatToText, parseInteger, sprintf } from '../lua/numerals.ts';
+import { floatToText, sprintf } from '../lua/numerals.ts';
+import { NumeralReader } from '../lua/read-numerals.ts';
+import { compareBytes, copyBytes, indexOfByte, type Pace } from '../lua/slices.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Cell, Fengari, HostClosure, LuaClosure, Prototype, Thread, Userdata } from './fengari.ts';
 import type { FengariLocator } from './locator.ts';
 import { LuaBuffer } from './memory/buffer.ts';
 import { BYTES } from './memory/model.ts';
 import type { ObjectHeap } from './memory/object-heap.ts';
-import { type LuaString, type Strings, toLatin1 } from './memory/strings.ts';
+import type { LuaString, Strings } from './memory/strings.ts';
 import type { Table } from './memory/table.ts';
 import { addFrames, sizeStack } from './memory/threads.ts';
 import type { Meter } from './meter.ts';
@@ -18,6 +20,8 @@ import { createStandIns } from './stand-ins.ts';
 import { TAG, type Tracked } from './values.ts';
 
 const STEPS_PER_NUMERAL = 8;
+/** Most strings that differ do so early, where a loop finds it sooner than a call. */
+const QUICK_COMPARISON_BYTES = 1024;
 
 /** A size as an instruction holds it: five bits of exponent, three of mantissa. */
 const fromFloatingByte = (byte: number): number => (byte < 8 ? byte : ((byte & 7) + 8) << ((byte >> 3) - 1));
@@ -32,6 +36,8 @@ export class Hooks {
   readonly LuaBuffer = LuaBuffer;
   readonly job: () => Job;
   private readonly locator: FengariLocator;
+  /** Reading a digit takes longer than copying one. */
+  private readonly digitPace: Pace = { spendBytes: (bytes) => this.meter.spend(bytes >>> 2) };
 
   constructor(source: FengariSource, objectHeap: ObjectHeap, locator: FengariLocator, job: () => Job) {
     this.objectHeap = objectHeap;
@@ -136,26 +142,30 @@ export class Hooks {
     return sprintf(format, value);
   };
 
-  readonly parseInteger = (bytes: Uint8Array, base: number): number | null => {
-    this.meter.spend(bytes.length >>> 2);
-    return parseInteger(bytes, base);
+  readonly parseInteger = (bytes: Uint8Array, base: number): number | null =>
+    new NumeralReader(bytes, 0, this.digitPace).wholeInteger(base);
+
+  /** The number and where it ends, under the names that fengari knows. */
+  readonly parseDecimal = (bytes: Uint8Array): { n: number; i: number } | null => {
+    const reader = new NumeralReader(bytes, 0, this.digitPace);
+    const value = reader.signedDecimal();
+    return value === null ? null : { n: value, i: reader.at };
   };
 
-  toText(bytes: Uint8Array): string {
-    this.meter.spend(bytes.length >>> 2);
-    return toLatin1(bytes);
+  indexOf(bytes: Uint8Array, byte: number, from = 0): number {
+    return indexOfByte(this.meter, bytes, byte, from);
   }
 
-  indexOf(bytes: Uint8Array, byte: number, from = 0): number {
-    const found = bytes.indexOf(byte, from);
-    this.meter.spendBytes(Math.max(0, (found < 0 ? bytes.length : found) - from));
-    return found;
+  copy(source: Uint8Array, target: Uint8Array): void {
+    copyBytes(this.meter, source, 0, source.length, target, 0);
   }
 
   readonly areEqual = (left: Uint8Array, right: Uint8Array): boolean => {
     if (left.length !== right.length) return false;
+    const end = Math.min(left.length, QUICK_COMPARISON_BYTES);
     let at = 0;
-    while (at < left.length && left[at] === right[at]) at++;
+    while (at < end && left[at] === right[at]) at++;
+    if (at === end && end < left.length) return compareBytes(this.meter, left, right) === 0;
     this.meter.spendBytes(at);
     return at === left.length;
   };

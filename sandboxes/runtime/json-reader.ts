@@ -7,6 +7,8 @@ export interface JsonVisitor {
   boolean(value: boolean): void;
   /** As it was written. An integer has no fraction and no exponent. */
   number(text: string, isInteger: boolean): void;
+  /** In place of `number`, for one that is too long to be made text at once. */
+  longNumber?(bytes: Uint8Array, start: number): void;
   /** `bytes[start..end)` is UTF-8 if the text was, and is good only during the call. Keys come this way too. */
   string(bytes: Uint8Array, start: number, end: number): void;
   beginArray(): void;
@@ -25,6 +27,7 @@ export class JsonSyntaxError extends Error {}
 
 const code = (character: string): number => character.charCodeAt(0);
 const PROGRESS_MASK = 2 ** 20 - 1;
+const LONG_NUMBER_BYTES = 1024;
 const QUOTE = code('"');
 const BACKSLASH = code('\\');
 const ESCAPES = new Map([...'"\\/bfnrt'].map((letter, index) => [code(letter), code('"\\/\b\f\n\r\t'.charAt(index))]));
@@ -52,7 +55,7 @@ export class JsonReader {
   protected readonly bytes: Buffer;
   private readonly maxDepth: number;
   protected readonly visitor: JsonVisitor;
-  private readonly unescaped = new ByteBuilder();
+  private readonly unescaped = new ByteBuilder(() => this.visitor.progress?.());
   protected at = 0;
   /** Any smaller must be escaped. */
   protected readonly minStringByte: number = 0x20;
@@ -185,7 +188,8 @@ export class JsonReader {
       if (!this.accept('+')) this.accept('-');
       this.digits();
     }
-    this.visitor.number(this.bytes.toString('latin1', start, this.at), this.at === integerEnd);
+    if (this.at - start > LONG_NUMBER_BYTES && this.visitor.longNumber) this.visitor.longNumber(this.bytes, start);
+    else this.visitor.number(this.bytes.toString('latin1', start, this.at), this.at === integerEnd);
   }
 
   protected string(): void {

@@ -70,14 +70,17 @@ export const CONFINEMENT: readonly Patch[] = [
   ),
   patch(
     'long native calls count as steps',
-    // Searches and copies that V8 does in one call count as steps by their length.
+    // Searches and copies that V8 would do in one call are done in slices, and count as steps by their length.
     swap('defs', 'Uint8Array.from.bind(Uint8Array)', '(bytes) => new Uint8Array(bytes)'),
     swap('defs', 'return s.indexOf(v, i);', 'return host.indexOf(s, v, i);'),
     redefine('defs', 'luastring_eq', 'host.areEqual'),
     swap('lstrlib', 'arr.indexOf(subarr[0], i)', 'host.indexOf(arr, subarr[0], i)'),
     redefine('lvm', 'l_strcmp', 'host.compare'),
-    // These build a string of 32 bytes for each byte, and one has a quadratic regular expression.
-    swap('lobject', 's = to_jsstring(s); } catch (e) { return null; }', '} finally {} s = host.toText(s);'),
+    swap('lzio', 'newbuff.set(buff.buffer);', 'host.copy(buff.buffer, newbuff);'),
+    swap('ldump', 'f.code.map(e => e.code)', 'f.code'),
+    swap('ldump', 'DumpInt(s[i], D);', 'DumpInt(s[i].code, D);'),
+    // These turn the whole string into text, and run a regular expression over it.
+    redefine('lobject', 'lua_str2number', 'host.parseDecimal'),
     redefine('lbaselib', 'b_str2int', 'host.parseInteger'),
   ),
   patch(

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { GROWTH } from '../../bench/lua53/growth.ts';
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
+import { lua53 } from '../../sandboxes/lua53/index.ts';
 import { dumpOf } from '../helpers/sandbox.ts';
 import { MIB, resultOf, run, script } from './fixture.ts';
 
@@ -125,4 +126,8 @@ describe('collection', () => {
       passes++;
     }
   });
+});
+
+test('the start-up fits a limit of 18,795 bytes, which callers have sized their limits by', async () => {
+  expect(lua53.boot(await lua53.load()).baselineBytes).toBeLessThanOrEqual(18_795);
 });

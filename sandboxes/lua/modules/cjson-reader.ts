@@ -1,5 +1,7 @@
 // JSON as lua-cjson reads it: with C's numbers, control characters in strings, comments on request, and its messages.
 import { type Expected, JsonReader, JsonSyntaxError, type JsonVisitor } from '../../runtime/json-reader.ts';
+import { NumeralReader } from '../read-numerals.ts';
+import { indexOfByte, type Pace, SLICE_BYTES } from '../slices.ts';
 
 export interface DecodeSettings {
   maxDepth: number;
@@ -26,43 +28,34 @@ const TOKENS = Object.entries({
   false: 'T_BOOLEAN',
   null: 'T_NULL',
 });
-const [NEWLINE, QUOTE, STAR, PLUS, MINUS, POINT, SLASH] = Buffer.from('\n"*+-./');
-/** What `strtod` takes. */
-const NUMERAL =
-  /^([-+]?)(?:0x(?=\.?[\da-f])([\da-f]*)\.?([\da-f]*)(?:p([-+]?\d+))?|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|(inf)(?:inity)?|nan)/i;
+const [NEWLINE, QUOTE, STAR, PLUS, SLASH] = Buffer.from('\n"*+/');
 const NOT_JSON = /^(?:\+|-?(?:0[x\d]|inf|nan))/i;
-/** More than a double can tell apart. */
-const HEXADECIMAL_DIGITS = 16;
-
-const isInNumeral = (byte: number): boolean =>
-  (byte >= 0x30 && byte <= 0x39) ||
-  ((byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a) ||
-  byte === POINT ||
-  byte === MINUS ||
-  byte === PLUS;
-
-function hexadecimal(whole: string, fraction: string, exponent: number): number {
-  const digits = (whole + fraction).replace(/^0+/, '');
-  if (digits === '') return 0;
-  const kept = digits.slice(0, HEXADECIMAL_DIGITS);
-  return Number(`0x${kept}`) * 2 ** (exponent + 4 * (digits.length - kept.length - fraction.length));
-}
+const HEXADECIMAL = /^0x\.?[\da-f]/i;
+const NOT_FINITE = /^(?:inf(?:inity)?|nan)/i;
+/** The usual numeral, when what follows it is in sight. */
+const SHORT_DECIMAL = /^-?\d+(\.\d+)?(e[-+]?\d+)?(?=[\s,\]}])/i;
+/** Enough to match any of those. */
+const LOOK_AHEAD_BYTES = 28;
+/** A longer one fits no integer, unless it starts with zeros. */
+const MAX_INTEGER_BYTES = 20;
 
 export class CjsonReader extends JsonReader {
   protected override readonly minStringByte = 1;
   private readonly settings: DecodeSettings;
+  private readonly pace: Pace;
   /** What the token that is being read should be. */
   private wanted = 'value';
   private escapeStart = 0;
 
   /** As in C, a zero byte ends the text. */
-  constructor(text: Buffer, settings: DecodeSettings, visitor: JsonVisitor) {
-    const end = text.indexOf(0);
+  constructor(text: Buffer, settings: DecodeSettings, visitor: JsonVisitor, pace: Pace) {
+    const end = indexOfByte(pace, text, 0);
     if (text.length > 1 && (end === 0 || end === 1)) {
       throw new JsonSyntaxError('JSON parser does not support UTF-16 or UTF-32');
     }
     super(end < 0 ? text : text.subarray(0, end), settings.maxDepth, visitor);
     this.settings = settings;
+    this.pace = pace;
   }
 
   /** A byte-order mark is an invalid token. */
@@ -84,7 +77,7 @@ export class CjsonReader extends JsonReader {
   protected override startsNumber(byte: number): boolean {
     if (super.startsNumber(byte)) return true;
     const mayBe = byte === PLUS || (byte | 0x20) === 0x69 || (byte | 0x20) === 0x6e;
-    return mayBe && this.settings.allowsInvalidNumbers && NOT_JSON.test(this.textTo(this.at + 3));
+    return mayBe && this.settings.allowsInvalidNumbers && NOT_JSON.test(this.ahead());
   }
 
   protected override number(): void {
@@ -134,26 +127,44 @@ export class CjsonReader extends JsonReader {
     return 'T_STRING';
   }
 
-  /** Says whether it was an integer. */
+  /** Reads what `strtod` takes, and says whether it was an integer. */
   private readNumber(): boolean {
     const start = this.at;
-    while (isInNumeral(this.peek())) this.at++;
-    const end = this.at;
-    this.at = start;
-    const text = this.textTo(end);
-    const match = this.settings.allowsInvalidNumbers || !NOT_JSON.test(text) ? NUMERAL.exec(text) : null;
-    if (match === null) this.found('invalid number', start);
-    const [numeral, sign, whole, fraction = '', power = 0, decimal, exponent, infinity] = match;
-    const isInteger = decimal !== undefined && exponent === undefined && !decimal.includes('.');
-    this.at += numeral.length;
-    if (decimal !== undefined) this.visitor.number(numeral, isInteger);
-    else if (whole !== undefined) this.visitor.number(`${sign}${hexadecimal(whole, fraction, Number(power))}`, false);
-    else this.visitor.number(infinity === undefined ? 'NaN' : `${sign}Infinity`, false);
+    const text = this.ahead();
+    if (!this.settings.allowsInvalidNumbers && NOT_JSON.test(text)) this.found('invalid number', start);
+    const short = SHORT_DECIMAL.exec(text);
+    if (short === null) return this.readOtherNumber();
+    const isInteger = short[1] === undefined && short[2] === undefined;
+    this.at += short[0].length;
+    this.visitor.number(short[0], isInteger);
     return isInteger;
   }
 
-  private textTo(end: number): string {
-    return this.bytes.toString('latin1', this.at, end);
+  private readOtherNumber(): boolean {
+    const start = this.at;
+    const reader = new NumeralReader(this.bytes, start, this.pace);
+    const sign = reader.sign();
+    this.at = reader.at;
+    const ahead = this.ahead();
+    const word = NOT_FINITE.exec(ahead)?.[0];
+    if (word !== undefined) {
+      this.at += word.length;
+      this.visitor.number(String(/^n/i.test(word) ? Number.NaN : sign * Infinity), false);
+      return false;
+    }
+    const isHexadecimal = HEXADECIMAL.test(ahead);
+    if (isHexadecimal) reader.at += 2;
+    const magnitude = (isHexadecimal ? reader.hexadecimal() : reader.decimal()) ?? this.found('invalid number', start);
+    this.at = reader.at;
+    const isInteger = reader.isInteger && !isHexadecimal;
+    if (isInteger && this.at - start <= MAX_INTEGER_BYTES)
+      this.visitor.number(this.bytes.toString('latin1', start, this.at), true);
+    else this.visitor.number(`${sign < 0 ? '-' : ''}${magnitude}`, false);
+    return isInteger;
+  }
+
+  private ahead(): string {
+    return this.bytes.toString('latin1', this.at, this.at + LOOK_AHEAD_BYTES);
   }
 
   /** At a slash: null if it starts no comment, and -1 if that is never closed. */
@@ -161,8 +172,11 @@ export class CjsonReader extends JsonReader {
     const { bytes, at } = this;
     const second = bytes[at + 1];
     if (!this.settings.allowsComments || (second !== SLASH && second !== STAR)) return null;
-    const end = second === SLASH ? bytes.indexOf(NEWLINE as number, at) : bytes.indexOf('*/', at + 2);
-    if (second === SLASH) return end < 0 ? bytes.length : end;
-    return end < 0 ? -1 : end + 2;
+    for (let end = at + 2; end < bytes.length; end++) {
+      if (end % SLICE_BYTES === 0) this.pace.spendBytes(SLICE_BYTES);
+      if (second === SLASH && bytes[end] === NEWLINE) return end;
+      if (second === STAR && bytes[end] === STAR && bytes[end + 1] === SLASH) return end + 2;
+    }
+    return second === SLASH ? bytes.length : -1;
   }
 }

@@ -1,7 +1,7 @@
 // The host's half of `cjson`. The settings live in Lua and come with each call, where a script can tamper with them,
 // so none is trusted. A value or text that is refused gives nil and a message, for cjson.lua to raise or return.
 import { JsonSyntaxError } from '../../runtime/json-reader.ts';
-import { copyOfText, ValueBuilder } from '../from-json.ts';
+import { copyOfText, polling, ValueBuilder } from '../from-json.ts';
 import { JSON_LIBRARY } from '../json-library.ts';
 import { expectType, type HostFunction, LuaError, type LuaStack, pushText, TYPE } from '../stack.ts';
 import { CjsonEncoder, type EncodeSettings } from './cjson-encoder.ts';
@@ -72,7 +72,7 @@ export const CJSON_FUNCTIONS: Readonly<Record<string, HostFunction>> = {
       allowsComments: stack.toBoolean(4),
     };
     job.charge(text.length >>> 2);
-    new CjsonReader(text, settings, new ValueBuilder(stack, job)).document();
+    new CjsonReader(text, settings, new ValueBuilder(stack, job), polling(job)).document();
     return 1;
   }),
 

@@ -57,7 +57,7 @@ export class FileObjects {
     const descriptor = openFile(files, path, mode);
     if (isErrno(descriptor)) return descriptor;
     file.descriptor = descriptor;
-    file.stream = new Stream(files.handle(descriptor) as Handle);
+    file.stream = new Stream(files.handle(descriptor) as Handle, this.hooks.job());
     file.release = () => {
       if (file.stream !== null) files.close(descriptor);
       file.stream = null;
@@ -66,7 +66,7 @@ export class FileObjects {
   }
 
   standard(name: StandardName): Stream {
-    this.standardStreams[name] ??= new Stream(standardChannel(this.hooks.job(), name));
+    this.standardStreams[name] ??= new Stream(standardChannel(this.hooks.job(), name), this.hooks.job());
     return this.standardStreams[name];
   }
 

@@ -2,6 +2,7 @@
 // stopped keeps all of that.
 import { type Errno, isErrno } from '../../files/errno.ts';
 import type { Handle, Whence } from '../../files/handle.ts';
+import { SLICE_BYTES } from '../../lua/slices.ts';
 import { ByteBuilder } from '../../runtime/byte-builder.ts';
 import type { Job } from '../../runtime/job.ts';
 import type { StreamName } from '../../runtime/output.ts';
@@ -33,11 +34,13 @@ export class Stream {
   /** Why a read failed, until its caller clears this. */
   error: Errno | null = null;
   private readonly channel: Channel;
+  private readonly job: Job;
   private ahead = NOTHING;
   private at = 0;
   private end = 0;
 
-  constructor(channel: Channel) {
+  constructor(channel: Channel, job: Job) {
+    this.job = job;
     this.channel = channel;
   }
 
@@ -65,7 +68,7 @@ export class Stream {
       this.at = endsLine ? newline + 1 : last;
       left = endsLine ? 0 : left - (last - at);
       if (left === 0 && gathered === null) return ahead.subarray(at, this.at);
-      gathered ??= new ByteBuilder();
+      gathered ??= new ByteBuilder(() => this.job.poll());
       gathered.append(ahead, at, this.at);
     }
     return gathered?.view() ?? NOTHING;
@@ -73,8 +76,12 @@ export class Stream {
 
   write(bytes: Uint8Array): Errno | null {
     if (this.at < this.end) this.seek(0, 'cur');
-    const written = this.channel.write(bytes.length, () => bytes);
-    return isErrno(written) ? written : null;
+    for (let start = 0; ; start += SLICE_BYTES) {
+      const slice = bytes.length > SLICE_BYTES ? bytes.subarray(start, start + SLICE_BYTES) : bytes;
+      const written = this.channel.write(slice.length, () => slice);
+      if (isErrno(written)) return written;
+      if (start + SLICE_BYTES >= bytes.length) return null;
+    }
   }
 
   seek(offset: number, whence: Whence): number | Errno {

@@ -1,10 +1,9 @@
 // The string functions that fengari builds in an array of its own. Ours pay for the result first, and build it once.
+import { copyBytes, inSlices } from '../../lua/slices.ts';
 import type { LibraryFunction } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
-import { copyBytes } from '../memory/strings.ts';
 
 const MAX_STRING_BYTES = 2 ** 31 - 1;
-const SLICE_BYTES = 16_384;
 const CASE_BIT = 0x20;
 
 export function stringFunctions(hooks: Hooks): Record<string, LibraryFunction> {
@@ -13,12 +12,11 @@ export function stringFunctions(hooks: Hooks): Record<string, LibraryFunction> {
   function mapping(byteAt: (source: Uint8Array, at: number) => number): LibraryFunction {
     return (L) => {
       const source = lua.luaL_checkstring(L, 1);
-      const fill = (target: Uint8Array): void => {
-        for (let at = 0; at < source.length; at++) {
-          if (at % SLICE_BYTES === 0) meter.spend(Math.min(SLICE_BYTES, source.length - at) >>> 3);
-          target[at] = byteAt(source, at);
-        }
-      };
+      const fill = (target: Uint8Array): void =>
+        inSlices(0, source.length, (start, end) => {
+          meter.spend((end - start) >>> 3);
+          for (let at = start; at < end; at++) target[at] = byteAt(source, at);
+        });
       hooks.push(L, strings.make(source.length, fill));
       return 1;
     };
@@ -42,9 +40,11 @@ export function stringFunctions(hooks: Hooks): Record<string, LibraryFunction> {
       const period = unit.length + separator.length;
       if (period * count > MAX_STRING_BYTES) lua.luaL_error(L, 'resulting string too large');
       const fill = (target: Uint8Array): void => {
-        if (count > 0) copyBytes(unit, 0, unit.length, target, 0);
-        if (count > 1) copyBytes(separator, 0, separator.length, target, unit.length);
-        for (let filled = period; filled < target.length; filled *= 2) target.copyWithin(filled, 0, filled);
+        if (count > 0) copyBytes(meter, unit, 0, unit.length, target, 0);
+        if (count > 1) copyBytes(meter, separator, 0, separator.length, target, unit.length);
+        for (let filled = period; filled < target.length; filled *= 2) {
+          copyBytes(meter, target, 0, Math.min(filled, target.length - filled), target, filled);
+        }
       };
       hooks.push(L, strings.make(count > 0 ? period * count - separator.length : 0, fill));
       return 1;

@@ -1,7 +1,7 @@
 import { KIND } from '../../lua/kinds.ts';
+import { copyBytes } from '../../lua/slices.ts';
 import { TAG, type Tracked } from '../values.ts';
 import type { Funds } from './funds.ts';
-import { copyBytes } from './strings.ts';
 
 const NO_BYTES = new Uint8Array(0);
 /** V8 makes an array this small on its own heap, which is quick. It is free, as a buffer on the C stack is. */
@@ -43,9 +43,8 @@ export class LuaBuffer implements Tracked {
       bytes.length + Math.min(bytes.length, Math.max(roomBytes, bytes.length) >>> 3),
     );
     this.charge(size);
-    funds.meter.spendBytes(size);
     this.bytes = new Uint8Array(size);
-    this.bytes.set(bytes);
+    copyBytes(funds.meter, bytes, 0, bytes.length, this.bytes, 0);
     return this.bytes;
   }
 
@@ -57,9 +56,8 @@ export class LuaBuffer implements Tracked {
   }
 
   add(source: Uint8Array, start: number, end: number): void {
-    copyBytes(source, start, end, this.reserve(end - start), this.n);
+    copyBytes(this.funds.meter, source, start, end, this.reserve(end - start), this.n);
     this.n += end - start;
-    this.funds.meter.spendBytes(end - start);
   }
 
   addByte(byte: number): void {

@@ -1,5 +1,6 @@
 // One collection's search for what is reachable. It keeps a list of its own, so no depth of data overflows V8's stack,
 // and its time is linear in what it reaches, chains of weak keys included.
+import { indexOfByte } from '../../lua/slices.ts';
 import type { Cell, HostClosure, LuaClosure, Prototype, Thread, Userdata } from '../fengari.ts';
 import type { Meter } from '../meter.ts';
 import { isObject, TAG, type Tracked, type Value } from '../values.ts';
@@ -62,7 +63,10 @@ export class Marker {
 
   private reachCells(cells: readonly (Cell | undefined)[]): void {
     this.meter.spend(cells.length >>> 2);
-    for (const cell of cells) this.reachCell(cell);
+    for (let at = 0; at < cells.length; at++) {
+      this.meter.pollAt(at);
+      this.reachCell(cells[at]);
+    }
   }
 
   private trace(object: Tracked): void {
@@ -86,9 +90,8 @@ export class Marker {
     this.reach(table.metatable);
     const mode = table.metatable?.getByName('__mode');
     const letters = mode?.type === TAG.string ? (mode.value as LuaString).getstr() : null;
-    this.meter.spendBytes(letters?.length ?? 0);
-    const weakKeys = letters?.includes(WEAK_KEYS) ?? false;
-    const weakValues = letters?.includes(WEAK_VALUES) ?? false;
+    const weakKeys = letters !== null && indexOfByte(this.meter, letters, WEAK_KEYS) >= 0;
+    const weakValues = letters !== null && indexOfByte(this.meter, letters, WEAK_VALUES) >= 0;
     let needsPruning = weakKeys || weakValues;
 
     const { array } = table;

@@ -1,8 +1,12 @@
 // What each object is charged as. It lives on V8's heap, so these sizes are a model: near those of a 64-bit Lua 5.3,
-// and larger where V8 would otherwise take more than eight times as much. `bench/suites/lua53.ts` measures that.
+// and larger where V8 would otherwise take more than `REAL_BYTES_PER_BYTE` times as much.
+
+/** The service sizes its workers' heaps and bounds limits by this. `bench/suites/lua53.ts` measures it. */
+export const REAL_BYTES_PER_BYTE = 8;
 
 export const BYTES = {
-  /** Both are beside the string's own bytes. */
+  /** These three are beside the string's own bytes. One of the start-up is shared by all of a worker's jobs. */
+  startUpString: 8,
   shortString: 32,
   longString: 72,
   table: 64,

@@ -4,6 +4,7 @@
 // costs V8 some 200 bytes, so it has one only while it is among the last that fengari asked the bytes of.
 import { createHash } from 'node:crypto';
 import { KIND } from '../../lua/kinds.ts';
+import { compareBytes, copyBytes, inSlices } from '../../lua/slices.ts';
 import { TAG, type Tracked, type Value } from '../values.ts';
 import type { Funds } from './funds.ts';
 import { BYTES } from './model.ts';
@@ -20,12 +21,6 @@ const ofEachLength = <Item>(make: (length: number) => Item): Item[] =>
   Array.from({ length: MAX_SHORT_BYTES + 1 }, (_, length) => make(length));
 const CODES = ofEachLength((length) => Array.from({ length }, () => 0));
 const SCRATCH = ofEachLength((length) => new Uint8Array(length));
-
-/** A loop is quicker than a view of a small array, which V8 would first move off its heap. */
-export function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): void {
-  if (end - start > 64) target.set(source.subarray(start, end), at);
-  else for (let index = start; index < end; index++) target[at + index - start] = source[index] as number;
-}
 
 /** A character for each byte. */
 export function toLatin1(bytes: Uint8Array, start = 0, end = bytes.length): string {
@@ -98,11 +93,20 @@ export class Strings {
 
   /** `text` has a character for each byte. */
   ofText(text: string): LuaString {
-    if (text.length > MAX_SHORT_BYTES) return this.make(text.length, (bytes) => writeLatin1(text, bytes, 0));
+    if (text.length > MAX_SHORT_BYTES) {
+      this.funds.meter.spendBytes(text.length);
+      return this.make(text.length, (bytes) => writeLatin1(text, bytes, 0));
+    }
     let string = this.fixed.get(text) ?? this.interned.get(text);
     if (string === undefined) {
       string = new LuaString(this, text.length, text);
-      this.funds.adopt(string, TAG.string, string.chargedBytes, KIND.string);
+      const isStartUp = this.fixed.size === 0;
+      this.funds.adopt(
+        string,
+        TAG.string,
+        isStartUp ? BYTES.startUpString + text.length : string.chargedBytes,
+        KIND.string,
+      );
       this.interned.set(text, string);
     }
     return string;
@@ -110,10 +114,10 @@ export class Strings {
 
   ofBytes(source: Uint8Array, start: number, end: number): LuaString {
     if (end - start <= MAX_SHORT_BYTES) return this.ofText(toLatin1(source, start, end));
-    return this.make(end - start, (bytes) => copyBytes(source, start, end, bytes, 0));
+    return this.make(end - start, (bytes) => copyBytes(this.funds.meter, source, start, end, bytes, 0));
   }
 
-  /** A string whose bytes `fill` writes once they are paid for. `fill` must not allocate. */
+  /** A string whose bytes `fill` writes once they are paid for. `fill` counts its steps, and must not allocate. */
   make(length: number, fill: (bytes: Uint8Array) => void): LuaString {
     const scratch = SCRATCH[length];
     if (scratch !== undefined) {
@@ -122,7 +126,6 @@ export class Strings {
     }
     const string = new LuaString(this, length, null);
     this.funds.adopt(string, TAG.string, string.chargedBytes, KIND.string);
-    this.funds.meter.spendBytes(length);
     string.bytes = new Uint8Array(length);
     fill(string.bytes);
     return string;
@@ -134,7 +137,7 @@ export class Strings {
       for (let slot = start, at = 0; slot < end; slot++) {
         const part = stack[slot]?.value as LuaString;
         if (part.isShort) writeLatin1(part.key(), target, at);
-        else target.set(part.getstr(), at);
+        else copyBytes(this.funds.meter, part.getstr(), 0, part.length, target, at);
         at += part.length;
       }
     });
@@ -144,8 +147,7 @@ export class Strings {
   compare(left: LuaString, right: LuaString): number {
     if (left === right) return 0;
     if (left.isShort && right.isShort) return left.key() < right.key() ? -1 : Number(left.key() > right.key());
-    this.funds.meter.spendBytes(Math.min(left.length, right.length));
-    return Buffer.compare(left.getstr(), right.getstr());
+    return compareBytes(this.funds.meter, left.getstr(), right.getstr());
   }
 
   areEqual(left: LuaString, right: LuaString): boolean {
@@ -160,9 +162,18 @@ export class Strings {
 
   makeKey(string: LuaString): string {
     const bytes = string.getstr();
-    this.funds.meter.spend(bytes.length >>> 3);
-    const isLiteral = bytes.length <= MAX_LITERAL_KEY_BYTES;
-    string.text = isLiteral ? toLatin1(bytes) : DIGEST_MARK + createHash('sha256').update(bytes).digest('binary');
+    const { meter } = this.funds;
+    if (bytes.length <= MAX_LITERAL_KEY_BYTES) {
+      meter.spend(bytes.length >>> 3);
+      string.text = toLatin1(bytes);
+    } else {
+      const hash = createHash('sha256');
+      inSlices(0, bytes.length, (start, end) => {
+        meter.spend((end - start) >>> 3);
+        hash.update(bytes.subarray(start, end));
+      });
+      string.text = DIGEST_MARK + hash.digest('binary');
+    }
     return string.text;
   }
 

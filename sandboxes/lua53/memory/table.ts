@@ -170,6 +170,7 @@ export class Table implements Tracked {
   prune(isGone: (type: number, value: unknown) => boolean): void {
     const { array } = this;
     for (let at = 0; at < array.length; at += 2) {
+      this.funds.meter.pollAt(at);
       if (!isGone(array[at] as number, array[at + 1])) continue;
       array[at] = TAG.nil;
       array[at + 1] = null;
@@ -262,11 +263,13 @@ export class Table implements Tracked {
     countIndex(newIndex);
     meter.spend(array.length >>> 4);
     for (let at = 0; at < array.length; at += 2) {
+      meter.pollAt(at);
       if (array[at] === TAG.nil) continue;
       countIndex(at / 2 + 1);
       keys++;
     }
     for (let entry = this.first; entry !== null; entry = entry.next) {
+      meter.pollAt(keys + removed);
       if (entry.type === TAG.nil) {
         removed++;
       } else {
@@ -300,6 +303,7 @@ export class Table implements Tracked {
     if (resizesArray) {
       funds.meter.spend(arraySlots >>> 3);
       for (let at = 0; at < array.length; at += 2) {
+        funds.meter.pollAt(at);
         array[at + 1] = at < old.length ? old[at + 1] : null;
         array[at] = at < old.length ? old[at] : TAG.nil;
       }
@@ -314,6 +318,7 @@ export class Table implements Tracked {
       });
     }
     for (let at = array.length; at < old.length; at += 2) {
+      funds.meter.pollAt(at);
       if (old[at] === TAG.nil) continue;
       funds.meter.spend(2);
       this.append(TAG.integer, at / 2 + 1, old[at] as number, old[at + 1]);
