@@ -862,6 +862,14 @@ paths:
                         baselineBytes:
                           type: integer
                           minimum: 0
+                        maxMemoryBytes:
+                          type: integer
+                          minimum: 0
+                          description: The largest memory limit that this machine can serve. Budgets may allow less.
+                        realBytesPerByte:
+                          description: "If its sizes are modelled: the most real memory for each byte charged."
+                          type: integer
+                          minimum: 0
                         reason:
                           description: Why it is not available.
                           type:
@@ -875,6 +883,7 @@ paths:
                         - notes
                         - available
                         - baselineBytes
+                        - maxMemoryBytes
                         - reason
                       additionalProperties: false
                 required:

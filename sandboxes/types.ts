@@ -115,6 +115,11 @@ export interface Language<Assets = unknown> {
   readonly defaultName: string;
   /** How it differs from the stock interpreter, a sentence each. */
   readonly notes: readonly string[];
+  /**
+   * Only for an interpreter that keeps a job's data on the worker's JavaScript heap: the most memory that it really
+   * takes for each byte that it charges.
+   */
+  readonly realBytesPerByte?: number;
   /** Once for each process. If the language cannot be served, it rejects with a message that says what to do. */
   load(): Promise<Assets>;
   /** Once for each worker. */

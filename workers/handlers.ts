@@ -1,4 +1,5 @@
 // What a worker does: boot each language once, then run one job at a time.
+import { getHeapStatistics } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
@@ -43,7 +44,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   if (parentPort === null) throw new Error('This module runs only in a worker thread.');
   // Every job takes a report from this pool, and making a new one takes microseconds.
   Buffer.poolSize = BUFFER_POOL_BYTES;
-  const { assets, ...shared }: WorkerData = workerData;
+  const { assets, maxGarbageBytes, ...shared }: WorkerData = workerData;
   const supervisor = createSupervisor(new ControlBlock(shared.control), parentPort);
   const channel = new BundleChannel(shared.channel);
   const sandboxes = new Map<string, Sandbox>();
@@ -54,7 +55,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       try {
         const sandbox = language.boot(assets.get(id));
         sandboxes.set(id, sandbox);
-        return { id, baselineBytes: sandbox.baselineBytes };
+        return { id, baselineBytes: sandbox.baselineBytes, heapLimitBytes: getHeapStatistics().heap_size_limit };
       } catch (error) {
         return { id, failure: error instanceof Error ? error.message : String(error) };
       }
@@ -84,6 +85,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     describe: () => boots,
     run(task) {
       const outcome = execute(task, supervisor);
+      // The next job may go to another worker, and would otherwise grow beside what this one left.
+      const { realBytesPerByte = 0 } = languages.find(({ id }) => id === task.language) ?? {};
+      if (realBytesPerByte * outcome.memory.maximumBytes > maxGarbageBytes) collectGarbage();
       const reports = withOwnBuffer(outcome.reports);
       const result = { ...toResult(outcome), reports };
       if (reports.length < TRANSFER_FROM_BYTES) return result;

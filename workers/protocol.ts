@@ -7,10 +7,12 @@ export interface WorkerData {
   channel: SharedArrayBuffer;
   /** What `Language.load` gave, by language id. */
   assets: Map<string, unknown>;
+  /** A job that may have left more than this on the JavaScript heap is cleared up before it is answered. */
+  maxGarbageBytes: number;
 }
 
 /** How one language fared when the worker booted it. */
-export type Boot = { id: string; baselineBytes: number } | { id: string; failure: string };
+export type Boot = { id: string; baselineBytes: number; heapLimitBytes: number } | { id: string; failure: string };
 
 /** How a job ended. */
 export interface Result {

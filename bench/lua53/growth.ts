@@ -68,5 +68,9 @@ export const GROWTH: Readonly<Record<string, string>> = {
   'long strings, replaced many times first': `local kept, count = {}, tonumber(arg[1]) // 1500
     for round = 1, 20 do for i = 1, count do kept[i] = ("x"):rep(1000) end end
     while true do kept = {kept, ("x"):rep(1000)} end`,
+  'number keys, encoded': `local t = {x = 0} for i = 1, tonumber(arg[1]) // 32 do t[i] = 1 end
+    json.encode(t) while true do t = {t} end`,
+  'values that wait for weak keys': `local weak, keys = setmetatable({}, {__mode = "k"}), false
+    while true do keys = {keys} weak[keys] = {} end`,
   'decoded JSON': keeping(`json.decode('[{"a":1.5},[],"text"]')`),
 };

@@ -55,7 +55,7 @@ function growth(name: string): Figure {
     JSON.parse(report);
   if (status !== 'memory_limit') throw new Error(`${name} ended with ${status}, not memory_limit`);
   const detail = `${(grownBytes / MIB).toFixed(0)} ÷ ${(chargedBytes / MIB).toFixed(0)} MiB`;
-  return { name: `real ÷ charged: ${name}`, ratio: grownBytes / chargedBytes, detail, atMost: 8 };
+  return { name: `real ÷ charged: ${name}`, ratio: grownBytes / chargedBytes, detail, atMost: lua53.realBytesPerByte };
 }
 
 export async function measure(): Promise<Figure[]> {

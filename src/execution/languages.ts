@@ -2,10 +2,14 @@
 import type { Language } from '../../sandboxes/types.ts';
 import type { Boot } from '../../workers/protocol.ts';
 import { messageOf, Problem, quote } from '../model/problem.ts';
+import { maxLimitBytes } from './script-heaps.ts';
 
-export interface LanguageInfo extends Pick<Language, 'id' | 'aliases' | 'version' | 'defaultName' | 'notes'> {
+export interface LanguageInfo
+  extends Pick<Language, 'id' | 'aliases' | 'version' | 'defaultName' | 'notes' | 'realBytesPerByte'> {
   available: boolean;
   baselineBytes: number;
+  /** The largest memory limit that this process can serve. */
+  maxMemoryBytes: number;
   /** Why it is not available. */
   reason: string | null;
 }
@@ -41,8 +45,18 @@ export class Languages {
     });
     const assets = new Map<string, unknown>();
     const load = async (language: Language): Promise<LanguageInfo> => {
-      const { id, aliases, version, defaultName, notes } = language;
-      const info = { id, aliases, version, defaultName, notes, available: false, baselineBytes: 0 };
+      const { id, aliases, version, defaultName, notes, realBytesPerByte } = language;
+      const info = {
+        id,
+        aliases,
+        version,
+        defaultName,
+        notes,
+        realBytesPerByte,
+        available: false,
+        baselineBytes: 0,
+        maxMemoryBytes: 0,
+      };
       if (chosen?.includes(language) === false) return { ...info, reason: 'The operator left it out of --languages.' };
       try {
         assets.set(id, await language.load());
@@ -58,8 +72,12 @@ export class Languages {
     for (const boot of boots) {
       const info = findLanguage(this.all, boot.id);
       if (info === undefined) continue;
-      if ('failure' in boot) info.reason = boot.failure;
-      else info.baselineBytes = boot.baselineBytes;
+      if ('failure' in boot) {
+        info.reason = boot.failure;
+      } else {
+        info.baselineBytes = boot.baselineBytes;
+        info.maxMemoryBytes = maxLimitBytes(info, boot.heapLimitBytes);
+      }
       info.available = info.reason === null;
     }
   }

@@ -11,6 +11,7 @@ import { MemoryTotals } from './memory-totals.ts';
 import { WorkerPool } from './pool.ts';
 import { type JobFacts, queueMsOf } from './record.ts';
 import type { Run } from './run.ts';
+import { makeRoomInWorkers } from './script-heaps.ts';
 import { trimWhenGrown } from './trim.ts';
 import { WATCH_EVERY_MS, type Worker } from './worker.ts';
 
@@ -41,7 +42,8 @@ export class Node {
     this.log = log;
     this.#jobLog = options.jobLog;
     this.languages = languages;
-    this.pool = new WorkerPool(options.workers, { file, assets: languages.assets }, log);
+    const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
+    this.pool = new WorkerPool(options.workers, { file, assets: languages.assets, heapMb }, log);
     this.memoryBudgetBytes = options.memoryBudgetBytes;
     // One timer for all jobs, so that a job sets none.
     this.#watch = setInterval(() => {

@@ -10,6 +10,7 @@ import { messageOf } from '../model/problem.ts';
 import { MIB } from '../model/size.ts';
 import type { JobFacts } from './record.ts';
 import { Run } from './run.ts';
+import { maxGarbageBytes } from './script-heaps.ts';
 
 /** How often `watch` must be called. Patience is counted in calls, so a pause of the whole process costs no worker. */
 export const WATCH_EVERY_MS = 100;
@@ -32,6 +33,8 @@ export interface WorkerSetup {
   /** The module that the thread loads. */
   file: string;
   assets: WorkerData['assets'];
+  /** Node's default if there is none. */
+  heapMb?: number;
 }
 
 function taskOf({ request, limits, debug }: JobFacts): Task {
@@ -56,7 +59,7 @@ export class Worker {
   #garbageAgeMs: number | null = null;
 
   /** `onLost` is called once if the thread dies or hangs, before its job is ended. */
-  constructor({ file, assets }: WorkerSetup, onLost: (reason: string) => void) {
+  constructor({ file, assets, heapMb }: WorkerSetup, onLost: (reason: string) => void) {
     this.#onLost = onLost;
     this.#thread = new Piscina({
       filename: file,
@@ -64,9 +67,13 @@ export class Worker {
       minThreads: 1,
       maxThreads: 1,
       recordTiming: false,
-      workerData: { control: this.#control.buffer, channel: this.#channel.buffer, assets } satisfies WorkerData,
-      // The heap is left unbounded, since Lua 5.3 keeps a job's data there.
-      resourceLimits: { stackSizeMb: STACK_MB },
+      workerData: {
+        control: this.#control.buffer,
+        channel: this.#channel.buffer,
+        assets,
+        maxGarbageBytes: maxGarbageBytes(),
+      } satisfies WorkerData,
+      resourceLimits: { stackSizeMb: STACK_MB, maxOldGenerationSizeMb: heapMb },
       // The environment holds the admin key.
       env: {},
       execArgv: [],

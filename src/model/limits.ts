@@ -33,15 +33,15 @@ export const limitsInForce = z.strictObject({
   outputBytes: count,
 }) satisfies z.ZodType<Limits>;
 
-/** A default shrinks to fit the tenant; a limit that was asked for is kept or refused. */
+/** A default shrinks to fit; a limit that was asked for is kept or refused. */
 export function completeLimits(
   asked: Partial<Limits>,
-  language: { id: string; baselineBytes: number },
+  language: { id: string; baselineBytes: number; maxMemoryBytes: number },
   tenant: Tenant,
   serviceBytes: number,
 ): Limits {
   const {
-    memoryBytes = Math.min(DEFAULT_LIMITS.memoryBytes, tenant.maxJobBytes, serviceBytes),
+    memoryBytes = Math.min(DEFAULT_LIMITS.memoryBytes, tenant.maxJobBytes, serviceBytes, language.maxMemoryBytes),
     timeMs = Math.min(DEFAULT_LIMITS.timeMs, tenant.maxTimeMs),
     steps = DEFAULT_LIMITS.steps,
     outputBytes = DEFAULT_LIMITS.outputBytes,
@@ -56,6 +56,10 @@ export function completeLimits(
   }
   if (memoryBytes > serviceBytes) {
     throw new Problem('limit_too_high', memoryIs("above the service's whole memory budget of", serviceBytes));
+  }
+  if (memoryBytes > language.maxMemoryBytes) {
+    const relation = `above what this machine's memory and Node's heap can hold for ${language.id}, its maxMemoryBytes of`;
+    throw new Problem('limit_too_high', memoryIs(relation, language.maxMemoryBytes));
   }
   if (timeMs > tenant.maxTimeMs) {
     const detail = `limits.timeMs is ${timeMs}, above the tenant's maxTimeMs of ${tenant.maxTimeMs}.`;

@@ -13,8 +13,12 @@ export type ServiceProcess = Client & {
 };
 
 /** Call it inside a test: the process is killed when that ends. Rejects with its output if it does not start. */
-export async function spawnService(args: string[], adminKey: string | null = null): Promise<ServiceProcess> {
-  const command = [packagePath('dist', 'src', 'cli', 'main.js'), 'serve', '--port', '0', ...args];
+export async function spawnService(
+  args: string[],
+  adminKey: string | null = null,
+  nodeFlags: string[] = [],
+): Promise<ServiceProcess> {
+  const command = [...nodeFlags, packagePath('dist', 'src', 'cli', 'main.js'), 'serve', '--port', '0', ...args];
   const child = spawn(process.execPath, command, { env: adminKey === null ? {} : { GUARDZONE_ADMIN_KEY: adminKey } });
   const exited = new Promise<number | null>((resolve) => child.once('close', resolve));
   const stop = (signal: NodeJS.Signals): Promise<number | null> => {

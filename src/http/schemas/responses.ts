@@ -36,6 +36,10 @@ export const languages = z.strictObject({
       notes: z.array(z.string()).describe('How it differs from the stock interpreter.'),
       available: z.boolean(),
       baselineBytes: count,
+      maxMemoryBytes: count.describe('The largest memory limit that this machine can serve. Budgets may allow less.'),
+      realBytesPerByte: count
+        .optional()
+        .describe('If its sizes are modelled: the most real memory for each byte charged.'),
       reason: z.string().nullable().describe('Why it is not available.'),
     }),
   ),
