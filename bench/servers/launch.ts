@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { packagePath } from '../../sandboxes/paths.ts';
 import type { ServiceOptions } from '../../src/service/options.ts';
 
 export interface Server {
@@ -12,16 +13,19 @@ export interface Server {
   stop(): Promise<void>;
 }
 
-/** Each server module sends its URL when it listens, and exits when this process lets go of it. */
+/** Each server module sends its URL when it listens, and exits when this process lets go of it. `checkout` has another build. */
 export async function launch(
   name: 'echo' | 'plain' | 'guardzone',
   options: Partial<ServiceOptions> = {},
+  checkout = packagePath(),
 ): Promise<Server> {
   const folder = await mkdtemp(join(tmpdir(), 'guardzone-bench-'));
   // The log goes to a file, as it would in service, so that its cost is counted.
   const log = await open(join(folder, 'log'), 'w');
   const settings = JSON.stringify({ port: 0, dataDir: join(folder, 'data'), ...options });
-  const child = fork(new URL(`${name}.js`, import.meta.url), [settings], { stdio: ['ignore', log.fd, 2, 'ipc'] });
+  const child = fork(join(checkout, 'dist', 'bench', 'servers', `${name}.js`), [settings], {
+    stdio: ['ignore', log.fd, 2, 'ipc'],
+  });
   const exited = once(child, 'exit');
   async function stop(): Promise<void> {
     if (child.connected) child.disconnect();

@@ -2,13 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { launch, type Server } from '../servers/launch.ts';
-import { ANSWER, CONNECTIONS, median, perSecond } from '../servers/load.ts';
+import { ANSWER, batchedPerSecond, CONNECTIONS, inTurns, perSecond, rateFigure } from '../servers/load.ts';
 import { RedisServer } from '../servers/redis.ts';
 import type { Figure } from '../suite.ts';
-
-const WARM_UP_SECONDS = 3;
-const ROUND_SECONDS = 2;
-const ROUNDS = 3;
 
 interface Usage {
   jobs: number;
@@ -33,18 +29,10 @@ async function usageOf(server: RedisServer): Promise<Usage> {
   });
 }
 
-function costs(before: Usage, after: Usage): Figure[] {
-  const jobs = after.jobs - before.jobs;
-  const each = (name: string, of: keyof Usage): Figure => {
-    const spent = Math.round(after[of] - before[of]);
-    return { name: `Redis's ${name} ÷ jobs`, ratio: spent / jobs, detail: `${spent} ÷ ${jobs}` };
-  };
-  return [
-    each('bytes of memory', 'bytes'),
-    each('script calls', 'scripts'),
-    each('commands, within scripts too', 'commands'),
-    each('microseconds of CPU', 'cpuMicroseconds'),
-  ];
+/** What Redis spent on each job since `before`. */
+async function costsSince(before: Usage, server: RedisServer): Promise<(of: keyof Usage) => number> {
+  const after = await usageOf(server);
+  return (of) => (after[of] - before[of]) / (after.jobs - before.jobs);
 }
 
 async function totalPerSecond(servers: Server[], seconds: number): Promise<number> {
@@ -52,42 +40,77 @@ async function totalPerSecond(servers: Server[], seconds: number): Promise<numbe
   return rates.reduce((sum, rate) => sum + rate);
 }
 
+/**
+ * GUARDZONE_BENCH_BASELINE may name a built checkout of release 0.1.0, which gave each job a record and a queue entry.
+ * What a job costs Redis is then held to a tenth of what it costs there.
+ */
 export async function measure(): Promise<Figure[]> {
   if (spawnSync('redis-server', ['--version']).status !== 0) {
     console.log('  redis-server is not on the PATH, so this suite is skipped.');
     return [];
   }
+  const baseline = process.env.GUARDZONE_BENCH_BASELINE;
   const workers = Math.min(Math.max(availableParallelism(), 2), CONNECTIONS);
   const stops: (() => Promise<void>)[] = [];
-  async function start(nodes: number, redis: RedisServer | null): Promise<{ servers: Server[]; rates: number[] }> {
-    const servers: Server[] = [];
-    while (servers.length < nodes) {
-      const server = await launch('guardzone', { workers, redis: redis?.url });
-      stops.push(server.stop);
-      servers.push(server);
-    }
-    await totalPerSecond(servers, WARM_UP_SECONDS);
-    return { servers, rates: [] };
+  async function start(redis: RedisServer | null, checkout?: string): Promise<Server> {
+    const server = await launch('guardzone', { workers, redis: redis?.url }, checkout);
+    stops.push(server.stop);
+    return server;
   }
-  async function startRedis(): Promise<RedisServer> {
+  async function startCluster(nodes: number, checkout?: string) {
     const redis = await RedisServer.start();
     stops.push(() => redis.remove());
-    return redis;
+    const servers: Server[] = [];
+    while (servers.length < nodes) servers.push(await start(redis, checkout));
+    return {
+      redis,
+      servers,
+      before: await usageOf(redis),
+      rate: (seconds: number) => totalPerSecond(servers, seconds),
+    };
   }
   try {
-    const redis = await startRedis();
-    const contenders = [await start(1, null), await start(1, redis), await start(2, await startRedis())];
-    const before = await usageOf(redis);
-    // They take turns, so that a noisy spell falls on all of them.
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const { servers, rates } of contenders) rates.push(await totalPerSecond(servers, ROUND_SECONDS));
-    }
-    const [embedded = 0, one = 0, two = 0] = contenders.map(({ rates }) => Math.round(median(rates)));
-    return [
-      { name: 'small jobs a second, one node ÷ embedded', ratio: one / embedded, detail: `${one} ÷ ${embedded}` },
-      { name: 'the same, two nodes on this machine ÷ embedded', ratio: two / embedded, detail: `${two} ÷ ${embedded}` },
-      ...costs(before, await usageOf(redis)),
+    const [embedded, one, two, batched] = [
+      await start(null),
+      await startCluster(1),
+      await startCluster(2),
+      await startCluster(1),
     ];
+    const old = baseline === undefined ? undefined : await startCluster(1, baseline);
+    const rates = await inTurns(
+      {
+        embedded: (seconds) => perSecond(embedded, ANSWER, seconds),
+        one: one.rate,
+        two: two.rate,
+        batched: (seconds) => batchedPerSecond(batched.servers[0] as Server, seconds),
+        old: old?.rate ?? (async () => 0),
+      },
+      async () => {
+        for (const cluster of [one, batched, ...(old ? [old] : [])]) cluster.before = await usageOf(cluster.redis);
+      },
+    );
+    const [single, inBatch] = [
+      await costsSince(one.before, one.redis),
+      await costsSince(batched.before, batched.redis),
+    ];
+    const cost = (name: string, of: keyof Usage): Figure => ({
+      name: `Redis's ${name} ÷ jobs`,
+      ratio: single(of),
+      detail: `${inBatch(of).toFixed(1)} in a batch`,
+    });
+    const figures = [
+      rateFigure('small jobs a second, one node ÷ embedded', rates.one, rates.embedded, 0.4),
+      rateFigure('the same, two nodes on this machine ÷ embedded', rates.two, rates.embedded),
+      rateFigure('on one node, in batches of 1,000 ÷ one by one', rates.batched, rates.one, 0.8),
+      cost('bytes of memory', 'bytes'),
+      cost('script calls', 'scripts'),
+      cost('commands, within scripts too', 'commands'),
+      cost('microseconds of CPU', 'cpuMicroseconds'),
+    ];
+    if (old === undefined) return figures;
+    const [now, then] = [single('cpuMicroseconds'), (await costsSince(old.before, old.redis))('cpuMicroseconds')];
+    const detail = `${now.toFixed(1)} ÷ ${then.toFixed(1)} µs; it served ${rates.old} a second`;
+    return [...figures, { name: "the same ÷ the baseline's", ratio: now / then, detail, atMost: 0.1 }];
   } finally {
     for (const stop of stops.reverse()) await stop();
   }

@@ -19,18 +19,18 @@ export function completeRequest(
   const language = node.languages.require(given.language);
   const name = given.name ?? language.defaultName;
   if (given.files !== undefined && given.main === undefined) checkScriptName(name, given.files);
-  return {
-    ...given,
+  // V8 takes microseconds to add fields to an object that was spread.
+  return Object.assign({}, given, {
     language: language.id,
     name,
     inputJson: given.inputJson ?? null,
     seed: given.seed ?? randomSeed(),
     limits: completeLimits(given.limits ?? {}, language, tenant, node.memoryBudgetBytes),
     debug: given.debug ?? {},
-  };
+  });
 }
 
 /** Unless the batch names a seed, each of its runs gets its own. */
 export function completeVariation(run: Variation, batchSeed: number | undefined): Variation {
-  return { ...run, seed: run.seed ?? batchSeed ?? randomSeed() };
+  return Object.assign({ seed: batchSeed ?? randomSeed() }, run);
 }

@@ -81,6 +81,15 @@ export function resultWithoutScript(status: FinalStatus, file: string, message: 
   return { ...QUEUED, status, error: { message, file, line: 0, traceback: '' } };
 }
 
+export function cancelledResult({ request }: JobFacts): Result {
+  return resultWithoutScript('cancelled', request.name, 'The job was cancelled before it started.');
+}
+
+export function interruptedResult({ request, attempts }: JobFacts): Result {
+  const message = `The job was interrupted ${attempts} times, and is not run again.`;
+  return resultWithoutScript('internal_error', request.name, message);
+}
+
 export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
   return Math.max(0, (startedMs ?? Date.now()) - createdMs);
 }

@@ -10,12 +10,17 @@ import { checkRequest } from '../model/request.ts';
 import { completeSettings, DEFAULT_TENANT, MAX_TIME_MS, type Tenant } from '../model/tenant.ts';
 import type { ScriptRequest } from './types.ts';
 
-/** The program is its own operator, so it has the widest bounds that a tenant can be given. */
+/** The program is its own operator, so its jobs have the widest limits that a tenant can be given, and its queue none. */
 export const OWN_TENANT: Tenant = {
   id: DEFAULT_TENANT,
   debug: {},
   createdAt: new Date(0).toISOString(),
-  ...completeSettings({ maxJobBytes: MAX_LIMIT_BYTES, maxTimeMs: MAX_TIME_MS }),
+  ...completeSettings({
+    maxJobBytes: MAX_LIMIT_BYTES,
+    maxTimeMs: MAX_TIME_MS,
+    maxQueued: Infinity,
+    maxQueuedBytes: Infinity,
+  }),
 };
 
 const contentsOf = (data: Contents | Uint8Array): Contents =>

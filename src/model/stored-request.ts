@@ -7,11 +7,13 @@ const STRING_OVERHEAD_BYTES = 32;
 
 /** About what a request, or a variation of one, holds in memory while it is queued. */
 export function weighBytes(value: unknown): number {
-  if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
-  if (typeof value !== 'object') return 0;
-  const overheadBytes = Array.isArray(value) ? STRING_OVERHEAD_BYTES : 0;
+  if (typeof value === 'string') return value.length;
+  if (typeof value !== 'object' || value === null) return 0;
+  if (Array.isArray(value))
+    return value.reduce<number>((sum, item) => sum + STRING_OVERHEAD_BYTES + weighBytes(item), 0);
+  if (value instanceof Uint8Array) return value.length;
   let bytes = 0;
-  for (const name in value) bytes += overheadBytes + weighBytes(value[name as keyof typeof value]);
+  for (const field of Object.values(value)) if (typeof field !== 'number') bytes += weighBytes(field);
   return bytes;
 }
 

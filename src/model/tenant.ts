@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { type LiveOptions, MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
 import { liveDebug } from './debug.ts';
 import { count, size, time } from './fields.ts';
+import { Problem, quote } from './problem.ts';
 import { GIB, KIB, MIB, TIB } from './size.ts';
 
 /** Always exists. The admin key, and everyone in an open service, runs jobs as this tenant. */
@@ -58,6 +59,10 @@ export const tenant = z
   .meta({ id: 'Tenant' });
 
 export type Tenant = z.infer<typeof tenant>;
+
+export function tenantRemoved(id: string): Problem {
+  return new Problem('not_found', `The tenant ${quote(id)} has been removed.`);
+}
 
 export const keyInfo = z.strictObject({ id: z.string(), createdAt: time });
 

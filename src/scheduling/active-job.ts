@@ -1,13 +1,9 @@
-// A job that the embedded mode holds in memory: from its submission until its final state is stored.
+// A job that this process holds, and its states. docs/architecture.md has a diagram of them.
 import type { Result } from '../../workers/protocol.ts';
-import type { Store } from '../backends/sqlite/database.ts';
-import type { Entry } from '../backends/sqlite/records.ts';
-import type { JobRow, RequestRow } from '../backends/sqlite/rows.ts';
-import { describeJob, type JobFacts, QUEUED, type Standing } from '../execution/record.ts';
+import { describeJob, type JobFacts, QUEUED } from '../execution/record.ts';
 import type { Run } from '../execution/run.ts';
 import type { JobText } from '../model/job.ts';
 import type { JobRequest } from '../model/request.ts';
-import { encodeRequest } from '../model/stored-request.ts';
 import type { Room } from './backlog.ts';
 import type { Schedulable } from './scheduler.ts';
 
@@ -18,38 +14,62 @@ export interface Submission extends Room {
   readonly seq: number;
   readonly lastSeq: number;
   /**
-   * Whether the store knows of it. A job whose caller waits is `no` until it ends, unless a list is about to show it:
-   * nobody has its id, so a crash loses nothing that was promised.
+   * Whether the store knows of it. A job whose caller waits is `no` for as long as it can be: nobody has its id, so a
+   * crash loses nothing that was promised. `shared` jobs are the cluster's, and are held here only for one turn.
    */
-  stored: 'no' | 'pending' | 'yes';
+  stored: 'no' | 'pending' | 'yes' | 'shared';
 }
 
-interface Waiter {
-  resolve(job: JobText | null): void;
-  reject(problem: unknown): void;
+/** What waits for a change of state that is under way. It is called before the job can change again. */
+export type Deferred = (() => void)[];
+
+/** One use of a worker, on one lease: for a job alone, or for a bundle. */
+export interface Turn {
+  readonly tenant: string;
+  readonly leaseBytes: number;
+  /** Empty while the cluster is being asked for them. */
+  jobs: ActiveJob[];
+  isBundle: boolean;
+  readonly deferred: Deferred;
 }
+
+/** `cancelled` means that a caller has asked for it. A job that is stopped for any other reason runs again. */
+export type JobState =
+  | { readonly name: 'queued' }
+  /** It has a worker to itself, and the store is being told. */
+  | { readonly name: 'starting'; readonly turn: Turn; cancelled: boolean }
+  | { readonly name: 'running'; readonly run: Run; cancelled: boolean }
+  /** To callers it is still queued. */
+  | { readonly name: 'bundled'; readonly turn: Turn; cancelled: boolean }
+  /** It is on its way to the cluster's queue. */
+  | { readonly name: 'leaving'; readonly deferred: Deferred }
+  /** Its result is on its way to the store. */
+  | { readonly name: 'ended'; readonly result: Result }
+  /** It is not held: not yet, or no longer. */
+  | { readonly name: 'away' };
+
+export const AWAY: JobState = { name: 'away' };
+export const IN_QUEUE: JobState = { name: 'queued' };
 
 export class ActiveJob implements Schedulable {
   readonly facts: JobFacts;
   readonly submission: Submission;
-  /** Set while it holds a worker and its start is being stored. */
-  starting: Promise<void> | null = null;
-  /** Set while it is with a worker in a bundle. It counts as queued until it is known to have ended. */
-  bundled: Promise<void> | null = null;
-  /** It has held up a bundle, and joins no other. */
-  alone = false;
-  run: Run | null = null;
-  /** Asked to stop by a caller, rather than by a shutdown. */
-  cancelled = false;
-  /** Set when it has ended. */
-  final: JobRow | null = null;
-  readonly #variationJson: string;
-  #waiters: Waiter[] = [];
+  /** How it differs from its submission's request. */
+  readonly variationJson: string;
+  /** It joins no bundle: it is large, or has held one up, or has been started before. */
+  alone: boolean;
+  /** Only `ActiveJobs` changes it. */
+  state = AWAY;
 
-  constructor(facts: JobFacts, submission: Submission, variationJson: string) {
+  constructor(facts: JobFacts, submission: Submission, variationJson: string, alone: boolean) {
+    this.alone = alone;
     this.facts = facts;
     this.submission = submission;
-    this.#variationJson = variationJson;
+    this.variationJson = variationJson;
+  }
+
+  get id(): string {
+    return this.facts.id;
   }
 
   get tenant(): string {
@@ -60,8 +80,13 @@ export class ActiveJob implements Schedulable {
     return this.facts.request.limits.memoryBytes;
   }
 
-  get #status(): 'queued' | 'running' {
-    return this.run === null && this.starting === null ? 'queued' : 'running';
+  /** False for one of the cluster's, about which the store knows best. */
+  get isOwn(): boolean {
+    return this.submission.stored !== 'shared';
+  }
+
+  get run(): Run | null {
+    return this.state.name === 'running' ? this.state.run : null;
   }
 
   /** As it stands, for a job that has not ended. */
@@ -69,78 +94,8 @@ export class ActiveJob implements Schedulable {
     return describeJob(this.facts, this.run?.standing() ?? QUEUED);
   }
 
-  end(result: Result): JobRow {
-    this.final = this.toRow(result);
-    return this.final;
-  }
-
-  toRow(standing: Standing): JobRow {
-    const { id, tenant, language, status, detailsJson, outputJson } = describeJob(this.facts, standing);
-    const [requestSeq, variationJson] = [this.submission.seq, this.#variationJson];
-    return {
-      id,
-      tenant,
-      language,
-      status,
-      detailsJson,
-      outputJson,
-      requestSeq,
-      variationJson,
-      reports: standing.reports,
-    };
-  }
-
-  /** Stores what a restart needs to know of a job that has not ended. */
-  save(store: Store, status = this.#status): Promise<void> {
-    return saveJobs(store, this.submission, [this.toRow({ ...QUEUED, status })]);
-  }
-
-  /** Settled by the next `answer` or `refuse`. */
-  wait(signal?: AbortSignal): Promise<JobText | null> {
-    return new Promise((resolve, reject) => {
-      const waiter = { resolve, reject };
-      this.#waiters.push(waiter);
-      signal?.addEventListener('abort', () => {
-        this.#waiters = this.#waiters.filter((other) => other !== waiter);
-        resolve(null);
-      });
-    });
-  }
-
-  answer(job: JobText): void {
-    for (const { resolve } of this.#waiters.splice(0)) resolve(job);
-  }
-
-  refuse(problem: unknown): void {
-    for (const { reject } of this.#waiters.splice(0)) reject(problem);
-  }
-}
-
-/** For jobs that have ended. False, with nothing done, unless all are new to the store and fit its journal. */
-export function saveAtOnce(store: Store, jobs: ActiveJob[]): boolean {
-  const entries: Entry[] = [];
-  for (const { submission, final } of jobs) {
-    if (submission.stored !== 'no' || !final?.reports) return false;
-    entries.push({ request: encodeRequest(submission.request), job: final, reports: final.reports });
-  }
-  if (!store.writeAtOnce(entries)) return false;
-  for (const { submission } of jobs) submission.stored = 'yes';
-  return true;
-}
-
-/** The request goes along until one commit is known to have carried it. */
-export async function saveJobs(store: Store, submission: Submission, rows: JobRow[]): Promise<void> {
-  let request: RequestRow | null = null;
-  if (submission.stored !== 'yes') {
-    const { source, restJson } = encodeRequest(submission.request);
-    request = { seq: submission.seq, lastSeq: submission.lastSeq, source, restJson };
-    submission.stored = 'pending';
-  }
-  try {
-    await store.write('saveJobs', request, rows);
-    submission.stored = 'yes';
-  } catch (error) {
-    if (submission.stored === 'pending') submission.stored = 'no';
-    throw error;
+  /** What a restart needs to know of a job that has not ended. */
+  outline(): JobText {
+    return describeJob(this.facts, this.facts.startedMs === null ? QUEUED : { ...QUEUED, status: 'running' });
   }
 }

@@ -26,7 +26,7 @@ export function serviceQueueBytes(memoryBudgetBytes: number): number {
 
 /** Why there is no room for that many more jobs, or null. `held` has the tenant's tally, and that of all queues. */
 export function queueObstacle(
-  tenant: Tenant,
+  tenant: Pick<Tenant, 'maxQueued' | 'maxQueuedBytes'>,
   held: Tally & { allBytes: number; serviceBytes: number },
   jobs: number,
   requestBytes: number,

@@ -1,315 +1,310 @@
-// Takes the embedded mode's jobs through their life: queued, starting, running, ended, stored.
+// Takes jobs through their life, for every backend and for the library: from the queue to a worker, and to their end.
 //
-// A job holds a place in the backlog while it is queued, and a lease and a worker while it is starting or running.
-// Its waiters are answered only once its final state is in the store.
+// A free worker takes a turn: the scheduler picks a tenant and leases memory, the store agrees, the jobs run, and the
+// store is given what became of them. In a cluster, what is picked may be an offer, which stands for a tenant's jobs in
+// the shared queue; and jobs of this node's own that it cannot run at once go to that queue.
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Result } from '../../workers/protocol.ts';
-import type { Store } from '../backends/sqlite/database.ts';
-import { hasLargeReports, saveReportParts } from '../backends/sqlite/reports.ts';
-import type { JobRow } from '../backends/sqlite/rows.ts';
+import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
-import { resultWithoutScript } from '../execution/record.ts';
+import { cancelledResult, describeJob } from '../execution/record.ts';
 import type { Worker } from '../execution/worker.ts';
-import { messageOf, Problem } from '../model/problem.ts';
-import { MIB } from '../model/size.ts';
-import { Roster } from '../support/short-lived-map.ts';
-import { type ActiveJob, saveAtOnce, saveJobs } from './active-job.ts';
+import { Problem } from '../model/problem.ts';
+import { ActiveJob, AWAY, type Deferred, IN_QUEUE, type Turn } from './active-job.ts';
+import { ActiveJobs, runDeferred } from './active-jobs.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
 import { DispatchTimer } from './dispatch-timer.ts';
-import { type Lease, Scheduler } from './scheduler.ts';
+import { Results } from './results.ts';
+import { type Lease, type Schedulable, Scheduler } from './scheduler.ts';
+import type { Ending, JobStore } from './store.ts';
+import { Waiters } from './waiters.ts';
 
-/** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
-const MAX_STORING_BYTES = 64 * MIB;
 const DRAIN_POLL_MS = 10;
+/** In a cluster, a job waits no longer than this for the node that it came to, since another may be idle. */
+const MAX_LOCAL_WAIT_MS = 20;
+const NOTHING_RAN: BundleEnd = { results: [], suspects: 0 };
+
+const isCancelled = ({ state }: ActiveJob): boolean => 'cancelled' in state && state.cancelled;
+const isQueued = ({ state }: ActiveJob): boolean => state.name === 'queued';
 
 export class Dispatcher {
-  readonly active = new Roster();
-  readonly scheduler: Scheduler<ActiveJob>;
+  readonly active: ActiveJobs;
+  readonly scheduler: Scheduler<Schedulable>;
   readonly backlog: Backlog;
-  readonly #bundler: Bundler;
-  readonly #timer = new DispatchTimer(() => this.dispatch());
+  readonly waiters: Waiters;
   readonly #node: Node;
-  readonly #store: Store;
-  /** Jobs that have ended, but whose final state the store refused. */
-  readonly #unstored = new Set<ActiveJob>();
+  readonly #store: JobStore;
+  readonly #bundler: Bundler;
+  readonly #results: Results;
+  readonly #timer = new DispatchTimer(() => this.dispatch());
+  /** By tenant. Each is in the scheduler's queue. */
+  readonly #offers = new Map<string, Schedulable>();
+  readonly #running = new Set<ActiveJob>();
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
-  #phase: 'open' | 'draining' | 'stopping' | 'drained' = 'open';
-  #storingBytes = 0;
+  #phase: 'open' | 'draining' | 'stopping' = 'open';
 
-  constructor(node: Node, store: Store, budgetOf: (tenant: string) => number) {
+  constructor(node: Node, store: JobStore) {
     this.#node = node;
     this.#store = store;
-    this.scheduler = new Scheduler(node.memoryBudgetBytes, budgetOf);
-    this.#bundler = new Bundler(this.scheduler);
+    this.scheduler = new Scheduler(node.memoryBudgetBytes, (tenant) => store.budgetOf(tenant) ?? Infinity);
     this.backlog = new Backlog(serviceQueueBytes(node.memoryBudgetBytes));
+    this.active = new ActiveJobs(this.backlog);
+    this.waiters = new Waiters(store);
+    this.#bundler = new Bundler(this.scheduler);
+    this.#results = new Results(node, store, this.active, this.waiters);
+    this.#results.onRoom = () => this.dispatch();
     node.pool.onIdle = () => this.dispatch();
-    store.onHealthChange = () => this.#storeChanged();
   }
 
-  /** No queued job will start any more, so nobody should wait for one. */
-  get drained(): boolean {
-    return this.#phase === 'drained';
+  /** False once the service is shutting down. */
+  get isOpen(): boolean {
+    return this.#phase === 'open';
   }
 
-  /** Throws unless new jobs are taken. */
-  checkOpen(): void {
-    if (this.#phase !== 'open') throw new Problem('shutting_down', 'The service is shutting down.');
-    if (this.#node.pool.broken) throw new Problem('workers_unavailable', 'No worker thread can be started.');
-    const { problem } = this.#store;
-    if (problem !== null) throw problem;
-  }
-
-  /** Call `dispatch` afterwards. */
+  /** Queues a job, and dispatches soon, so that it can travel with others. */
   enqueue(job: ActiveJob): void {
-    this.active.add(job);
-    this.backlog.enter(job.submission);
+    this.active.move(job, IN_QUEUE);
     this.scheduler.add(job);
+    if (!this.#bundler.isHeldBack(job)) this.#timer.count(1);
+  }
+
+  /** Says what lease the tenant's next job in the cluster's queue needs, or with null that none can start. */
+  offer(tenant: string, wantedBytes: number | null): void {
+    const old = this.#offers.get(tenant);
+    if (old !== undefined) this.scheduler.remove(old);
+    this.#offers.delete(tenant);
+    if (wantedBytes !== null) {
+      const offer = { tenant, wantedBytes };
+      this.#offers.set(tenant, offer);
+      this.scheduler.add(offer);
+    }
+    this.#timer.count(1);
   }
 
   /** Starts as many jobs as workers and budgets allow. */
   dispatch(): void {
     const { pool } = this.#node;
     this.#timer.reset();
-    while (this.#phase === 'open' && this.#store.problem === null && this.#storingBytes < MAX_STORING_BYTES) {
-      const worker = pool.take();
-      if (worker === undefined) return;
+    while (this.isOpen && pool.hasIdle && this.#store.problem === null && !this.#results.isFull) {
       const lease = this.scheduler.next(performance.now());
-      if (lease === null) {
-        pool.put(worker);
-        return;
-      }
-      const followers = this.#bundler.takeFollowers(lease);
-      if (followers === null || (followers.length === 0 && !worker.awaitsBundle)) this.#start(lease, worker);
-      else this.#runBundle(lease, worker, followers);
+      if (lease === null) break;
+      this.#takeTurn(lease, pool.take() as Worker);
     }
+    if (this.#store.sharing === undefined || this.backlog.jobs(null) === 0) return;
+    const waiting = this.active.of(null).filter(isQueued);
+    const waitedMs = Date.now() - (waiting[0]?.facts.createdMs ?? Infinity);
+    if (!this.#bundler.isAnyAway || waitedMs > MAX_LOCAL_WAIT_MS) for (const job of waiting) void this.#share(job);
   }
 
-  /** Queues a job, and dispatches soon, so that it can travel with others. */
-  offer(job: ActiveJob): void {
-    this.enqueue(job);
-    if (!this.#bundler.isHeldBack(job)) this.#timer.count(1);
-  }
-
-  /** For a tenant that is gone, and has no job left. */
-  forget(tenant: string): void {
-    this.scheduler.forget(tenant);
-    this.#bundler.forget(tenant);
-  }
-
-  /** The job's waiters learn when it has ended. */
+  /** The job's waiters learn when it has ended. It is too late for one that is leaving. */
   cancel(job: ActiveJob): void {
-    job.cancelled = true;
+    const { state } = job;
+    if ('cancelled' in state) state.cancelled = true;
     job.run?.cancel();
-    if (!this.#dequeue(job)) return;
-    this.#endUnstarted(job);
-    this.dispatch();
+    if (state.name !== 'queued') return;
+    this.scheduler.remove(job);
+    void this.end(job, cancelledResult(job.facts));
+    // It may have held up those behind it.
+    this.#timer.count(0);
   }
 
-  /** For a job that is in no queue and holds no lease. */
-  end(job: ActiveJob, result: Result): void {
-    this.#endAll([job], [result]);
+  /** For a job that is in no queue here and has no turn. Resolves when the store has answered. */
+  end(job: ActiveJob, result: Result): Promise<void> {
+    this.active.move(job, { name: 'ended', result });
+    const endings = [{ job, result, text: describeJob(job.facts, result) }];
+    return this.#results.store({ tenant: job.tenant, turn: null, endings, suspects: [] });
   }
 
-  /** Resolves when the job's final state is stored, and rejects if it cannot be. */
-  async settle(job: ActiveJob, signal?: AbortSignal): ReturnType<ActiveJob['wait']> {
-    if (this.#unstored.has(job)) throw this.#store.problem;
-    return job.wait(signal);
-  }
-
-  async drain(graceMs: number): Promise<void> {
-    this.#phase = 'draining';
-    const isBusy = (): boolean => this.scheduler.reservedBytes(null) > 0;
-    const deadlineMs = performance.now() + graceMs;
-    // What is queued is stored first, in case the process is killed before the grace period is over.
-    await this.#keepQueued();
-    while (isBusy() && performance.now() < deadlineMs) await delay(DRAIN_POLL_MS);
-    this.#phase = 'stopping';
-    for (const job of this.active.all()) job.run?.cancel();
-    const isStoring = (job: ActiveJob): boolean => job.final !== null && !this.#unstored.has(job);
-    while (isBusy() || this.active.all().some(isStoring)) await delay(DRAIN_POLL_MS);
-    await this.#keepQueued();
-    this.#phase = 'drained';
-    for (const job of this.active.all()) {
-      if (job.final !== null) continue;
-      if (job.submission.stored === 'yes') job.answer(job.describe());
-      else job.refuse(new Problem('shutting_down', 'The service is shutting down, and could not keep the job.'));
+  /** Brings the store up to date with a job that has not ended, if it has the job. Only a restart needs that. */
+  update(job: ActiveJob): void {
+    const isStored = job.isOwn && job.submission.stored !== 'no';
+    if (isStored && this.active.get(job.id) === job && job.state.name !== 'ended') {
+      this.#store.save(job.submission, [job], true).catch(() => {});
     }
   }
 
-  async #keepQueued(): Promise<void> {
-    const unsaved = this.active.all().filter((job) => job.final === null && job.submission.stored !== 'yes');
-    await Promise.allSettled(unsaved.map((job) => job.save(this.#store)));
-  }
-
-  #dequeue(job: ActiveJob): boolean {
-    const wasQueued = this.scheduler.remove(job);
-    if (wasQueued) this.backlog.leave(job.submission);
-    return wasQueued;
-  }
-
-  #start(lease: Lease<ActiveJob>, worker: Worker): void {
-    const { job } = lease;
-    const { facts } = job;
-    this.backlog.leave(job.submission);
-    if (lease.bytes < job.wantedBytes) facts.limits = { ...facts.limits, memoryBytes: lease.bytes };
-    facts.attempts++;
-    facts.startedMs = Date.now();
-    if (job.submission.stored === 'no') {
-      this.#run(lease, worker);
-      return;
-    }
-    // The attempt is stored before the script runs, so that one which brings the process down is not tried for ever.
-    const proceed = (saved: boolean): void => {
-      job.starting = null;
-      if (saved && worker.alive && !job.cancelled && this.#phase !== 'stopping') {
-        this.#run(lease, worker);
-        return;
-      }
-      this.#node.pool.put(worker);
-      this.scheduler.release(lease, performance.now());
-      this.#undoStart(job);
-      this.dispatch();
+  /** Stores the jobs that so far live only in memory: one tenant's, or all for null. It never rejects. */
+  async keep(tenant: string | null): Promise<void> {
+    const keepOne = (job: ActiveJob): Promise<unknown> | null => {
+      if (job.submission.stored === 'yes') return null;
+      if (job.state.name === 'ended') return this.waiters.expect(job.id);
+      if (this.#store.sharing === undefined) return this.#store.save(job.submission, [job], true);
+      return this.active.whenSteady(job.id, (steady) => (steady && isQueued(steady) ? this.#share(steady) : undefined));
     };
-    job.starting = job.save(this.#store, 'running').then(
-      () => proceed(true),
-      () => proceed(false),
-    );
+    await Promise.allSettled(this.active.of(tenant).map(keepOne));
   }
 
-  #run(lease: Lease<ActiveJob>, worker: Worker): void {
-    const { job } = lease;
-    job.run = this.#node.run(worker, job.facts, (result) => {
-      job.run = null;
-      this.scheduler.release(lease, performance.now());
-      if (result.status === 'cancelled' && !job.cancelled) {
-        this.#undoStart(job);
-        return;
-      }
-      this.#bundler.note(job.tenant, result.runMs, 'alone');
-      // The worker gets its next job before this one is written up.
-      this.dispatch();
-      this.end(job, result);
-    });
-  }
-
-  /** The followers keep their room in the backlog until they have run. */
-  #runBundle(lease: Lease<ActiveJob>, worker: Worker, followers: ActiveJob[]): void {
-    const { tenant } = lease.job;
-    const jobs = [lease.job, ...followers];
-    const startedMs = Date.now();
-    this.backlog.leave(lease.job.submission);
-    this.#bundler.countAway(tenant, 1);
-    const bundled = new Promise<void>((resolve) => {
-      const allFacts = jobs.map(({ facts }) => facts);
-      this.#node.runBundle(worker, tenant, allFacts, ({ results, suspects }) => {
-        this.#bundler.countAway(tenant, -1);
-        this.scheduler.release(lease, performance.now());
-        this.backlog.enter(lease.job.submission);
-        for (const job of jobs) job.bundled = null;
-        this.#requeue(tenant, jobs.slice(results.length), suspects);
-        for (const [index, result] of results.entries()) {
-          const job = jobs[index] as ActiveJob;
-          this.backlog.leave(job.submission);
-          this.#bundler.note(tenant, result.runMs, 'bundled');
-          job.facts.attempts++;
-          job.facts.startedMs = startedMs;
-        }
-        // If enough have gathered, the worker gets them before these are written up.
-        this.#timer.count(this.scheduler.queued(tenant));
-        if (results.length > 0) this.#endAll(jobs.slice(0, results.length), results);
-        resolve();
-      });
-    });
-    for (const job of jobs) job.bundled = bundled;
-  }
-
-  #requeue(tenant: string, jobs: ActiveJob[], suspects: number): void {
-    this.scheduler.putBack(tenant, jobs);
-    for (const [index, job] of jobs.entries()) {
-      job.alone = index < suspects;
-      if (job.cancelled && this.#dequeue(job)) this.#endUnstarted(job);
-    }
-    if (this.#store.problem !== null) this.#storeChanged();
-  }
-
-  /** For a start that came to nothing through no fault of the job, and so is not counted as an attempt. */
-  #undoStart(job: ActiveJob): void {
-    const { facts } = job;
-    facts.attempts--;
-    facts.startedMs = null;
-    facts.limits = facts.request.limits;
-    if (job.cancelled) {
-      this.#endUnstarted(job);
-      return;
-    }
-    this.enqueue(job);
-    job.save(this.#store).catch(() => {});
-  }
-
-  #endUnstarted(job: ActiveJob): void {
-    this.end(job, resultWithoutScript('cancelled', job.facts.request.name, 'The job was cancelled before it started.'));
-  }
-
-  #endAll(jobs: ActiveJob[], results: Result[]): void {
-    const rows = jobs.map((job, index) => {
-      const result = results[index] as Result;
-      this.#node.report(job.facts, result);
-      return job.end(result);
-    });
-    const areStored = saveAtOnce(this.#store, jobs);
-    for (const [index, job] of jobs.entries()) {
-      const row = rows[index] as JobRow;
-      if (areStored) this.#retire(job, row);
-      else this.#storeFinal(job, row);
-    }
-  }
-
-  #retire(job: ActiveJob, row: JobRow): void {
-    this.active.remove(job);
-    job.answer(row);
-  }
-
-  #storeFinal(job: ActiveJob, row: JobRow): void {
-    const save = (stored: JobRow): Promise<void> => saveJobs(this.#store, job.submission, [stored]);
-    const saved = hasLargeReports(row) ? saveReportParts(this.#store, row).then(save) : save(row);
-    const bytes = (row.outputJson?.length ?? 0) + (row.reports?.length ?? 0);
-    this.#storingBytes += bytes;
-    const makeRoom = (): void => {
-      if (this.#storingBytes >= MAX_STORING_BYTES) this.#timer.count(0);
-      this.#storingBytes -= bytes;
-    };
-    saved.then(
-      () => {
-        makeRoom();
-        this.#retire(job, row);
-      },
-      (problem: unknown) => {
-        makeRoom();
-        if (job.submission.stored === 'yes') this.#unstored.add(job);
-        else this.active.remove(job);
-        this.#node.log.error(
-          { job: row.id, tenant: row.tenant, reason: messageOf(problem) },
-          'a result was not stored',
-        );
-        job.refuse(problem);
-      },
-    );
-  }
-
-  #storeChanged(): void {
+  storeChanged(): void {
     const { problem } = this.#store;
     if (problem === null) {
-      for (const job of this.#unstored) if (job.final !== null) this.#storeFinal(job, job.final);
-      this.#unstored.clear();
+      this.#results.retry();
       this.dispatch();
       return;
     }
     // Nothing starts while the store fails. Stored jobs wait for it; the callers of the others are told.
-    for (const job of this.active.all()) {
-      if (job.submission.stored === 'yes' || !this.#dequeue(job)) continue;
-      this.active.remove(job);
-      job.refuse(problem);
+    for (const job of this.active.of(null)) if (isQueued(job)) this.#dropUnlessStored(job, problem);
+  }
+
+  /** For a tenant that is gone, and has no job left. */
+  forget(tenant: string): void {
+    this.offer(tenant, null);
+    this.scheduler.forget(tenant);
+    this.#bundler.forget(tenant);
+    this.#node.forget(tenant);
+  }
+
+  async drain(graceMs: number): Promise<void> {
+    const { sharing } = this.#store;
+    const deadlineMs = performance.now() + graceMs;
+    const waitWhile = async (isBusy: () => boolean, untilMs = Infinity): Promise<void> => {
+      while (isBusy() && performance.now() < untilMs) await delay(DRAIN_POLL_MS);
+    };
+    const isWorking = (): boolean => this.scheduler.running(null) > 0 || this.#results.isStoring;
+    this.#phase = 'draining';
+    // What is queued is stored first, in case the process is killed before the grace period is over.
+    await Promise.all([this.keep(null), sharing?.leave()]);
+    await waitWhile(() => isWorking() || this.#results.isHolding, deadlineMs);
+    this.#phase = 'stopping';
+    for (const job of this.#running) job.run?.cancel();
+    await waitWhile(isWorking);
+    await this.keep(null);
+    // Other nodes may yet finish the jobs that callers here are waiting for.
+    await waitWhile(() => sharing?.hasPeers === true && this.waiters.ids().length > 0, deadlineMs);
+    const problem = new Problem('shutting_down', 'The service is shutting down, and could not keep the job.');
+    for (const job of this.active.of(null)) if (isQueued(job)) this.#dropUnlessStored(job, problem);
+    await this.waiters.dismiss();
+  }
+
+  #dropUnlessStored(job: ActiveJob, problem: Problem): void {
+    if (job.submission.stored === 'yes') return;
+    this.scheduler.remove(job);
+    this.active.move(job, AWAY);
+    this.waiters.refuse(job.id, problem);
+  }
+
+  /** Moves a queued job to the cluster's queue. Its waiters stay. */
+  async #share(job: ActiveJob): Promise<void> {
+    const deferred: Deferred = [];
+    this.scheduler.remove(job);
+    this.active.move(job, { name: 'leaving', deferred });
+    await this.#store.save(job.submission, [job], true).catch((problem) => this.waiters.refuse(job.id, problem));
+    this.active.move(job, AWAY);
+    runDeferred(deferred);
+  }
+
+  #takeTurn(lease: Lease<Schedulable>, worker: Worker): void {
+    const { job, bytes } = lease;
+    const turn: Turn = { tenant: job.tenant, leaseBytes: bytes, jobs: [], isBundle: false, deferred: [] };
+    const begun = job instanceof ActiveJob ? this.#begin(turn, job) : this.#claim(turn);
+    const proceed = (isAgreed: boolean): void => {
+      const onEnd = (end: BundleEnd): void => this.#endTurn(lease, turn, end, isAgreed);
+      if (isAgreed && worker.alive && this.#phase !== 'stopping' && !turn.jobs.some(isCancelled)) {
+        this.#run(turn, worker, onEnd);
+      } else {
+        this.#node.pool.put(worker);
+        onEnd(NOTHING_RAN);
+      }
+    };
+    if (begun === true) proceed(true);
+    else begun.then(proceed, () => proceed(false));
+  }
+
+  #begin(turn: Turn, first: ActiveJob): true | Promise<boolean> {
+    const bundle = this.#bundler.take(first, turn.leaseBytes);
+    this.#fill(turn, bundle ?? [first], bundle !== null);
+    return this.#store.begin(turn);
+  }
+
+  async #claim(turn: Turn): Promise<boolean> {
+    this.#offers.delete(turn.tenant);
+    const claimed = await this.#store.sharing?.claim(turn, this.#bundler.sizeFor(turn.tenant));
+    if (claimed) this.#fill(turn, claimed.jobs, claimed.isBundle);
+    return Boolean(claimed);
+  }
+
+  #fill(turn: Turn, jobs: ActiveJob[], isBundle: boolean): void {
+    turn.jobs = jobs;
+    turn.isBundle = isBundle;
+    if (isBundle) this.#bundler.countAway(turn.tenant, 1);
+    for (const job of jobs) {
+      this.active.move(job, { name: isBundle ? 'bundled' : 'starting', turn, cancelled: false });
+      if (isBundle) continue;
+      const { facts } = job;
+      if (turn.leaseBytes < job.wantedBytes) facts.limits = { ...facts.limits, memoryBytes: turn.leaseBytes };
+      facts.attempts++;
+      facts.startedMs = Date.now();
+    }
+  }
+
+  #run({ tenant, jobs, isBundle, deferred }: Turn, worker: Worker, onEnd: (end: BundleEnd) => void): void {
+    const job = jobs[0] as ActiveJob;
+    if (isBundle) {
+      const startedMs = Date.now();
+      const allFacts = jobs.map(({ facts }) => facts);
+      this.#node.runBundle(worker, tenant, allFacts, (end) => {
+        for (const facts of allFacts.slice(0, end.results.length)) {
+          facts.attempts++;
+          facts.startedMs = startedMs;
+        }
+        onEnd(end);
+      });
+      return;
+    }
+    const run = this.#node.run(worker, job.facts, (result) => {
+      this.#running.delete(job);
+      onEnd(result.status === 'cancelled' && !isCancelled(job) ? NOTHING_RAN : { results: [result], suspects: 0 });
+    });
+    this.#running.add(job);
+    this.active.move(job, { name: 'running', run, cancelled: false });
+    runDeferred(deferred);
+  }
+
+  #endTurn(lease: Lease<Schedulable>, turn: Turn, { results, suspects }: BundleEnd, wasAgreed: boolean): void {
+    const { tenant, jobs, isBundle } = turn;
+    this.scheduler.release(lease, performance.now());
+    if (isBundle) this.#bundler.countAway(tenant, -1);
+    for (const { runMs } of results) this.#bundler.note(tenant, runMs, isBundle);
+    const unfinished = jobs.slice(results.length);
+    const requeued: ActiveJob[] = [];
+    const ended: [ActiveJob, Result][] = [];
+    for (const [index, job] of jobs.entries()) {
+      const result = results[index] ?? this.#undoStart(job);
+      if (result !== null) {
+        this.active.move(job, { name: 'ended', result });
+        ended.push([job, result]);
+      } else if (job.isOwn) {
+        job.alone = !isBundle || index < results.length + suspects;
+        this.active.move(job, IN_QUEUE);
+        requeued.push(job);
+      } else {
+        this.active.move(job, AWAY);
+      }
+    }
+    this.#requeue(turn, requeued, wasAgreed);
+    runDeferred(turn.deferred);
+    // The worker gets its next jobs before these are written up, if it has enough to make a bundle worth sending.
+    if (isBundle) this.#timer.count(this.scheduler.queued(tenant));
+    else this.dispatch();
+    const endings = ended.map(([job, result]): Ending => ({ job, result, text: describeJob(job.facts, result) }));
+    void this.#results.store({ tenant, turn, endings, suspects: unfinished.slice(0, suspects) });
+  }
+
+  /** A start that came to nothing through no fault of the job is no attempt. Gives a result if the job ends here. */
+  #undoStart(job: ActiveJob): Result | null {
+    const { facts } = job;
+    if (facts.startedMs !== null) facts.attempts--;
+    facts.startedMs = null;
+    facts.limits = facts.request.limits;
+    return job.isOwn && isCancelled(job) ? cancelledResult(facts) : null;
+  }
+
+  #requeue({ tenant, isBundle }: Turn, jobs: ActiveJob[], wasAgreed: boolean): void {
+    const { problem, sharing } = this.#store;
+    this.scheduler.putBack(tenant, jobs);
+    for (const job of jobs) {
+      if (problem !== null) this.#dropUnlessStored(job, problem);
+      else if (sharing !== undefined && !wasAgreed) void this.#share(job);
+      else if (!isBundle) this.update(job);
     }
   }
 }

@@ -1,97 +1,68 @@
-// The embedded mode's `Jobs`. A job that has not ended is answered from memory, and any other from the store.
+// Jobs, as the routes and the library see them. One that this process holds is answered from memory, and any other from
+// the store.
+//
+// Nothing here checks who is asking: the routes do. Any id that a method gives out is durable by then, and so is any final
+// status. Methods throw a `Problem` to refuse.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Validation } from '../../workers/protocol.ts';
-import type { Store } from '../backends/sqlite/database.ts';
-import { ReportReader } from '../backends/sqlite/reports.ts';
-import type { EmbeddedTenants, TenantObserver } from '../backends/sqlite/tenants.ts';
 import type { Node } from '../execution/node.ts';
-import { newFacts, QUEUED, restoreFacts, resultWithoutScript } from '../execution/record.ts';
+import { cancelledResult, newFacts, QUEUED } from '../execution/record.ts';
 import { JobIds, sequenceOf } from '../model/ids.ts';
-import type { JobFilter, JobPage, JobText, Load } from '../model/job.ts';
-import { hasEnded, MAX_ATTEMPTS } from '../model/job.ts';
-import { messageOf, Problem, quote } from '../model/problem.ts';
+import { hasEnded, type JobFilter, type JobPage, type JobText, type Load } from '../model/job.ts';
+import { Problem } from '../model/problem.ts';
 import type { JobRequest, Variation } from '../model/request.ts';
-import { decodeRequest, weighBytes } from '../model/stored-request.ts';
-import type { Tenant } from '../model/tenant.ts';
-import { ActiveJob, type Submission, saveJobs } from './active-job.ts';
-import type { Jobs } from './backend.ts';
+import { weighBytes } from '../model/stored-request.ts';
+import { type Tenant, tenantRemoved } from '../model/tenant.ts';
+import { ActiveJob, type Submission } from './active-job.ts';
+import { fitsBundle } from './bundles.ts';
 import { Dispatcher } from './dispatcher.ts';
+import type { JobStore } from './store.ts';
 
 /** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
-const TOGGLE_PATIENCE_MS = 250;
+export const TOGGLE_PATIENCE_MS = 250;
 
-export class EmbeddedJobs implements Jobs, TenantObserver {
+/** `ended` resolves as `Jobs.wait` does. */
+export interface AwaitedJob {
+  id: string;
+  ended: Promise<JobText | null>;
+}
+
+const shuttingDown = (): Problem => new Problem('shutting_down', 'The service is shutting down.');
+
+export class Jobs {
+  /** For the backend. */
+  readonly dispatcher: Dispatcher;
   readonly #node: Node;
-  readonly #store: Store;
-  readonly #tenants: EmbeddedTenants;
-  readonly #dispatcher: Dispatcher;
-  readonly #reports: ReportReader;
-  #ids = new JobIds();
+  readonly #store: JobStore;
+  readonly #ids: JobIds;
 
-  constructor(node: Node, store: Store, tenants: EmbeddedTenants) {
+  /** New ids will sort after `lastSequence`. */
+  constructor(node: Node, store: JobStore, lastSequence = 0) {
+    this.dispatcher = new Dispatcher(node, store);
     this.#node = node;
     this.#store = store;
-    this.#tenants = tenants;
-    this.#reports = new ReportReader(store);
-    this.#dispatcher = new Dispatcher(node, store, (id) => tenants.find(id)?.budgetBytes ?? Infinity);
-    tenants.observer = this;
+    this.#ids = new JobIds(lastSequence);
   }
 
-  /** Takes up the jobs that the last process left unfinished. */
-  async recover(): Promise<void> {
-    this.#ids = new JobIds(await this.#store.read('lastSequence'));
-    const unfinished = await this.#store.read('unfinished');
-    for (const { request: row, jobs } of unfinished) {
-      const request = decodeRequest(row);
-      const requestBytes = jobs.reduce((sum, job) => sum + job.variationJson.length, weighBytes(request));
-      let submission: Submission | undefined;
-      for (const stored of jobs) {
-        const { tenant, variationJson } = stored;
-        submission ??= { tenant, request, requestBytes, seq: row.seq, lastSeq: row.lastSeq, jobs: 0, stored: 'yes' };
-        const facts = restoreFacts(stored, { ...request, ...JSON.parse(variationJson) });
-        this.#resume(new ActiveJob(facts, submission, variationJson), stored.status === 'running');
-      }
-    }
-    const jobs = this.#dispatcher.active.all().length;
-    if (jobs > 0) this.#node.log.info({ jobs }, 'unfinished jobs were taken up again');
-    this.#dispatcher.dispatch();
-  }
-
+  /** Throws the 503 problem that a new job would get now. */
   checkOpen(): void {
-    this.#dispatcher.checkOpen();
+    if (!this.dispatcher.isOpen) throw shuttingDown();
+    if (this.#node.pool.broken) throw new Problem('workers_unavailable', 'No worker thread can be started.');
+    const { problem } = this.#store;
+    if (problem !== null) throw problem;
   }
 
+  /**
+   * Refuses new jobs, gives running ones `graceMs` to end, keeps the others for the next start, and lets every waiting
+   * caller go. Reading still works afterwards.
+   */
   drain(graceMs: number): Promise<void> {
-    return this.#dispatcher.drain(graceMs);
+    return this.dispatcher.drain(graceMs);
   }
 
-  async submit(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<JobText[]> {
-    const { backlog } = this.#dispatcher;
-    const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), weighBytes(request));
-    this.#admit(tenant, request, variations.length, requestBytes);
-    const ids = variations.map(() => this.#ids.next());
-    const [seq, lastSeq] = [sequenceOf(ids[0] as string), sequenceOf(ids.at(-1) as string)];
-    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq, jobs: 0, stored: 'no' };
-    const jobs = variations.map((variation, index) => {
-      const facts = newFacts(ids[index] as string, tenant, { ...request, ...variation });
-      return new ActiveJob(facts, submission, JSON.stringify(variation));
-    });
-    const rows = jobs.map((job) => job.toRow(QUEUED));
-    // Their places are held while they are stored, so that submissions side by side cannot pass the bounds.
-    for (const _ of jobs) backlog.enter(submission);
-    try {
-      await saveJobs(this.#store, submission, rows);
-    } finally {
-      for (const _ of jobs) backlog.leave(submission);
-    }
-    this.#checkExists(tenant);
-    for (const job of jobs) this.#dispatcher.enqueue(job);
-    this.#dispatcher.dispatch();
-    return rows;
-  }
-
-  async run(tenant: Tenant, request: JobRequest): Promise<{ id: string; ended: Promise<JobText | null> }> {
+  /** Queues a job whose caller waits. It may be stored only at its end, so until then its id is only for `cancel`. */
+  run(tenant: Tenant, request: JobRequest, isCancelled = false): AwaitedJob {
     const requestBytes = weighBytes(request);
     this.#admit(tenant, request, 1, requestBytes);
     const id = this.#ids.next();
@@ -105,108 +76,154 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
       jobs: 0,
       stored: 'no',
     };
-    const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}');
-    const ended = job.wait();
-    this.#dispatcher.offer(job);
+    const ended = this.dispatcher.waiters.expect(id);
+    const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}', !fitsBundle(requestBytes));
+    if (isCancelled) void this.dispatcher.end(job, cancelledResult(job.facts));
+    else this.dispatcher.enqueue(job);
     return { id, ended };
   }
 
+  /** Stores and queues one job for each variation, all or none. */
+  async submit(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<JobText[]> {
+    const jobs = this.#make(tenant, request, variations);
+    const queued = jobs.map((job) => job.describe());
+    await this.#queue(jobs, false);
+    return queued;
+  }
+
+  /** The same, for a caller who waits for them all. */
+  async runAll(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<AwaitedJob[]> {
+    const { waiters } = this.dispatcher;
+    const jobs = this.#make(tenant, request, variations);
+    // Another node may end one, or the store fail, before it is known here that they are stored.
+    const awaited = jobs.map(({ id }) => ({ id, ended: waiters.expect(id) }));
+    for (const { ended } of awaited) ended.catch(() => {});
+    try {
+      await this.#queue(jobs, true);
+    } catch (problem) {
+      for (const { id } of jobs) waiters.refuse(id, problem);
+      throw problem;
+    }
+    return awaited;
+  }
+
   async get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {
-    const job = this.#dispatcher.active.get(id);
-    if (job === undefined) return this.#store.read('job', id, part === 'whole');
-    return job.final === null ? job.describe() : this.#dispatcher.settle(job);
+    const job = this.dispatcher.active.get(id);
+    if (job === undefined) return this.#store.get(id, part);
+    return job.state.name === 'ended' ? this.dispatcher.waiters.expect(id) : job.describe();
   }
 
+  /** The whole job once it has ended, or as it stands if the service drains first. `signal` gives up, with null. */
   wait(id: string, signal?: AbortSignal): Promise<JobText | null> {
-    const job = this.#dispatcher.active.get(id);
-    if (job === undefined || this.#dispatcher.drained) return this.get(id, 'whole');
-    return this.#dispatcher.settle(job, signal);
+    const { active, waiters } = this.dispatcher;
+    const ended = waiters.expect(id, signal);
+    const job = active.get(id);
+    if (job === undefined || (waiters.areDismissed && job.state.name !== 'ended')) void waiters.look(id);
+    return ended;
   }
 
+  /** Newest first. A page may be short; only a null `next` marks the end. */
   async list(filter: JobFilter): Promise<JobPage> {
-    // A list gives out ids, so the jobs that so far live only in memory are stored first.
-    const unsaved = this.#activeOf(filter.tenant).filter((job) => job.submission.stored !== 'yes');
-    await Promise.allSettled(unsaved.map((job) => (job.final === null ? job.save(this.#store) : job.wait())));
-    const { jobs, next } = await this.#store.read('page', filter);
+    // A list gives out ids.
+    await this.dispatcher.keep(filter.tenant);
+    const { jobs, next } = await this.#store.list(filter);
     return { jobs: jobs.map((stored) => this.#withLiveFigures(stored)), next };
   }
 
   async request(id: string): Promise<JobRequest | null> {
-    const job = this.#dispatcher.active.get(id);
-    if (job !== undefined) return job.facts.request;
-    const row = await this.#store.read('request', id);
-    return row === null ? null : decodeRequest(row, JSON.parse(row.variationJson));
+    return this.dispatcher.active.get(id)?.facts.request ?? this.#store.request(id);
   }
 
+  /** Resolves when the job has ended: false if it had already, or did so by itself. */
   async cancel(id: string): Promise<boolean> {
-    const job = this.#dispatcher.active.get(id);
-    if (job === undefined || job.final !== null) return false;
-    const ended = job.wait();
-    this.#dispatcher.cancel(job);
-    return (await ended)?.status === 'cancelled';
+    const { active } = this.dispatcher;
+    if (active.get(id)?.state.name === 'leaving') await active.whenSteady(id, () => {});
+    const job = active.get(id);
+    if (job?.state.name === 'ended') return false;
+    if (job === undefined && !(await this.#store.sharing?.cancel(id))) return false;
+    const final = await (job === undefined ? this.wait(id) : this.#stop(job));
+    // A node that is stopping waits for nothing. The job is marked all the same.
+    if (final !== null && !hasEnded(final.status)) throw shuttingDown();
+    return final?.status === 'cancelled';
   }
 
+  /** Cancels the job first if it has not ended. */
   async remove(id: string): Promise<void> {
-    const job = this.#dispatcher.active.get(id);
-    if (job !== undefined) await this.#stop(job);
-    await this.#store.write('removeJob', id);
+    await this.#settle(id);
+    await this.#store.remove(id);
   }
 
-  async configure(id: string, options: Partial<LiveOptions>): Promise<boolean> {
-    const job = this.#dispatcher.active.get(id);
-    return job !== undefined && this.#configure(job, options);
+  /** False if the job ended first. */
+  configure(id: string, options: Partial<LiveOptions>): Promise<boolean> {
+    return this.dispatcher.active.whenSteady(id, async (job) => {
+      if (job === undefined) return this.#store.sharing?.configure(id, options) ?? false;
+      if (job.state.name === 'queued') job.facts.debug = { ...job.facts.debug, ...options };
+      else if (!(await job.run?.configure(options))) return false;
+      this.dispatcher.update(job);
+      return true;
+    });
   }
 
-  async validate(id: string): Promise<Validation | null> {
-    const job = this.#dispatcher.active.get(id);
-    await job?.starting;
-    return job?.run?.validate() ?? null;
+  /** Null if the job is not running. */
+  validate(id: string): Promise<Validation | null> {
+    return this.dispatcher.active.whenSteady(
+      id,
+      (job) => (job === undefined ? this.#store.sharing?.validate(id) : job.run?.validate()) ?? null,
+    );
   }
 
-  async reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
-    const job = this.#dispatcher.active.get(id);
-    if (job === undefined) return this.#reports.read(id);
-    await job.starting;
-    return (await job.run?.report(part)) ?? (job.final ?? QUEUED).reports;
+  /** Bytes for `openReports` that hold at least `part`. Empty if the script has not begun, and null if they are lost. */
+  reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
+    return this.dispatcher.active.whenSteady(id, async (job) => {
+      if (job === undefined) return this.#store.reports(id, part);
+      const live = await job.run?.report(part);
+      if (live) return live;
+      if (job.state.name === 'away') return this.#store.reports(id, part);
+      return (job.state.name === 'ended' ? job.state.result : QUEUED).reports;
+    });
   }
 
+  /** Of one tenant, or of all for null. */
   async load(tenant: Tenant | null): Promise<Load> {
+    if (this.#store.sharing !== undefined) return this.#store.sharing.load(tenant);
+    const { scheduler, backlog } = this.dispatcher;
     const id = tenant?.id ?? null;
     const { refusals: _, ...info } = this.#node.memoryTotals.totals(id);
     return {
       ...info,
       budgetBytes: tenant?.budgetBytes ?? this.#node.memoryBudgetBytes,
-      reservedBytes: this.#dispatcher.scheduler.reservedBytes(id),
-      runningJobs: this.#dispatcher.scheduler.running(id),
-      queuedJobs: this.#dispatcher.backlog.jobs(id),
+      reservedBytes: scheduler.reservedBytes(id),
+      runningJobs: scheduler.running(id),
+      queuedJobs: backlog.jobs(id),
     };
   }
 
-  settingsChanged(): void {
-    this.#dispatcher.dispatch();
-  }
-
-  async debugChanged(id: string, options: Partial<LiveOptions>): Promise<void> {
-    const changes = Promise.allSettled(this.#activeOf(id).map((job) => this.#configure(job, options)));
+  /** Gives the options to each of a tenant's jobs that has not ended. */
+  async configureAll(tenant: string, options: Partial<LiveOptions>): Promise<void> {
+    const changes = Promise.allSettled(this.dispatcher.active.of(tenant).map(({ id }) => this.configure(id, options)));
     await Promise.race([changes, delay(TOGGLE_PATIENCE_MS, null, { ref: false })]);
+    await this.#store.sharing?.configureAll(tenant, options);
   }
 
-  async removed(id: string): Promise<void> {
+  /** Resolves when none of the jobs that the tenant had is left to end. */
+  async cancelAll(tenant: string): Promise<void> {
     // Newest first, so that cancelling one does not start the one behind it.
-    const jobs = this.#activeOf(id).reverse();
-    await Promise.all(jobs.map((job) => this.#stop(job)));
-    this.#dispatcher.forget(id);
-    this.#node.forget(id);
+    const own = this.dispatcher.active.of(tenant).reverse();
+    await Promise.all(own.map(({ id }) => this.#settle(id)));
+    for await (const ids of this.#store.sharing?.unfinished(tenant) ?? []) {
+      await Promise.all(ids.map((id) => this.cancel(id)));
+    }
   }
 
   /** Throws unless that many more jobs can be taken. */
   #admit(tenant: Tenant, request: JobRequest, jobs: number, requestBytes: number): void {
-    const { backlog, scheduler } = this.#dispatcher;
+    const { backlog, scheduler } = this.dispatcher;
     this.checkOpen();
-    this.#checkExists(tenant);
-    if (backlog.hasRoom(tenant, jobs, requestBytes)) return;
+    this.#checkExists(tenant.id);
+    // In a cluster, a job that has to wait does so in the shared queue, and meets the bounds there.
+    if (this.#store.sharing !== undefined || backlog.hasRoom(tenant, jobs, requestBytes)) return;
     // Jobs that wait only for the next dispatch must not get this one refused.
-    this.#dispatcher.dispatch();
+    this.dispatcher.dispatch();
     const startsNow =
       jobs === 1 &&
       backlog.jobs(tenant.id) === 0 &&
@@ -215,48 +232,62 @@ export class EmbeddedJobs implements Jobs, TenantObserver {
     if (!startsNow) backlog.check(tenant, jobs, requestBytes);
   }
 
-  #checkExists({ id }: Tenant): void {
-    if (this.#tenants.find(id) === null) throw new Problem('not_found', `The tenant ${quote(id)} has been removed.`);
+  #checkExists(tenant: string): void {
+    if (this.#store.budgetOf(tenant) === null) throw tenantRemoved(tenant);
   }
 
-  #resume(job: ActiveJob, wasInterrupted: boolean): void {
-    const { request, attempts } = job.facts;
-    try {
-      this.#node.languages.require(request.language);
-      if (attempts >= MAX_ATTEMPTS) throw new Error(`The job was interrupted ${attempts} times, and is not run again.`);
-    } catch (error) {
-      this.#dispatcher.active.add(job);
-      this.#dispatcher.end(job, resultWithoutScript('internal_error', request.name, messageOf(error)));
-      return;
+  #make(tenant: Tenant, request: JobRequest, variations: Variation[]): ActiveJob[] {
+    const sharedBytes = weighBytes(request);
+    const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), sharedBytes);
+    this.#admit(tenant, request, variations.length, requestBytes);
+    const ids = variations.map(() => this.#ids.next());
+    const [seq, lastSeq] = [sequenceOf(ids[0] as string), sequenceOf(ids.at(-1) as string)];
+    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq, jobs: 0, stored: 'no' };
+    return variations.map((variation, index) => {
+      const facts = newFacts(ids[index] as string, tenant, Object.assign({}, request, variation));
+      return new ActiveJob(
+        facts,
+        submission,
+        JSON.stringify(variation),
+        !fitsBundle(sharedBytes + weighBytes(variation)),
+      );
+    });
+  }
+
+  async #queue(jobs: ActiveJob[], watched: boolean): Promise<void> {
+    const { backlog, waiters } = this.dispatcher;
+    const { submission } = jobs[0] as ActiveJob;
+    if (this.#store.sharing === undefined) {
+      // Their places are held while they are stored, so that submissions side by side cannot pass the bounds.
+      for (const _ of jobs) backlog.enter(submission);
+      await this.#store.save(submission, jobs, watched).finally(() => {
+        for (const _ of jobs) backlog.leave(submission);
+      });
+      this.#checkExists(submission.tenant);
+      for (const job of jobs) this.dispatcher.enqueue(job);
+      this.dispatcher.dispatch();
+    } else {
+      await this.#store.save(submission, jobs, watched);
     }
-    this.#dispatcher.enqueue(job);
-    if (wasInterrupted) job.save(this.#store).catch(() => {});
+    if (waiters.areDismissed) for (const { id } of jobs) void waiters.look(id);
   }
 
-  async #configure(job: ActiveJob, options: Partial<LiveOptions>): Promise<boolean> {
-    while (job.bundled !== null) await job.bundled;
-    if (job.final !== null) return false;
-    if (job.run === null) job.facts.debug = { ...job.facts.debug, ...options };
-    else if (!(await job.run.configure(options))) return false;
-    // The change is in force either way; storing it only carries it over a restart.
-    if (job.final === null && job.submission.stored !== 'no') job.save(this.#store).catch(() => {});
-    return true;
+  #stop(job: ActiveJob): Promise<JobText | null> {
+    const ended = this.dispatcher.waiters.expect(job.id);
+    this.dispatcher.cancel(job);
+    return ended;
   }
 
-  /** Resolves when nothing more will be written for the job. */
-  async #stop(job: ActiveJob): Promise<void> {
-    const ended = this.#dispatcher.settle(job);
-    this.#dispatcher.cancel(job);
-    await ended;
-  }
-
-  #activeOf(tenant: string | null): ActiveJob[] {
-    return this.#dispatcher.active.all().filter((job) => tenant === null || job.tenant === tenant);
+  /** Cancels a job, and resolves when nothing more will be written for it. */
+  #settle(id: string): Promise<unknown> {
+    return this.dispatcher.active.get(id)?.state.name === 'ended'
+      ? this.dispatcher.waiters.expect(id)
+      : this.cancel(id);
   }
 
   #withLiveFigures(stored: JobText): JobText {
-    const job = hasEnded(stored.status) ? undefined : this.#dispatcher.active.get(stored.id);
-    const live = job?.final === null ? job.describe() : stored;
+    const job = hasEnded(stored.status) ? undefined : this.dispatcher.active.get(stored.id);
+    const live = job === undefined || job.state.name === 'ended' ? stored : job.describe();
     return live.status === stored.status ? live : stored;
   }
 }

@@ -49,7 +49,7 @@ export class Scheduler<Job extends Schedulable> {
 
   add(job: Job): void {
     const share = this.#shareOf(job.tenant);
-    // A set that has grown old keeps what was removed from it, as `roster.ts` explains.
+    // A set that has grown old keeps what was removed from it, as `short-lived-map.ts` explains.
     if (share.queue.size === 0) share.queue = new Set();
     share.queue.add(job);
     this.#waiting.add(share);
@@ -146,7 +146,8 @@ export class Scheduler<Job extends Schedulable> {
 
   /** For a tenant that is gone, and has no job left. */
   forget(tenant: string): void {
-    this.#shares.delete(tenant);
+    // In a cluster, a claim may still be out.
+    if (this.running(tenant) + this.queued(tenant) === 0) this.#shares.delete(tenant);
   }
 
   #shareOf(tenant: string): Share<Job> {

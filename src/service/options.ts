@@ -5,7 +5,6 @@ import type { Writable } from 'node:stream';
 import type { NodeOptions } from '../execution/node.ts';
 import type { AccessOptions } from '../http/access.ts';
 import { MIB } from '../model/size.ts';
-import type { OpenBackend } from '../scheduling/backend.ts';
 import { LOG_LEVELS, type LogLevel } from '../support/log.ts';
 import { type Kind, key, list, oneOf, onOff, sizeFrom, text, wholeNumber } from '../support/option-kinds.ts';
 
@@ -22,8 +21,6 @@ export interface ServiceOptions extends NodeOptions, AccessOptions {
   graceMs: number;
   logLevel: LogLevel;
   logStream: Writable;
-  /** In place of the embedded mode, which uses `dataDir`. */
-  openBackend?: OpenBackend;
 }
 
 /** The bounds of those that an operator can set, by a flag or through the library. */

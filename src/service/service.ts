@@ -1,7 +1,7 @@
 // Puts the service together: workers, a backend and the HTTP app. Listening is a step of its own.
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import { openEmbedded } from '../backends/sqlite/backend.ts';
+import { openSqlite } from '../backends/sqlite/backend.ts';
 import { addConsole } from '../console/serve.ts';
 import { Node } from '../execution/node.ts';
 import { isLoopback } from '../http/access.ts';
@@ -33,11 +33,10 @@ function checkExposure({ host, adminKey, allowAnonymous }: ServiceOptions): void
 }
 
 async function openBackend(node: Node, options: ServiceOptions): Promise<Backend> {
-  if (options.openBackend !== undefined) return options.openBackend(node);
-  if (options.redis === null) return openEmbedded(node, options.dataDir);
-  // Only a cluster pays for loading BullMQ and the Redis client.
-  const { openCluster } = await import('../backends/redis/backend.ts');
-  return openCluster(node, options.redis, options.leaseMs);
+  if (options.redis === null) return openSqlite(node, options.dataDir);
+  // Only a cluster pays for loading the Redis client.
+  const { openRedis } = await import('../backends/redis/backend.ts');
+  return openRedis(node, options.redis, options.leaseMs);
 }
 
 async function closeApp(app: FastifyInstance): Promise<void> {
@@ -75,7 +74,7 @@ export async function createService(given: Partial<ServiceOptions> = {}): Promis
 
   // The port stays open while jobs drain, so that probes see why, and callers can still read and cancel their jobs.
   async function stop(): Promise<void> {
-    await backend.drain(options.graceMs);
+    await backend.jobs.drain(options.graceMs);
     await closeApp(app);
     await node.close();
     await backend.close();

@@ -1,32 +1,39 @@
-// The jobs that are in memory, by id.
+// A map for entries that come and go thousands of times a second.
 //
 // V8 replaces a Map's table every few changes, and the old table keeps its entries. Once a table has reached the old
-// generation its successors are made there, so every short job would outlive its answer until a full collection. A
-// small Map is therefore copied now and then, which makes it young again.
-import type { ActiveJob } from '../scheduling/active-job.ts';
+// generation its successors are made there, so every entry would outlive its removal until a full collection. A small
+// Map is therefore copied now and then, which makes it young again.
 
-const COPY_EVERY_JOBS = 256;
+const COPY_EVERY_ENTRIES = 256;
 
-export class Roster {
-  #jobs = new Map<string, ActiveJob>();
+export class ShortLivedMap<Value> {
+  #entries = new Map<string, Value>();
   #added = 0;
 
-  get(id: string): ActiveJob | undefined {
-    return this.#jobs.get(id);
+  get size(): number {
+    return this.#entries.size;
   }
 
-  add(job: ActiveJob): void {
-    this.#added = (this.#added + 1) % COPY_EVERY_JOBS;
-    if (this.#added === 0 && this.#jobs.size < COPY_EVERY_JOBS) this.#jobs = new Map(this.#jobs);
-    this.#jobs.set(job.facts.id, job);
+  get(key: string): Value | undefined {
+    return this.#entries.get(key);
   }
 
-  remove(job: ActiveJob): void {
-    this.#jobs.delete(job.facts.id);
+  set(key: string, value: Value): void {
+    this.#added = (this.#added + 1) % COPY_EVERY_ENTRIES;
+    if (this.#added === 0 && this.#entries.size < COPY_EVERY_ENTRIES) this.#entries = new Map(this.#entries);
+    this.#entries.set(key, value);
+  }
+
+  delete(key: string): void {
+    this.#entries.delete(key);
+  }
+
+  keys(): string[] {
+    return [...this.#entries.keys()];
   }
 
   /** Oldest first. */
-  all(): ActiveJob[] {
-    return [...this.#jobs.values()];
+  values(): Value[] {
+    return [...this.#entries.values()];
   }
 }

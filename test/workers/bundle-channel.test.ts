@@ -1,4 +1,4 @@
-// Both ends of a channel on one thread. test/scheduling/bundles.test.ts has it with real workers.
+// Both ends of a channel on one thread. test/scheduling/bundles.suite.ts has it with real workers.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';

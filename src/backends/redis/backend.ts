@@ -1,20 +1,21 @@
-// The cluster mode: any number of nodes as one service, with the queues in BullMQ and everything else in Redis.
-// docs/cluster.md says what holds when.
-import { setTimeout as delay } from 'node:timers/promises';
+// The cluster mode: any number of nodes as one service, with all that they share in Redis. docs/cluster.md says what
+// holds when.
 import type { Node } from '../../execution/node.ts';
 import type { Backend } from '../../scheduling/backend.ts';
+import { Jobs } from '../../scheduling/jobs.ts';
 import { parseAddress } from './address.ts';
 import { Connection } from './connection.ts';
-import { createContext } from './context.ts';
+import type { Context } from './context.ts';
 import { Heartbeat } from './heartbeat.ts';
-import { ClusterJobs } from './jobs.ts';
-import { Runner } from './runner.ts';
+import { RedisJobStore } from './job-store.ts';
+import { Leases } from './leases.ts';
+import { NodeMessages } from './node-messages.ts';
+import { Reader } from './reader.ts';
 import { loadScripts } from './scripts.ts';
+import { SharedQueue } from './shared-queue.ts';
 import { Sweeper } from './sweeper.ts';
-import { ClusterTenants } from './tenants.ts';
+import { RedisTenants } from './tenants.ts';
 import { timingsOf } from './timings.ts';
-
-const DRAIN_POLL_MS = 10;
 
 /** Resolves at the first success or failure, or when a Redis that is loading its data has had its time. */
 function firstContact(connection: Connection): Promise<void> {
@@ -25,30 +26,36 @@ function firstContact(connection: Connection): Promise<void> {
 }
 
 /** A node starts although Redis is away, and is ready when it comes. One that Redis turns down does not start. */
-export async function openCluster(node: Node, url: string, leaseMs: number): Promise<Backend> {
+export async function openRedis(node: Node, url: string, leaseMs: number): Promise<Backend> {
   const connection = new Connection(parseAddress(url), timingsOf(leaseMs), await loadScripts(), node.log);
-  const context = createContext(node, connection);
-  const runner = new Runner(context);
-  const jobs = new ClusterJobs(context, runner);
-  const heartbeat = new Heartbeat(context, runner);
+  const messages = new NodeMessages(connection);
+  const context: Context = {
+    node,
+    connection,
+    messages,
+    reader: new Reader(connection),
+    get dispatcher() {
+      return jobs.dispatcher;
+    },
+  };
+  const leases = new Leases(context);
+  const heartbeat = new Heartbeat(context);
   const sweeper = new Sweeper(context);
-
-  async function drain(graceMs: number): Promise<void> {
-    const deadlineMs = performance.now() + graceMs;
-    runner.stopTaking();
-    await Promise.all([heartbeat.beat(), runner.drain(deadlineMs)]);
-    // Other nodes may yet finish the jobs that callers here are waiting for.
-    while (!context.waiters.isEmpty && heartbeat.peers > 0 && performance.now() < deadlineMs)
-      await delay(DRAIN_POLL_MS);
-    await context.waiters.dismiss();
-  }
+  const jobs: Jobs = new Jobs(node, new RedisJobStore(context, leases, new SharedQueue(context, leases, heartbeat)));
+  const { dispatcher } = jobs;
+  const { waiters } = dispatcher;
+  messages.on('ended', ({ id, job }) => (job === undefined ? waiters.look(id) : waiters.answer(id, job)));
+  messages.on('forget', ({ tenant }) => dispatcher.forget(tenant));
+  connection.on('failed', (problem) => {
+    dispatcher.storeChanged();
+    // The news of their jobs' ends may be missed.
+    for (const id of waiters.ids()) waiters.refuse(id, problem);
+  });
 
   async function close(): Promise<void> {
-    runner.stopTaking();
-    runner.close();
+    leases.close();
     sweeper.stop();
     await heartbeat.stop();
-    context.queues.forgetAll();
     connection.close();
   }
 
@@ -61,5 +68,5 @@ export async function openCluster(node: Node, url: string, leaseMs: number): Pro
   }
   if (connection.problem === null)
     node.log.info({ redis: connection.name, node: connection.nodeId }, 'joined the cluster');
-  return { jobs, tenants: new ClusterTenants(context, jobs), checkReady: () => jobs.checkOpen(), drain, close };
+  return { jobs, tenants: new RedisTenants(context, jobs), close };
 }

@@ -1,8 +1,7 @@
 // A node's two connections to Redis, one for commands and one for messages, and whether they can be used.
 //
 // Nothing waits for Redis and nothing is sent twice: while it is away every command fails at once, so no memory piles
-// up and the caller gets a 503. BullMQ asks for the opposite (`maxRetriesPerRequest: null`) only for workers that
-// block on Redis, and ours do not.
+// up and the caller gets a 503.
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { isIP } from 'node:net';
@@ -75,9 +74,12 @@ export class Connection extends EventEmitter<Events> {
   readonly #channels: string;
   #subscribed = false;
   #readable = false;
+  #isGathering = false;
   #problem: Problem | null = unavailable('no connection yet');
   /** Those of the present outage. */
   readonly #loggedFaults = new Set<string>();
+  /** The reads that are waiting to be sent, by what they ask. */
+  readonly #unsentReads = new Map<string, Promise<unknown>>();
   #closed = false;
 
   constructor(address: Address, timings: Timings, scripts: [name: string, lua: string][], log: Log) {
@@ -148,6 +150,15 @@ export class Connection extends EventEmitter<Events> {
     }
   }
 
+  /** Callers who ask the same before it has been sent share one command. None gets an answer older than its question. */
+  read<Value>(question: string, command: (redis: Redis) => Promise<Value>): Promise<Value> {
+    const unsent = this.#unsentReads.get(question) as Promise<Value> | undefined;
+    if (unsent !== undefined) return unsent;
+    const answer = this.use(command);
+    if (this.#isGathering) this.#unsentReads.set(question, answer);
+    return answer;
+  }
+
   /** To one node, or to `all`. Gives how many were listening. */
   publish(to: string, message: Bytes): Promise<number> {
     return this.use((redis) => redis.publish(this.#channels + to, message));
@@ -176,10 +187,15 @@ export class Connection extends EventEmitter<Events> {
 
   /** All the commands of one turn of the event loop leave in one system call, and Redis logs them in one. */
   #gatherWrites(): void {
+    if (this.#isGathering) return;
     const { stream } = this.redis;
-    if (stream.writableCorked > 0) return;
+    this.#isGathering = true;
     stream.cork();
-    setImmediate(() => stream.uncork());
+    setImmediate(() => {
+      this.#isGathering = false;
+      this.#unsentReads.clear();
+      stream.uncork();
+    });
   }
 
   #call(name: string, args: object, bytes: Bytes[]): Promise<unknown> {

@@ -5,7 +5,6 @@ import { completeSettings, DEFAULT_TENANT } from '../../model/tenant.ts';
 import { isReply } from './connection.ts';
 import { abilitiesOf, type Context } from './context.ts';
 import { FORMAT } from './records.ts';
-import type { Runner } from './runner.ts';
 import { judgeServer } from './server-settings.ts';
 
 export class Heartbeat {
@@ -14,17 +13,17 @@ export class Heartbeat {
   /** Why no waiting will make this Redis usable. */
   unfit: string | null = null;
   readonly #context: Context;
-  readonly #runner: Runner;
   readonly #timer: NodeJS.Timeout;
   /** Each is given once. */
   readonly #warned = new Set<string>();
   #judged = false;
+  /** Redis did not know this node when it registered. */
+  #wasUnknown = false;
   #last: Promise<void> = Promise.resolve();
   #pending = 0;
 
-  constructor(context: Context, runner: Runner) {
+  constructor(context: Context) {
     this.#context = context;
-    this.#runner = runner;
     context.connection.on('connected', () => {
       // It may be another server by now.
       this.#judged = false;
@@ -49,21 +48,21 @@ export class Heartbeat {
   }
 
   async #beat(): Promise<void> {
-    const { connection, queues, waiters } = this.#context;
+    const { connection, dispatcher } = this.#context;
     if (!connection.connected) return;
     connection.probeSubscriber();
     try {
       this.unfit = this.#judged ? null : await this.#judge();
-      const isNew = this.unfit === null && (await this.#register());
+      const fault = this.unfit ?? (await this.#register());
       if (!connection.connected) return;
-      connection.settle(this.unfit);
+      connection.settle(fault);
+      if (fault !== null) return;
+      dispatcher.storeChanged();
+      if (!this.#wasUnknown) return;
       // Redis may have lost everything, and not only this node's entry.
-      if (isNew) {
-        queues.forgetAll();
-        void waiters.lookAgain();
-      }
-      queues.forgetIdle();
-      this.#runner.dispatch();
+      this.#wasUnknown = false;
+      const { waiters, active } = dispatcher;
+      for (const id of waiters.ids()) if (active.get(id) === undefined) void waiters.look(id);
     } catch (error) {
       // A Redis that is full can still be read, and emptied. A lost connection is reported by the connection itself.
       if (isReply(error) && connection.connected) connection.settle(connection.explain(error), true);
@@ -81,10 +80,10 @@ export class Heartbeat {
     return fault;
   }
 
-  /** True if Redis did not know this node. */
-  async #register(): Promise<boolean> {
-    const { node, connection } = this.#context;
-    const open = this.#runner.open && !node.pool.broken;
+  /** Gives the reason if it could not. */
+  async #register(): Promise<string | null> {
+    const { node, connection, dispatcher } = this.#context;
+    const open = dispatcher.isOpen && !node.pool.broken;
     const settings = JSON.stringify(completeSettings({}));
     const [format, isNew, peers] = await connection.runUnchecked('heartbeat', {
       format: FORMAT,
@@ -92,8 +91,21 @@ export class Heartbeat {
       node: { id: connection.nodeId, workers: node.pool.size, open, ...abilitiesOf(node) },
       defaultTenant: { id: DEFAULT_TENANT, settings, createdAt: new Date().toISOString() },
     });
-    if (format !== FORMAT) this.unfit = `it holds format ${format}, and this Guardzone reads format ${FORMAT}`;
     this.peers = peers;
-    return isNew === 1;
+    this.#wasUnknown ||= isNew === 1;
+    if (format === 1) return (await this.#upgrade()) ?? this.#register();
+    if (format !== FORMAT) this.unfit = `it holds format ${format}, and this Guardzone reads up to format ${FORMAT}`;
+    return this.unfit;
+  }
+
+  /** Gives the reason if it must wait. Any number of nodes may do this at once, and go on where another stopped. */
+  async #upgrade(): Promise<string | null> {
+    const { connection } = this.#context;
+    let verdict = 'more';
+    while (verdict === 'more') verdict = await connection.runUnchecked('upgrade', {});
+    if (verdict === 'old nodes')
+      return 'it holds format 1, which is upgraded once every node of an older release has stopped';
+    connection.log.info({ redis: connection.name, format: FORMAT }, 'Redis was upgraded');
+    return null;
   }
 }

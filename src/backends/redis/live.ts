@@ -2,17 +2,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { describeJob } from '../../execution/record.ts';
+import type { Run } from '../../execution/run.ts';
 import type { JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
-import type { Attempt } from './attempt.ts';
 import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
 import { dropParts, writeParts } from './large-reports.ts';
+import type { Lease, Leases } from './leases.ts';
 import type { Question, Replies, Reply } from './node-messages.ts';
 import type { JobRecord } from './records.ts';
-import type { Runner } from './runner.ts';
 
 /** After this, a job is shown with the figures that its node last wrote down. */
 const DESCRIBE_PATIENCE_MS = 500;
@@ -25,13 +25,17 @@ export type Whereabouts<Value> = { node: string } | { value: Value };
 export class LiveControl {
   readonly #largeReads = new SerialTasks();
   readonly #context: Context;
-  readonly #runner: Runner;
+  readonly #leases: Leases;
   #reports = 0;
 
-  constructor(context: Context, runner: Runner) {
+  constructor(context: Context, leases: Leases) {
     this.#context = context;
-    this.#runner = runner;
+    this.#leases = leases;
     context.messages.answer = (question, from) => this.#answer(question, from);
+    context.messages.on('cancel', async ({ id }) => {
+      const found = await leases.find(id);
+      if (found?.job.run) context.dispatcher.cancel(found.job);
+    });
   }
 
   /** Null if the job is no longer where its record says. */
@@ -84,20 +88,21 @@ export class LiveControl {
 
   /** A null waits until the record has changed, so that the asker finds the job's next state there. */
   async #answer(question: Question, from: string): Promise<Reply> {
-    const attempt = await this.#runner.find(question.id);
-    const reply = attempt?.isLive ? await this.#carryOut(question, attempt, from) : null;
-    if (reply === null) await attempt?.settled;
+    const found = await this.#leases.find(question.id);
+    if (found === undefined) return null;
+    const { lease, job } = found;
+    const reply =
+      lease.state === 'held' && job.run !== null ? await this.#carryOut(question, lease, job.run, from) : null;
+    if (reply === null) await this.#leases.returned(lease);
     return reply;
   }
 
-  async #carryOut(question: Question, attempt: Attempt, from: string): Promise<Reply> {
-    const { run } = attempt;
-    if (run === null) return null;
+  async #carryOut(question: Question, lease: Lease, run: Run, from: string): Promise<Reply> {
     switch (question.op) {
       case 'describe': {
         const job = describeJob(run.facts, run.standing());
         // So that its tenant's figures are never behind what a caller has seen of the job.
-        await this.#runner.reportProgress([attempt]);
+        await this.#leases.renew([lease]);
         return job;
       }
       case 'configure':

@@ -26,10 +26,10 @@ export interface Replies {
 /** Null: the job is not running there, or not any more. */
 export type Reply = Replies[keyof Replies] | null;
 
-/** The scripts send these too. */
+/** The scripts send these. */
 interface Notices {
-  /** There may be a job that can start. */
-  wake: [{ from?: string }];
+  /** As `scripts/lib/queue.lua` describes it. */
+  offer: [{ tenant: string; offer: string }];
   cancel: [{ id: string }];
   /** The job comes along if it is small. */
   ended: [{ id: string; job?: JobText }];
@@ -46,7 +46,6 @@ export class NodeMessages extends EventEmitter<Notices> {
   readonly #connection: Connection;
   readonly #askers = new Map<number, (reply: Reply | 'silence') => void>();
   #serial = 0;
-  #wakeIsDue = false;
 
   constructor(connection: Connection) {
     super();
@@ -60,21 +59,6 @@ export class NodeMessages extends EventEmitter<Notices> {
     });
     connection.on('failed', () => {
       for (const settle of this.#askers.values()) settle('silence');
-    });
-  }
-
-  wakeAll(): void {
-    this.emit('wake', {});
-    this.wakeOthers();
-  }
-
-  /** Once for all the calls of this turn. */
-  wakeOthers(): void {
-    if (this.#wakeIsDue) return;
-    this.#wakeIsDue = true;
-    setImmediate(() => {
-      this.#wakeIsDue = false;
-      this.#connection.publish('all', JSON.stringify({ type: 'wake', from: this.#connection.nodeId })).catch(() => {});
     });
   }
 
@@ -115,7 +99,7 @@ export class NodeMessages extends EventEmitter<Notices> {
         .catch((error) =>
           this.#connection.log.warn({ job: question.id, reason: messageOf(error) }, 'a reply was not sent'),
         );
-    } else if (!('from' in message && message.from === this.#connection.nodeId)) {
+    } else {
       (this as EventEmitter).emit(message.type, message);
     }
   }

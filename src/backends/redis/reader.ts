@@ -52,7 +52,7 @@ export class Reader {
     if (answer === null) return null;
     const [format, ...request] = answer;
     checkFormat(String(format));
-    return readRequest(request);
+    return readRequest(request, JSON.parse(String(request[3])));
   }
 
   /** Null if they are gone. */

@@ -5,16 +5,18 @@ import { describeJob, type JobFacts, QUEUED, restoreFacts } from '../../executio
 import type { JobStatus, JobText } from '../../model/job.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
-import type { JobRequest } from '../../model/request.ts';
+import type { JobRequest, Variation } from '../../model/request.ts';
 import { decodeRequest } from '../../model/stored-request.ts';
 import type { Tenant } from '../../model/tenant.ts';
+import { ActiveJob } from '../../scheduling/active-job.ts';
+import { asBuffer } from './connection.ts';
 import type { Fields, StoredRequest } from './scripts.ts';
 
 /**
  * The version of all that Redis holds: of the whole, in `guardzone:meta`, and of each job and tenant, so that a later
- * release can convert records as it meets them. `test/backends/redis/format-1.jsonl` must always be read whole.
+ * release can convert records as it meets them. `test/backends/redis/format-*.jsonl` must always be read whole.
  */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 const DEBUG_PREFIX = 'debug.';
 
@@ -22,7 +24,7 @@ const DEBUG_PREFIX = 'debug.';
 export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs'>;
 
 export function checkFormat(format: unknown): void {
-  if (Number(format) === FORMAT) return;
+  if (Number(format) >= 1 && Number(format) <= FORMAT) return;
   const detail = `The record has format ${format}, and this node reads format ${FORMAT}. Upgrade the node.`;
   throw new Problem('store_unavailable', detail);
 }
@@ -67,10 +69,14 @@ export function readTenant(id: string, fields: Fields): Tenant | null {
   return { id, ...JSON.parse(hash.get('settings')), debug: hash.debug(), createdAt: hash.get('createdAt') };
 }
 
-export function readRequest([source, sourceType, rest, variation]: StoredRequest): JobRequest {
+export function sourceFields(source: string | Uint8Array): [source: string | Buffer, sourceType: string] {
+  return typeof source === 'string' ? [source, 'text'] : [asBuffer(source), 'bytes'];
+}
+
+export function readRequest([source, sourceType, rest]: StoredRequest, variation: Variation = {}): JobRequest {
   // A copy, because a view would take all of the connection's buffer along to the worker.
   const original = String(sourceType) === 'text' ? String(source) : new Uint8Array(source);
-  return decodeRequest({ source: original, restJson: String(rest) }, JSON.parse(String(variation)));
+  return decodeRequest({ source: original, restJson: String(rest) }, variation);
 }
 
 export class JobRecord {
@@ -107,8 +113,8 @@ export class JobRecord {
     return this.#hash.find('cancelled') === 'by a caller';
   }
 
-  /** For a job that has not ended. Without its request, the facts are enough to describe it but not to run it. */
-  facts(request = this.#outline()): JobFacts {
+  /** For a job that has not ended. */
+  #facts(request: JobRequest): JobFacts {
     const facts = restoreFacts(this.stored, request);
     const [leaseBytes, startedMs] = [this.#hash.find('leaseBytes'), this.#hash.find('startedMs')];
     facts.debug = { ...facts.debug, ...this.#hash.debug() };
@@ -118,16 +124,23 @@ export class JobRecord {
     return facts;
   }
 
+  /** For this node to run or to end. Without its request, it can only be ended. */
+  toJob(request = this.#outline()): ActiveJob {
+    const facts = this.#facts(request);
+    const submission = { tenant: facts.tenant, request, requestBytes: 0, seq: 0, lastSeq: 0, jobs: 0 };
+    return new ActiveJob(facts, { ...submission, stored: 'shared' }, '{}', false);
+  }
+
   /** A running job has the figures that its node last wrote down. */
   describe(): JobText {
     if (this.ended) return this.stored;
     const progress: Partial<Progress> = JSON.parse(this.#hash.find('progress') ?? '{}');
-    return describeJob(this.facts(), { ...QUEUED, ...progress, status: this.stored.status });
+    return describeJob(this.#facts(this.#outline()), { ...QUEUED, ...progress, status: this.stored.status });
   }
 
   #outline(): JobRequest {
     const { name, seed, limits } = detailsOf(this.stored);
     const { language } = this.stored;
-    return { language, name, seed, limits, source: '', modules: [], inputJson: null, stdin: '', args: [], debug: {} };
+    return { language, name, seed, limits, source: '', inputJson: null, debug: {} };
   }
 }

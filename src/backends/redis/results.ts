@@ -1,90 +1,72 @@
-// Stores the one result of a job, whether it ran or not.
-import type { Result } from '../../../workers/protocol.ts';
-import type { Node } from '../../execution/node.ts';
-import { describeJob, type JobFacts, resultWithoutScript } from '../../execution/record.ts';
+// Writes the end of a turn to Redis: one script for all of its results and its lease.
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
-import { asBuffer, type Connection } from './connection.ts';
+import { encodeRequest } from '../../model/stored-request.ts';
+import type { Outcome } from '../../scheduling/store.ts';
+import { asBuffer } from './connection.ts';
+import type { Context } from './context.ts';
 import { dropParts, PART_BYTES, writeParts } from './large-reports.ts';
-import type { NodeMessages } from './node-messages.ts';
-import type { Queues } from './queues.ts';
-import { FORMAT, JobRecord } from './records.ts';
-import type { Waiters } from './waiters.ts';
+import { FORMAT, sourceFields } from './records.ts';
+import { endDoomed } from './unstarted.ts';
 
-/** What Redis spends on an ended job's keys, fields and index entries. Retention counts it. */
-const JOB_OVERHEAD_BYTES = 2560;
+/** What Redis spends on an ended job's key, fields and index entries. Retention counts it. */
+const JOB_OVERHEAD_BYTES = 1792;
+/** The same for the record of a request, which a job has if it was stored before its end. */
+const REQUEST_OVERHEAD_BYTES = 768;
 /** A larger job is read by those who wait for it, and not sent to them. */
 const MAX_NOTICE_BYTES = 4 * KIB;
 
-export class Results {
-  readonly #node: Node;
-  readonly #connection: Connection;
-  readonly #queues: Queues;
-  readonly #messages: NodeMessages;
-  readonly #waiters: Waiters;
-  #unstarted = 0;
-
-  constructor(node: Node, connection: Connection, queues: Queues, messages: NodeMessages, waiters: Waiters) {
-    this.#node = node;
-    this.#connection = connection;
-    this.#queues = queues;
-    this.#messages = messages;
-    this.#waiters = waiters;
-  }
-
-  /**
-   * False if the attempt with that token no longer counts: then nothing is stored, counted or told. If it throws, it
-   * may be called again.
-   */
-  async store(facts: JobFacts, result: Result, token: string): Promise<boolean> {
-    const connection = this.#connection;
-    const job = describeJob(facts, result);
-    const { status, memory, outputJson, reports } = result;
-    const partedBytes = reports !== null && reports.length > PART_BYTES ? reports.length : 0;
-    if (reports !== null && partedBytes > 0) await writeParts(connection, token, reports);
-    const args = {
+/** Says for each ending whether it was stored. If it throws, it may be called again. */
+export async function storeOutcome(context: Context, outcome: Outcome, lease: string | undefined): Promise<boolean[]> {
+  const { connection } = context;
+  const memory = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };
+  const bytes: (string | Buffer)[] = [];
+  let largeReports: Uint8Array | undefined;
+  const endings = outcome.endings.map(({ job, result, text }) => {
+    const { reports } = result;
+    const isLarge = reports !== null && reports.length > PART_BYTES;
+    if (isLarge) largeReports = reports;
+    memory.totalMallocs += result.memory.totalMallocs;
+    memory.maximumPackets = Math.max(memory.maximumPackets, result.memory.maximumPackets);
+    memory.maximumBytes = Math.max(memory.maximumBytes, result.memory.maximumBytes);
+    // Redis has not heard of a job of this node's own, so its request goes along.
+    const request = job.isOwn ? encodeRequest(job.facts.request) : undefined;
+    const [source = '', sourceType] = request ? sourceFields(request.source) : [];
+    const whole = reports === null || isLarge ? '' : asBuffer(reports);
+    bytes.push(text.detailsJson, result.outputJson, whole, source, request?.restJson ?? '');
+    return {
       id: job.id,
-      status,
-      token,
-      memory,
-      partedBytes,
-      parts: Math.ceil(partedBytes / PART_BYTES),
-      ran: facts.startedMs !== null,
-      node: connection.nodeId,
-      format: FORMAT,
-      overheadBytes: JOB_OVERHEAD_BYTES,
-      maxNoticeBytes: MAX_NOTICE_BYTES,
+      language: text.language,
+      status: text.status,
+      ran: job.facts.startedMs !== null,
+      sourceType,
+      // With 0, it says that the reports were lost.
+      partedBytes: reports === null || isLarge ? (reports?.length ?? 0) : undefined,
+      parts: isLarge ? Math.ceil(reports.length / PART_BYTES) : undefined,
     };
-    const whole = reports === null || partedBytes > 0 ? [] : [asBuffer(reports)];
-    const verdict = await connection.run('finish', args, job.detailsJson, outputJson, ...whole);
-    if (verdict === 'parts missing') throw new Problem('store_unavailable', 'Redis lost part of the reports.');
-    // If they were stored, they have the job's name by now.
-    if (partedBytes > 0) dropParts(connection, token).catch(() => {});
-    if (verdict === 'refused') return false;
-    this.#node.report(facts, result);
-    this.#waiters.answer(job.id, job);
-    return true;
-  }
-
-  /** Ends a job that is marked to be ended, unless it is running. Several nodes may try; one succeeds. */
-  async endUnstarted(record: JobRecord | null): Promise<void> {
-    if (record?.stored.status !== 'queued') return;
-    const facts = record.facts();
-    const { name, language } = facts.request;
-    let result = resultWithoutScript('cancelled', name, 'The job was cancelled before it started.');
-    if (!record.cancelledByCaller) {
-      const interrupted = `The job was interrupted ${facts.attempts} times, and is not run again.`;
-      const message = facts.attempts >= MAX_ATTEMPTS ? interrupted : `No node serves ${language} any more.`;
-      result = resultWithoutScript('internal_error', name, message);
-    }
-    if (!(await this.store(facts, result, `${this.#connection.nodeId}-${++this.#unstarted}`))) return;
-    await this.#queues.remove(facts.tenant, facts.id);
-    // It may have held up the jobs behind it.
-    this.#messages.wakeAll();
-  }
-
-  async endUnstartedById(id: string): Promise<void> {
-    await this.endUnstarted(JobRecord.read(id, await this.#connection.run('read', { id, outputBytes: 0 })));
-  }
+  });
+  const partsName = lease ?? '';
+  if (largeReports !== undefined) await writeParts(connection, partsName, largeReports);
+  const args = {
+    tenant: outcome.tenant,
+    lease,
+    endings,
+    memory,
+    suspects: outcome.suspects.flatMap((job) => (job.isOwn ? [] : job.id)),
+    node: connection.nodeId,
+    format: String(FORMAT),
+    maxAttempts: MAX_ATTEMPTS,
+    overheadBytes: JOB_OVERHEAD_BYTES,
+    requestOverheadBytes: REQUEST_OVERHEAD_BYTES,
+    maxNoticeBytes: MAX_NOTICE_BYTES,
+  };
+  const answer = await connection.run('finish', args, ...bytes);
+  if (answer === 'parts missing') throw new Problem('store_unavailable', 'Redis lost part of the reports.');
+  // If they were stored, they have the job's name by now.
+  if (largeReports !== undefined) dropParts(connection, partsName).catch(() => {});
+  const [verdicts, doomed] = answer;
+  // If this fails, they are met again when they are claimed.
+  if (doomed.length > 0) await endDoomed(context, doomed).catch(() => {});
+  return verdicts.map((verdict) => verdict === 1);
 }

@@ -5,17 +5,31 @@ import { assetPath } from '../../../sandboxes/paths.ts';
 /** A hash, as names and values in turn. Empty if there is none. */
 export type Fields = string[];
 
-export type StoredRequest = [source: Buffer, sourceType: Buffer, rest: Buffer, variation: Buffer];
+export type StoredRequest = [source: Buffer, sourceType: Buffer, rest: Buffer, ...more: Buffer[]];
+
+export interface ClaimedJob {
+  id: string;
+  record: Fields;
+  /** Where its request starts, among those that follow the claim. */
+  requestAt: number;
+  variation: string;
+}
+
+export type Claim =
+  | { verdict: 'none' }
+  | { verdict: 'doomed'; id: string }
+  | { verdict: 'resize'; bytes: number }
+  | { verdict: 'alone' | 'bundle'; jobs: ClaimedJob[]; more: boolean };
 
 export interface Answers {
   cancel: Fields;
-  choose: string[];
   configure: string[];
-  finish: 'stored' | 'refused' | 'parts missing';
+  finish: [verdicts: number[], doomed: string[]] | 'parts missing';
   heartbeat: [format: number, isNew: number, peers: number];
   'key-add': 'stored' | 'no tenant' | 'too many';
   'key-list': string[];
   'key-remove': number;
+  lease: number;
   leave: null;
   list: [more: number, jobs: [id: string, record: Fields][]];
   load: [
@@ -29,27 +43,30 @@ export interface Answers {
     queuedJobs: number,
     nodesBudgetBytes: number,
   ];
-  progress: ('held' | 'cancelled' | 'lost')[];
   read: Fields;
-  release: 'queued' | 'cancelled' | 'lost';
   remove: null;
+  renew: ('held' | 'cancelled' | 'lost')[];
   retain: number;
-  submit: ['stored'] | ['no tenant'] | ['full' | 'moving', jobs: number, bytes: number, allBytes: number];
-  sweep: [stalled: string[], doomed: string[], missing: [tenant: string, id: string][]] | null;
+  submit:
+    | ['stored']
+    | ['no tenant']
+    | ['full' | 'moving', jobs: number, bytes: number, allBytes: number, maxQueued: number, maxQueuedBytes: number];
+  sweep: [recovered: string[], doomed: string[]] | null;
   'tenant-close': number;
   'tenant-configure': Fields;
   'tenant-list': [id: string, record: Fields][];
   'tenant-purge': 'done' | 'more' | 'unfinished';
   'tenant-put': ['closed'] | ['too many'] | ['created' | 'replaced', Fields];
   unfinished: string[];
+  upgrade: 'done' | 'more' | 'old nodes';
   watch: Fields;
 }
 
 /** Those whose answers hold bytes that are not text. */
 export interface BinaryAnswers {
+  claim: [claim: Buffer, ...requests: Buffer[]];
   reports: [status: Buffer | null, node: Buffer | null, reports: Buffer | null, partedBytes: Buffer | null];
   request: [format: Buffer, ...StoredRequest] | null;
-  start: [verdict: Buffer, record: Buffer[], ...StoredRequest][];
 }
 
 /** The text of each, by name, as the build step wrote it. */

@@ -3,6 +3,7 @@
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { messageOf, Problem } from '../../model/problem.ts';
 import type { Context } from './context.ts';
+import { endDoomed } from './unstarted.ts';
 
 const RETENTION_STEPS = 200;
 const MIN_RETENTION_MS = 1000;
@@ -31,18 +32,15 @@ export class Sweeper {
   }
 
   async #sweep(): Promise<void> {
-    const { connection, messages, queues, results } = this.#context;
+    const { connection } = this.#context;
     // A little less than the period, or a node alone would find its own last turn still in force.
     const periodMs = Math.ceil(connection.timings.sweepMs * 0.9);
     const found = await connection.run('sweep', { node: connection.nodeId, periodMs, maxAttempts: MAX_ATTEMPTS });
     if (found === null) return;
     void this.#retain();
-    const [stalled, doomed, missing] = found;
-    await Promise.all(doomed.map((id) => results.endUnstartedById(id)));
-    const recovered = (await Promise.all(stalled.map((tenant) => queues.recoverStalled(tenant)))).flat();
+    const [recovered, doomed] = found;
     if (recovered.length > 0) connection.log.warn({ jobs: recovered }, 'the jobs of a lost node were queued again');
-    await Promise.all(missing.map(([tenant, id]) => queues.add(tenant, [id])));
-    if (recovered.length + missing.length > 0) messages.wakeAll();
+    await endDoomed(this.#context, doomed);
   }
 
   /** It can take long, so no sweep waits for it. */

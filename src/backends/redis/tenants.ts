@@ -1,14 +1,17 @@
 // The cluster's `Tenants`. Nothing is cached, so a change made on one node holds for the next request on any.
+
+import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import { Problem, quote } from '../../model/problem.ts';
 import type { KeyInfo, KeyRecord, Tenant, TenantSettings, Tenants } from '../../model/tenant.ts';
 import { MAX_KEYS_PER_TENANT, MAX_TENANTS } from '../../model/tenant.ts';
+import type { Jobs } from '../../scheduling/jobs.ts';
 import type { Context } from './context.ts';
-import type { ClusterJobs } from './jobs.ts';
 import { checkFormat, debugFields, FORMAT, readTenant } from './records.ts';
 import type { Fields } from './scripts.ts';
 
 const REMOVALS_AT_A_TIME = 200;
+const LEASE_PAUSE_MS = 5;
 
 // As in `scripts/lib/keys.lua`. Every request reads these two, and a plain command costs Redis less than a script.
 const API_KEYS = 'guardzone:keys';
@@ -20,20 +23,20 @@ function readKey(json: string): KeyRecord {
   return key;
 }
 
-export class ClusterTenants implements Tenants {
+export class RedisTenants implements Tenants {
   readonly #context: Context;
-  readonly #jobs: ClusterJobs;
+  readonly #jobs: Jobs;
 
-  constructor(context: Context, jobs: ClusterJobs) {
+  constructor(context: Context, jobs: Jobs) {
     this.#context = context;
     this.#jobs = jobs;
   }
 
-  async get(id: string): Promise<Tenant | null> {
-    return readTenant(
-      id,
-      (await this.#context.connection.use((redis) => redis.call('HGETALL', tenantKey(id)))) as Fields,
-    );
+  get(id: string): Promise<Tenant | null> {
+    const key = tenantKey(id);
+    return this.#context.connection
+      .read(key, async (redis) => (await redis.call('HGETALL', key)) as Fields)
+      .then((fields) => readTenant(id, fields));
   }
 
   async list(): Promise<Tenant[]> {
@@ -63,12 +66,13 @@ export class ClusterTenants implements Tenants {
   }
 
   async remove(id: string): Promise<boolean> {
-    const { connection, queues } = this.#context;
+    const { connection } = this.#context;
     if (!(await connection.run('tenant-close', { id }))) return false;
     for (let state = 'unfinished'; state !== 'done'; ) {
       if (state === 'unfinished') {
         await this.#jobs.cancelAll(id);
-        await queues.destroy(id);
+        // A lease may be on its way back.
+        await delay(LEASE_PAUSE_MS);
       }
       state = await connection.run('tenant-purge', { id, steps: REMOVALS_AT_A_TIME });
     }
@@ -93,7 +97,7 @@ export class ClusterTenants implements Tenants {
   }
 
   async findKey(keyId: string): Promise<KeyRecord | null> {
-    const json = await this.#context.connection.use((redis) => redis.hget(API_KEYS, keyId));
+    const json = await this.#context.connection.read(`key ${keyId}`, (redis) => redis.hget(API_KEYS, keyId));
     return json === null ? null : readKey(json);
   }
 

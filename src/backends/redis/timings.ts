@@ -1,17 +1,15 @@
 // Every period of the cluster follows from the lease, so one option makes it quicker or more patient.
 //
-// A dead node's job is back in its queue within `leaseMs + 4 * sweepMs`: its lock expires, a sweep takes back the
-// lease, and BullMQ needs two checks to call the entry stalled.
+// A dead node's job is back in its queue within `leaseMs + 2 * sweepMs`: its lease expires, and a sweep takes it back.
 
 export interface Timings {
-  /** How long a lock, and so a lease, lasts unless it is renewed. */
+  /** How long a lease lasts unless it is renewed. */
   leaseMs: number;
-  renewAfterMs: number;
   /** A node stops a job this long after it asked for the last renewal that it got: well before the lease expires. */
   giveUpAfterMs: number;
   /** Between a node's heartbeats, and between the cluster's sweeps. */
   sweepMs: number;
-  /** Between a node's looks at its running jobs. */
+  /** Between a node's renewals, which carry the figures of its running jobs. */
   progressMs: number;
   /** Redis counts as away if it owes an answer and sends nothing for this long. */
   silenceMs: number;
@@ -21,7 +19,6 @@ export function timingsOf(leaseMs: number): Timings {
   const sweepMs = Math.min(Math.round(leaseMs / 10), 1000);
   return {
     leaseMs,
-    renewAfterMs: leaseMs / 5,
     giveUpAfterMs: leaseMs * 0.8,
     sweepMs,
     progressMs: Math.min(sweepMs, 200),

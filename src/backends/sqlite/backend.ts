@@ -1,26 +1,23 @@
 // The embedded mode: one process, with its queue in memory and everything else in SQLite.
-
 import type { Node } from '../../execution/node.ts';
 import type { Backend } from '../../scheduling/backend.ts';
-import { EmbeddedJobs } from '../../scheduling/jobs.ts';
-import { Store } from './database.ts';
-import { EmbeddedTenants } from './tenants.ts';
+import { Jobs } from '../../scheduling/jobs.ts';
+import { DatabaseThread } from './database.ts';
+import { SqliteJobStore } from './job-store.ts';
+import { SqliteTenants } from './tenants.ts';
 
-export async function openEmbedded(node: Node, dataDir: string): Promise<Backend> {
-  const store = await Store.open(dataDir, node.log);
+export async function openSqlite(node: Node, dataDir: string): Promise<Backend> {
+  const database = await DatabaseThread.open(dataDir, node.log);
   try {
-    const tenants = await EmbeddedTenants.load(store);
-    const jobs = new EmbeddedJobs(node, store, tenants);
-    await jobs.recover();
-    return {
-      jobs,
-      tenants,
-      checkReady: () => jobs.checkOpen(),
-      drain: (graceMs) => jobs.drain(graceMs),
-      close: () => store.close(),
-    };
+    const tenants = await SqliteTenants.load(database);
+    const store = new SqliteJobStore(database, tenants);
+    const jobs = new Jobs(node, store, await database.read('lastSequence'));
+    tenants.jobs = jobs;
+    database.onHealthChange = () => jobs.dispatcher.storeChanged();
+    await store.recover(node, jobs.dispatcher);
+    return { jobs, tenants, close: () => database.close() };
   } catch (error) {
-    await store.close();
+    await database.close();
     throw error;
   }
 }

@@ -40,7 +40,7 @@ function unavailable(failure: string): Problem {
   return new Problem('store_unavailable', `The store is not working (${failure}). It is tried again every second.`);
 }
 
-export class Store {
+export class DatabaseThread {
   /** Called when writes begin to fail, and when they work again. */
   onHealthChange: () => void = () => {};
   readonly #thread: Worker;
@@ -71,7 +71,7 @@ export class Store {
   }
 
   /** Rejects with a message for the operator if the directory cannot be used. */
-  static async open(dataDir: string, log: Log): Promise<Store> {
+  static async open(dataDir: string, log: Log): Promise<DatabaseThread> {
     const workerData: ThreadData = { dataDir, mirror: new SharedArrayBuffer(JOURNAL_BYTES) };
     const thread = new Worker(packagePath('dist', 'src', 'backends', 'sqlite', 'thread.js'), {
       workerData,
@@ -79,7 +79,7 @@ export class Store {
     });
     const [{ values }] = await once(thread, 'message');
     try {
-      return new Store(thread, new Journal(join(dataDir, JOURNAL_FILE), workerData.mirror, values[0]), log);
+      return new DatabaseThread(thread, new Journal(join(dataDir, JOURNAL_FILE), workerData.mirror, values[0]), log);
     } catch (error) {
       thread.postMessage({ step: 'close', journalSerial: 0 } satisfies Order);
       await once(thread, 'exit');

@@ -1,7 +1,7 @@
 // A job's reports can run to 100 MiB. Large ones go to and from the store's thread a part at a time, so that neither the
 // event loop nor other jobs' commits wait for them.
 import { MIB } from '../../model/size.ts';
-import type { Store } from './database.ts';
+import type { DatabaseThread } from './database.ts';
 import type { JobRow } from './rows.ts';
 
 const PART_BYTES = MIB;
@@ -11,25 +11,28 @@ export function hasLargeReports(row: JobRow): row is JobRow & { reports: Uint8Ar
 }
 
 /** Gives the row to store in place of this one. Until that is stored, the parts belong to no job. */
-export async function saveReportParts(store: Store, row: JobRow & { reports: Uint8Array }): Promise<JobRow> {
+export async function saveReportParts(
+  database: DatabaseThread,
+  row: JobRow & { reports: Uint8Array },
+): Promise<JobRow> {
   const { id, reports } = row;
   for (let start = 0; start < reports.length; start += PART_BYTES) {
-    await store.write('saveReportPart', id, start, reports.slice(start, start + PART_BYTES));
+    await database.write('saveReportPart', id, start, reports.slice(start, start + PART_BYTES));
   }
   return { ...row, reports: null, partedBytes: reports.length };
 }
 
 export class ReportReader {
-  readonly #store: Store;
+  readonly #database: DatabaseThread;
   #lastRead: Promise<unknown> = Promise.resolve();
 
-  constructor(store: Store) {
-    this.#store = store;
+  constructor(database: DatabaseThread) {
+    this.#database = database;
   }
 
   /** Null if the job has none, or is gone. */
   async read(id: string): Promise<Uint8Array | null> {
-    const row = await this.#store.read('reports', id);
+    const row = await this.#database.read('reports', id);
     if (row === null || row.partedBytes === 0) return row?.reports ?? null;
     // One at a time, because a download counts against its tenant only once it has been read.
     const whole = this.#lastRead.then(() => this.#join(id, row.partedBytes));
@@ -43,7 +46,7 @@ export class ReportReader {
   async #join(id: string, bytes: number): Promise<Uint8Array | null> {
     const whole = new Uint8Array(bytes);
     for (let start = 0; start < bytes; ) {
-      const part = await this.#store.read('reportPart', id, start);
+      const part = await this.#database.read('reportPart', id, start);
       if (part === null) return null;
       whole.set(part, start);
       start += part.length;

@@ -3,32 +3,26 @@ import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import { Problem } from '../../model/problem.ts';
 import type { KeyInfo, KeyRecord, Tenant, TenantSettings, Tenants } from '../../model/tenant.ts';
 import { completeSettings, DEFAULT_TENANT, MAX_KEYS_PER_TENANT, MAX_TENANTS } from '../../model/tenant.ts';
-import type { Store } from './database.ts';
+import type { Jobs } from '../../scheduling/jobs.ts';
+import type { DatabaseThread } from './database.ts';
 
-/** How a change to a tenant reaches its jobs. */
-export interface TenantObserver {
-  settingsChanged(): void;
-  debugChanged(id: string, options: Partial<LiveOptions>): Promise<void>;
-  /** Resolves when the tenant has no job left. */
-  removed(id: string): Promise<void>;
-}
-
-export class EmbeddedTenants implements Tenants {
-  observer: TenantObserver | null = null;
-  readonly #store: Store;
+export class SqliteTenants implements Tenants {
+  /** How a change to a tenant reaches its jobs. */
+  jobs: Jobs | null = null;
+  readonly #database: DatabaseThread;
   readonly #tenants: Map<string, Tenant>;
   readonly #keys: Map<string, KeyRecord>;
   /** By tenant, while it has a change under way. */
   readonly #lastChanges = new Map<string, Promise<unknown>>();
 
-  private constructor(store: Store, tenants: Tenant[], keys: KeyRecord[]) {
-    this.#store = store;
+  private constructor(database: DatabaseThread, tenants: Tenant[], keys: KeyRecord[]) {
+    this.#database = database;
     this.#tenants = new Map(tenants.map((tenant) => [tenant.id, tenant]));
     this.#keys = new Map(keys.map((key) => [key.id, key]));
   }
 
-  static async load(store: Store): Promise<EmbeddedTenants> {
-    const tenants = new EmbeddedTenants(store, await store.read('tenants'), await store.read('keys'));
+  static async load(database: DatabaseThread): Promise<SqliteTenants> {
+    const tenants = new SqliteTenants(database, await database.read('tenants'), await database.read('keys'));
     if (tenants.find(DEFAULT_TENANT) === null) await tenants.put(DEFAULT_TENANT, completeSettings({}));
     return tenants;
   }
@@ -58,7 +52,7 @@ export class EmbeddedTenants implements Tenants {
         createdAt: old?.createdAt ?? new Date().toISOString(),
       };
       await this.#save(tenant);
-      this.observer?.settingsChanged();
+      this.jobs?.dispatcher.dispatch();
       return { tenant, created: old === null };
     });
   }
@@ -71,8 +65,9 @@ export class EmbeddedTenants implements Tenants {
       await this.#removeKeys(this.#keysOf(id).map((key) => key.id));
       this.#tenants.delete(id);
       try {
-        await this.observer?.removed(id);
-        while (!(await this.#store.write('removeTenantStep', id)));
+        await this.jobs?.cancelAll(id);
+        this.jobs?.dispatcher.forget(id);
+        while (!(await this.#database.write('removeTenantStep', id)));
       } catch (error) {
         this.#tenants.set(id, tenant);
         throw error;
@@ -90,7 +85,7 @@ export class EmbeddedTenants implements Tenants {
       return changed;
     });
     // Its turn is over, so a job that is slow to answer holds up no other change.
-    if (tenant !== null) await this.observer?.debugChanged(id, options);
+    if (tenant !== null) await this.jobs?.configureAll(id, options);
     return tenant;
   }
 
@@ -100,7 +95,7 @@ export class EmbeddedTenants implements Tenants {
       if (this.#keysOf(key.tenant).length >= MAX_KEYS_PER_TENANT) {
         throw new Problem('conflict', `A tenant can have at most ${MAX_KEYS_PER_TENANT} keys. Revoke one first.`);
       }
-      await this.#store.write('saveKey', key);
+      await this.#database.write('saveKey', key);
       this.#keys.set(key.id, key);
       return true;
     });
@@ -126,12 +121,12 @@ export class EmbeddedTenants implements Tenants {
   }
 
   async #removeKeys(keyIds: string[]): Promise<void> {
-    await this.#store.write('removeKeys', keyIds);
+    await this.#database.write('removeKeys', keyIds);
     for (const keyId of keyIds) this.#keys.delete(keyId);
   }
 
   async #save(tenant: Tenant): Promise<void> {
-    await this.#store.write('saveTenant', tenant);
+    await this.#database.write('saveTenant', tenant);
     this.#tenants.set(tenant.id, tenant);
   }
 

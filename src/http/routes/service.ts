@@ -15,7 +15,7 @@ let openApiText: string | undefined;
 
 function isReady({ backend }: Services): boolean {
   try {
-    backend.checkReady();
+    backend.jobs.checkOpen();
     return true;
   } catch {
     return false;
@@ -93,7 +93,7 @@ export const serviceRoutes = [
     query: anyQuery,
     responses: { 200: { description: 'They are.', json: responses.health } },
     async handle({ backend }) {
-      backend.checkReady();
+      backend.jobs.checkOpen();
       return OK;
     },
   }),

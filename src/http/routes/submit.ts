@@ -8,6 +8,7 @@ import type { JobRequest } from '../../model/request.ts';
 import { batchBody, jobBody, replayBody } from '../../model/request.ts';
 import { MIB } from '../../model/size.ts';
 import type { Tenant } from '../../model/tenant.ts';
+import type { AwaitedJob } from '../../scheduling/jobs.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { readScriptBody } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
@@ -48,26 +49,29 @@ function answerWith(job: JobText): Answer {
 async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
   const { jobs } = call.backend;
   if (call.query.wait === false) return answerWith((await jobs.submit(tenant, request, [{}]))[0] as JobText);
-  const { id, ended } = await jobs.run(tenant, request);
+  const { id, ended } = jobs.run(tenant, request);
   cancelOnHangUp(call, [id]);
   const job = await ended;
   if (job === null) throw noSuchJob(id);
   return answerWith(job);
 }
 
-function waitForAll(call: Call, queued: JobText[]): Promise<JobText[]> {
-  const ids = queued.map(({ id }) => id);
+/** It empties `awaited`, whose promises would keep the output that is left out. */
+function waitForAll(call: Call, awaited: AwaitedJob[]): Promise<JobText[]> {
   let roomBytes = MAX_BATCH_OUTPUT_BYTES;
-  cancelOnHangUp(call, ids);
-  const waitFor = async (id: string): Promise<JobText> => {
-    const job = await call.backend.jobs.wait(id);
+  cancelOnHangUp(
+    call,
+    awaited.map(({ id }) => id),
+  );
+  const waitFor = async ({ id, ended }: AwaitedJob): Promise<JobText> => {
+    const job = await ended;
     if (job === null) throw noSuchJob(id);
     const bytes = job.outputJson?.length ?? 0;
     if (bytes > roomBytes) return { ...job, outputJson: null };
     roomBytes -= bytes;
     return job;
   };
-  return Promise.all(ids.map(waitFor));
+  return Promise.all(awaited.splice(0).map(waitFor));
 }
 
 export const submitRoutes = [
@@ -130,12 +134,11 @@ export const submitRoutes = [
       const body = await call.bodies.read('batch', call.request);
       const tenant = await findTenant(call, call.caller.tenant);
       const variations = body.runs.map((run) => completeVariation(run, body.request.seed));
-      const queued = await call.backend.jobs.submit(
-        tenant,
-        completeRequest(call.node, tenant, body.request),
-        variations,
-      );
-      const jobs = call.query.wait === false ? queued : await waitForAll(call, queued);
+      const request = completeRequest(call.node, tenant, body.request);
+      const jobs =
+        call.query.wait === false
+          ? await call.backend.jobs.submit(tenant, request, variations)
+          : await waitForAll(call, await call.backend.jobs.runAll(tenant, request, variations));
       const status = jobs.every((job) => hasEnded(job.status)) ? 200 : 202;
       return { status, ...answerWithJobs(jobs) };
     },

@@ -4,6 +4,7 @@ import { RedisServer } from '../../../bench/servers/redis.ts';
 import { startService } from '../../helpers/service.ts';
 import type { StartService } from '../../helpers/suite.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
+import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
@@ -34,5 +35,11 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
   tenantsSuite(twoNodes);
 });
 
-// Commands for a node's own jobs take a shorter way. All else goes through Redis just the same.
-describe.skipIf(noRedis)('through the node that runs the job', () => liveControlSuite(oneNode));
+describe.skipIf(noRedis)('through the node that runs the job', () => {
+  jobsSuite(oneNode);
+  requestsSuite(oneNode);
+  bundlesSuite(oneNode);
+  budgetsSuite(oneNode);
+  liveControlSuite(oneNode);
+  tenantsSuite(oneNode);
+});

@@ -64,6 +64,26 @@ describe.skipIf(noRedis)('two processes', () => {
     expect(idle).toMatchObject({ reservedBytes: 0, currentBytes: 0 });
   });
 
+  test('kill -9 amid bundles loses no job that was answered or queued, and no budget', async () => {
+    const { url } = await redisForTest();
+    const victim = await spawnNode(url, '--workers', '2');
+    const runs = Array.from({ length: 400 }, (_, input) => ({ input }));
+    await victim.ok('POST', '/v1/batches', lua('return input', { runs }));
+    const answered: Job[] = [];
+    const callers = Array.from({ length: 8 }, async () => {
+      for (;;) answered.push(await victim.run(lua('return input', { input: answered.length })));
+    });
+    const broken = Promise.allSettled(callers);
+    await until(() => answered.length > 200);
+    const { jobs } = await victim.ok<{ jobs: Job[] }>('POST', '/v1/batches?wait=false', lua('return input', { runs }));
+    await victim.stop('SIGKILL');
+    await broken;
+    const survivor = await spawnNode(url);
+    for (const job of answered) expect(await survivor.job(job.id)).toEqual(job);
+    for (const [input, { id }] of jobs.entries()) expect((await survivor.wait(id)).result).toBe(input);
+    await until(async () => (await loadOf(survivor)).reservedBytes === 0);
+  });
+
   test('a node that is paused past its lease and resumed stores no second result', async () => {
     const { url } = await redisForTest();
     const paused = await spawnNode(url);

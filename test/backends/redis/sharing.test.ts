@@ -1,8 +1,5 @@
 // What only several nodes can get wrong: racing for one budget, unlike nodes, large reports, and half-done steps.
-import { Queue } from 'bullmq';
 import { describe, expect, test } from 'vitest';
-import type { RedisServer } from '../../../bench/servers/redis.ts';
-import { QUEUE_PREFIX } from '../../../src/backends/redis/queues.ts';
 import { MIB } from '../../../src/model/size.ts';
 import { lua, spin } from '../../helpers/scripts.ts';
 import { type Client, type Job, type Load, until } from '../../helpers/service.ts';
@@ -13,44 +10,52 @@ type Jobs = { jobs: Job[] };
 
 const runs = (count: number) => Array.from({ length: count }, (_, input) => ({ input }));
 
-function withQueue<Value>(redis: RedisServer, work: (queue: Queue) => Promise<Value>): Promise<Value> {
-  return redis.use(async (connection) => {
-    const queue = new Queue('default', { connection, prefix: QUEUE_PREFIX, skipMetasUpdate: true });
-    return work(queue).finally(() => queue.close());
-  });
-}
-
 describe.skipIf(noRedis)('nodes', () => {
-  test('that race for one budget never pass it, and store one result for each job', async () => {
-    const redis = await redisForTest();
-    const nodes = await Promise.all([nodeForTest(redis, { workers: 2 }), nodeForTest(redis, { workers: 2 })]);
-    const [one, other] = nodes;
-    await one.ok('PUT', '/v1/tenants/default', { budgetBytes: '8MiB' });
-    // What really runs is watched, and not what Redis believes.
-    let [runningBytes, mostBytes] = [0, 0];
-    for (const { node } of nodes.map(({ service }) => service)) {
-      const run = node.run.bind(node);
-      node.run = (worker, facts, onEnd) => {
-        runningBytes += facts.limits.memoryBytes;
-        mostBytes = Math.max(mostBytes, runningBytes);
-        return run(worker, facts, (result) => {
-          runningBytes -= facts.limits.memoryBytes;
-          onEnd(result);
-        });
-      };
-    }
-    const send = async (node: Client, first: number): Promise<void> => {
-      for (let input = first; input < first + 15; input++) {
-        const limits = { memoryBytes: ([1, 4, 3, 8][input % 5] ?? 4) * MIB };
-        expect((await node.run(lua('for i = 1, 1e5 do end return input', { input, limits }))).result).toBe(input);
+  test.each([1e5, 1])(
+    'that race for one budget with loops of %i never pass it, and store one result for each job',
+    async (turns) => {
+      const redis = await redisForTest();
+      const nodes = await Promise.all([nodeForTest(redis, { workers: 2 }), nodeForTest(redis, { workers: 2 })]);
+      const [one, other] = nodes;
+      await one.ok('PUT', '/v1/tenants/default', { budgetBytes: '8MiB' });
+      // What really runs is watched, and not what Redis believes.
+      let [runningBytes, mostBytes] = [0, 0];
+      for (const { node } of nodes.map(({ service }) => service)) {
+        const run = node.run.bind(node);
+        node.run = (worker, facts, onEnd) => {
+          runningBytes += facts.limits.memoryBytes;
+          mostBytes = Math.max(mostBytes, runningBytes);
+          return run(worker, facts, (result) => {
+            runningBytes -= facts.limits.memoryBytes;
+            onEnd(result);
+          });
+        };
+        const runBundle = node.runBundle.bind(node);
+        node.runBundle = (worker, tenant, jobs, onEnd) => {
+          const bytes = Math.max(...jobs.map(({ limits }) => limits.memoryBytes));
+          runningBytes += bytes;
+          mostBytes = Math.max(mostBytes, runningBytes);
+          runBundle(worker, tenant, jobs, (end) => {
+            runningBytes -= bytes;
+            onEnd(end);
+          });
+        };
       }
-    };
-    await Promise.all([0, 1, 2, 3, 4, 5, 6, 7].map((caller) => send(caller % 2 ? one : other, caller * 101)));
-    expect(mostBytes).toBe(8 * MIB);
-    const [here, there] = [await storedBy(one, 'ok'), await storedBy(other, 'ok')];
-    expect([here + there, here > 0, there > 0]).toEqual([120, true, true]);
-    expect(await other.get('/v1/memory')).toMatchObject({ reservedBytes: 0, runningJobs: 0, queuedJobs: 0 });
-  });
+      const send = async (node: Client, first: number): Promise<void> => {
+        for (let input = first; input < first + 15; input++) {
+          const limits = { memoryBytes: ([1, 4, 3, 8][input % 5] ?? 4) * MIB };
+          expect((await node.run(lua(`for i = 1, ${turns} do end return input`, { input, limits }))).result).toBe(
+            input,
+          );
+        }
+      };
+      await Promise.all([0, 1, 2, 3, 4, 5, 6, 7].map((caller) => send(caller % 2 ? one : other, caller * 101)));
+      expect(mostBytes).toBe(8 * MIB);
+      const [here, there] = [await storedBy(one, 'ok'), await storedBy(other, 'ok')];
+      expect([here + there, here > 0, there > 0]).toEqual([120, true, true]);
+      expect(await other.get('/v1/memory')).toMatchObject({ reservedBytes: 0, runningJobs: 0, queuedJobs: 0 });
+    },
+  );
 
   test('share workers by running time: short jobs are not held to the pace of long ones', async () => {
     const node = await nodeForTest(await redisForTest(), { adminKey: ADMIN_KEY });
@@ -116,17 +121,14 @@ describe.skipIf(noRedis)('nodes', () => {
     await tenant.ok('POST', '/v1/batches?wait=false', spin({ runs: runs(250) }));
     await front.ok('DELETE', '/v1/tenants/acme');
     const keys = await redis.use((client) => client.keys('*'));
-    expect(keys.filter((key) => !/:(sweep|stalled-check)$/.test(key)).sort()).toEqual([
+    expect(keys.filter((key) => key !== 'guardzone:sweep').sort()).toEqual([
       'guardzone:account:*',
       'guardzone:meta',
       'guardzone:nodes',
       'guardzone:tenant:default',
       'guardzone:tenants',
     ]);
-    expect(await redis.use((client) => client.hmget('guardzone:account:*', 'reservedBytes', 'queuedBytes'))).toEqual([
-      '0',
-      '0',
-    ]);
+    expect(await redis.use((client) => client.hget('guardzone:account:*', 'queuedBytes'))).toBe('0');
   });
 
   test('do not let many readers of one large job fill Redis', async () => {
@@ -142,22 +144,22 @@ describe.skipIf(noRedis)('nodes', () => {
     expect(Number(/used_memory_peak:(\d+)/.exec(info)?.[1])).toBeLessThan(20 * MIB);
   });
 
-  test('queue a job that a crash left stored but not queued, and leave nothing of it after its retention', async () => {
+  test('leave nothing of a job after its retention, whether it was stored before it ran or after', async () => {
     const redis = await redisForTest();
     const node = await nodeForTest(redis, { leaseMs: SHORT_LEASE_MS });
     await node.ok('PUT', '/v1/tenants/default', { retentionMs: 1000 });
-    const giveBack = await withholdWorkers(node);
-    const { jobs } = await node.ok<Jobs>('POST', '/v1/batches?wait=false', lua('return input', { runs: runs(3) }));
-    await withQueue(redis, async (queue) => {
-      expect((await queue.getWaiting()).map(({ id }) => id).sort()).toEqual(jobs.map(({ id }) => id));
-      await queue.drain();
+    await node.ok('POST', '/v1/batches', lua('return input', { runs: runs(60) }));
+    await until(async () => {
+      const { id } = await node.run(lua('return 1'));
+      return redis.use((client) => client.hget(`guardzone:job:${id}`, 'source'));
     });
-    const ended = Promise.all(jobs.map(({ id }) => node.wait(id)));
-    giveBack();
-    expect((await ended).map(({ result }) => result)).toEqual([0, 1, 2]);
     await until(async () => (await node.get<Jobs>('/v1/jobs')).jobs.length === 0);
     await redis.use(async (client) => {
-      expect((await client.keys('*')).filter((key) => /:(job|request|index|ended):|-7\w{3}-/.test(key))).toEqual([]);
+      expect(
+        (await client.keys('*')).filter((key) =>
+          /:(job|request|index|ended|stream):|leases|waiting|-7\w{3}-/.test(key),
+        ),
+      ).toEqual([]);
       expect(await client.hget('guardzone:account:default', 'storedBytes')).toBe('0');
     });
   });
@@ -168,10 +170,13 @@ describe.skipIf(noRedis)('nodes', () => {
     const { id } = await node.start(spin());
     for (const attempts of [1, 2, 3]) {
       await until(async () => (await node.job(id)).attempts === attempts && (await node.job(id)).status === 'running');
-      // What a dead node's lock does by itself, a lease later.
-      await redis.use((client) =>
-        client.multi().del(`${QUEUE_PREFIX}:default:${id}:lock`).hset(`guardzone:job:${id}`, 'token', 'dead').exec(),
-      );
+      // The node cannot renew a lease that is gone, and another stands for it that has expired.
+      await redis.use(async (client) => {
+        const [lease, entry] = (await client.hmget(`guardzone:job:${id}`, 'token', 'entry')) as string[];
+        const dead = lease.replace(/^\S+/, 'dead');
+        const change = client.multi().zrem('guardzone:leases', lease).zadd('guardzone:leases', 0, dead);
+        await change.xclaim('guardzone:stream:default', 'nodes', dead, 0, entry).exec();
+      });
     }
     expect(await node.wait(id)).toMatchObject({
       status: 'internal_error',
@@ -189,11 +194,11 @@ describe.skipIf(noRedis)('nodes', () => {
     // The script ends, and the job is given to another node before the result is on its way.
     node.service.node.run = (worker, facts, onEnd) =>
       run(worker, facts, async (result) => {
-        await redis.use((client) =>
-          client
-            .hset(`guardzone:job:${facts.id}`, { token: 'other:1', node: 'other' })
-            .then(() => client.set(`${QUEUE_PREFIX}:default:${facts.id}:lock`, 'other:1')),
-        );
+        await redis.use(async (client) => {
+          const lease = (await client.hget(`guardzone:job:${facts.id}`, 'token')) as string;
+          await client.hset(`guardzone:job:${facts.id}`, { token: 'other', node: 'other' });
+          await client.zrem('guardzone:leases', lease);
+        });
         onEnd(result);
         superseded = true;
       });

@@ -46,12 +46,12 @@ test.each([
   expect(judgeServer(info).fault).toContain(fault);
 });
 
-test("by default, a dead node's job is back in its queue well within 20 seconds", () => {
+test("by default, a dead node's job is back in its queue within 12 seconds", () => {
   const { leaseMs, sweepMs } = timingsOf(completeOptions({}).leaseMs);
-  expect(leaseMs + 4 * sweepMs).toBeLessThan(15_000);
+  expect(leaseMs + 2 * sweepMs).toBeLessThanOrEqual(12_000);
 });
 
-test('without Redis, neither BullMQ nor the client is loaded', async () => {
+test('without Redis, its client is not loaded', async () => {
   const options = { dataDir: folderForTest(), workers: 1, languages: ['lua5.4'], logLevel: 'silent' };
   const program = `
     const { createService } = await import(${JSON.stringify(pathToFileURL(packagePath('dist/src/service/service.js')))});
@@ -60,7 +60,7 @@ test('without Redis, neither BullMQ nor the client is loaded', async () => {
     console.log(Object.keys(createRequire(process.cwd() + '/').cache).join(' '));`;
   const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', program]);
   expect(stdout).toMatch(/node_modules.fastify/);
-  expect(stdout).not.toMatch(/node_modules.(bullmq|ioredis)/);
+  expect(stdout).not.toMatch(/node_modules.ioredis/);
 });
 
 describe.skipIf(noRedis)('a node', () => {
@@ -110,11 +110,11 @@ describe.skipIf(noRedis)('a node', () => {
   test('refuses a Redis of a newer format, whether it is running or starting, and changes nothing', async () => {
     const redis = await redisForTest();
     const running = await nodeForTest(redis, { leaseMs: 1000 });
-    await redis.use((client) => client.hset('guardzone:meta', 'format', 2));
+    await redis.use((client) => client.hset('guardzone:meta', 'format', 3));
     await readiness(running, 503);
-    expect((await running.send('GET', '/v1/jobs')).text).toContain('format 2');
-    await expect(nodeForTest(redis)).rejects.toThrow('it holds format 2, and this Guardzone reads format 1');
-    expect(await redis.use((client) => client.hget('guardzone:meta', 'format'))).toBe('2');
+    expect((await running.send('GET', '/v1/jobs')).text).toContain('format 3');
+    await expect(nodeForTest(redis)).rejects.toThrow('it holds format 3, and this Guardzone reads up to format 2');
+    expect(await redis.use((client) => client.hget('guardzone:meta', 'format'))).toBe('3');
   });
 
   test('shares nothing with a cluster in another database of the same Redis', async () => {

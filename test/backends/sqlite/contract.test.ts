@@ -1,6 +1,7 @@
 // The behaviour that every backend must have, in the embedded mode.
 import { startService } from '../../helpers/service.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
+import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
@@ -8,6 +9,7 @@ import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
 
 jobsSuite(startService);
 requestsSuite(startService);
+bundlesSuite(startService);
 budgetsSuite(startService);
 liveControlSuite(startService);
 tenantsSuite(startService);

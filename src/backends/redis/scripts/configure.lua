@@ -7,7 +7,9 @@ for position, id in ipairs(args.ids) do
   if not job or hasEnded(job.status) or (job.cancelled and not job.node) then
     answers[position] = 'ended'
   else
-    if #args.fields > 0 and (args.evenRunning or not job.node) then call('HSET', jobKey(id), unpack(args.fields)) end
+    if #args.fields > 0 and (args.evenRunning or not job.node) then
+      call('HSET', jobKey(id), 'alone', 1, unpack(args.fields))
+    end
     answers[position] = job.node or 'set'
   end
 end

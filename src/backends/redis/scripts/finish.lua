@@ -1,49 +1,94 @@
 #!lua flags=allow-oom
--- Stores a job's one result. ARGV[3] is its details, ARGV[4] its output, and ARGV[5] its reports, if they come whole.
+-- Ends a turn: stores results, returns the lease, and gives back the jobs that it still holds. Without a lease, it ends
+-- jobs that never started. From ARGV[3] on, each ending has its details, output, reports, source and rest of its request.
 --
--- This is the fence: a running job takes a result only with the token of its present attempt, and a queued one only
--- if it was marked to be ended. Sending the same result again is harmless, so a node that got no answer can retry.
-local job = readJob(args.id)
-if not job then return 'refused' end
-if hasEnded(job.status) then return job.token == args.token and 'stored' or 'refused' end
-if args.ran then
-  if job.token ~= args.token then return 'refused' end
-elseif job.status ~= 'queued' or not job.cancelled then
-  return 'refused'
+-- It answers 1 or 0 for each ending, and the jobs that are now to be ended without running. Sending the same again is
+-- harmless, so a node that got no answer can retry.
+local tenant, lease = args.tenant, args.lease
+local settings, closed = settingsOf(tenant)
+local verdicts, doomed = {}, {}
+if not settings then return { verdicts, doomed } end
+
+local last = args.endings[#args.endings]
+-- Only a job that ran alone has reports this large.
+if last and last.parts and call('LLEN', partsKey(lease)) ~= last.parts then return 'parts missing' end
+
+local isHeld = lease and returnLease(lease)
+
+-- This is the fence. A running job takes a result only from the lease of its present attempt. A queued one takes it from
+-- a bundle if nobody has touched it since it was claimed, and without running if it was marked to be ended.
+local function mayEnd(job, ending)
+  if not ending.ran then return job.status == 'queued' and job.cancelled end
+  if not isHeld then return false end
+  if job.status == 'running' then return job.token == lease end
+  return job.status == 'queued' and not (job.cancelled or job.alone)
 end
 
-local key, details, output, reports = jobKey(job.id), ARGV[3], ARGV[4], ARGV[5]
-local bytes = args.overheadBytes + #details + #output + (reports and #reports or 0) + args.partedBytes
-if args.partedBytes > 0 then
-  if call('LLEN', partsKey(args.token)) ~= args.parts then return 'parts missing' end
-  call('RENAME', partsKey(args.token), partsKey(job.id))
-  call('PERSIST', partsKey(job.id))
-end
-call('DEL', key)
-call('HSET', key, 'format', args.format, 'tenant', job.tenant, 'language', job.language, 'status', args.status,
-  'details', details, 'request', job.request, 'token', args.token, 'output', output, 'bytes', bytes,
-  reports and 'reports' or 'partedBytes', reports or args.partedBytes)
-setStatus(job, args.status)
-
-local settings = settingsOf(job.tenant)
-if args.ran then
-  returnLease(job.tenant, job.leaseBytes, settings)
-  addEnded(job.tenant, args.memory)
-else
-  countQueued(job, -1)
-end
-
-call('ZADD', endedKey(job.tenant), nowMs, job.id)
-local isOver = add(job.tenant, 'storedBytes', bytes) > settings.retentionBytes
-call('ZADD', DUE, 'LT', isOver and nowMs or nowMs + settings.retentionMs, job.tenant)
-
-for node in job.watchers:gmatch('%S+') do
-  if node ~= args.node then
-    local small = #details + #output <= args.maxNoticeBytes
-    publish(node, { type = 'ended', id = job.id, job = small and {
-      id = job.id, tenant = job.tenant, language = job.language, status = args.status,
-      detailsJson = details, outputJson = output,
-    } or nil })
+local function tellWatchers(job, ending, details, output)
+  for node in job.watchers:gmatch('%S+') do
+    if node ~= args.node then
+      publish(node, { type = 'ended', id = job.id, job = #details + #output <= args.maxNoticeBytes and {
+        id = job.id, tenant = tenant, language = ending.language, status = ending.status,
+        detailsJson = details, outputJson = output,
+      } or nil })
+    end
   end
 end
-return 'stored'
+
+-- The sorted sets are added to once for all the endings: these hold scores and ids in turn.
+local ended, byStatus, entries, storedBytes, endedMs = {}, {}, {}, 0, string.format('%.3f', nowMs)
+
+local function store(ending, at, bytes, ...)
+  local id, status, details, output, reports = ending.id, ending.status, ARGV[at], ARGV[at + 1], ARGV[at + 2]
+  bytes = bytes + #details + #output + #reports + (ending.partedBytes or 0)
+  call('HSET', jobKey(id), 'format', args.format, 'tenant', tenant, 'language', ending.language, 'status', status,
+    'details', details, 'output', output, 'bytes', string.format('%d', bytes),
+    ending.partedBytes and 'partedBytes' or 'reports', ending.partedBytes or reports, ...)
+  local same = byStatus[status] or {}
+  byStatus[status], same[#same + 1], same[#same + 2] = same, '0', id
+  ended[#ended + 1], ended[#ended + 2] = endedMs, id
+  storedBytes = storedBytes + bytes
+end
+
+local function finish(ending, at)
+  if ending.sourceType then
+    if closed then return false end
+    local source, rest = ARGV[at + 3], ARGV[at + 4]
+    store(ending, at, args.overheadBytes + #source + #rest, 'source', source, 'sourceType', ending.sourceType, 'rest', rest)
+    return true
+  end
+  local job = readJob(ending.id)
+  if not job then return false end
+  if hasEnded(job.status) then return job.token == lease end
+  if not mayEnd(job, ending) then return false end
+  if ending.parts then
+    call('RENAME', partsKey(lease), partsKey(job.id))
+    call('PERSIST', partsKey(job.id))
+  end
+  index(job, 'ZREM', job.id)
+  if job.status == 'queued' then countQueued(job, -1) end
+  entries[#entries + 1] = job.entry
+  call('DEL', jobKey(job.id))
+  store(ending, at, args.overheadBytes + args.requestOverheadBytes, 'request', job.request, 'token', lease or '')
+  tellWatchers(job, ending, ARGV[at], ARGV[at + 1])
+  return true
+end
+
+for position, ending in ipairs(args.endings) do verdicts[position] = finish(ending, 5 * position - 2) and 1 or 0 end
+
+if #ended > 0 then
+  for status, members in pairs(byStatus) do index({ tenant = tenant, status = status }, 'ZADD', unpack(members)) end
+  call('ZADD', endedKey(tenant), unpack(ended))
+  local isOver = add(tenant, 'storedBytes', storedBytes) > settings.retentionBytes
+  call('ZADD', DUE, 'LT', isOver and endedMs or nowMs + settings.retentionMs, tenant)
+  addEnded(tenant, args.memory)
+end
+if hasQueue(tenant) then
+  if #entries > 0 then dequeue(tenant, entries) end
+  if isHeld then
+    for _, id in ipairs(args.suspects) do keepAlone(id) end
+    giveBack(lease, false, doomed)
+  end
+  announce(tenant)
+end
+return { verdicts, doomed }

@@ -1,8 +1,9 @@
 #!lua
 -- Registers a node, and sets up a Redis that holds nothing. It is also the proof that Redis takes writes.
--- It answers the format that Redis holds, whether the node was unknown, and how many other nodes take jobs.
+-- It answers the format that Redis holds, or 1 during an upgrade from that; whether the node was unknown, and how many other nodes take jobs.
 local format = tonumber(call('HGET', META, 'format'))
 if format and format ~= args.format then return { format, 0, 0 } end
+if call('HEXISTS', META, 'upgrading') == 1 then return { 1, 0, 0 } end
 if not format then
   local tenant = args.defaultTenant
   call('HSET', META, 'format', args.format)
@@ -20,5 +21,10 @@ for _, json in ipairs(call('HVALS', NODES)) do
   elseif other.open and other.id ~= node.id then
     peers = peers + 1
   end
+end
+-- In case the node has missed any.
+for _, tenant in ipairs(call('ZRANGE', WAITING, 0, -1)) do
+  local offer = call('HGET', accountKey(tenant), 'offer')
+  if offer and offer ~= '' then publishOffer(node.id, tenant, offer) end
 end
 return { args.format, isNew, peers }

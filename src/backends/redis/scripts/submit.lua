@@ -1,14 +1,14 @@
 #!lua
--- Stores the records of one submission, all or none. The node adds them to BullMQ next.
+-- Stores and queues the jobs of one submission, all or none.
 -- ARGV[3] is the source and ARGV[4] the rest of the request; each job's details and variation follow.
-local tenant, jobs = args.tenant, #args.ids
+local tenant, jobs = args.tenant, #args.jobs
 local settings, closed = settingsOf(tenant)
 if not settings or closed then return { 'no tenant' } end
 
 local function hasFreeWorker()
   local workers = 0
   for _, node in ipairs(liveNodes()) do workers = workers + (node.open and node.workers or 0) end
-  return count(ALL, 'running') < workers
+  return call('ZCARD', LEASES) < workers
 end
 
 -- The bounds of src/scheduling/backlog.ts, which puts a refusal into words.
@@ -22,26 +22,31 @@ if held + jobs > settings.maxQueued or heldBytes + bytes > settings.maxQueuedByt
   local canStart = sumOf(tenant, 'reservedBytes') + wantedBytes <= settings.budgetBytes and hasFreeWorker()
   -- A job that will start at once does not wait, so no bound on waiting refuses it.
   if not (canStart and held == 0 and jobs == 1) then
-    return { canStart and held > 0 and 'moving' or 'full', held, heldBytes, allBytes }
+    return { canStart and held > 0 and 'moving' or 'full', held, heldBytes, allBytes,
+      settings.maxQueued, settings.maxQueuedBytes }
   end
 end
 
-local request = args.ids[1]
+local request = args.jobs[1].id
 local requestBytes = #ARGV[3] + #ARGV[4]
 local storedBytes = requestBytes
 call('HSET', requestKey(request), 'source', ARGV[3], 'sourceType', args.sourceType, 'rest', ARGV[4],
   'bytes', requestBytes, 'weightBytes', args.weightBytes, 'jobs', jobs, 'queued', jobs)
-for position, id in ipairs(args.ids) do
-  local details, variation = ARGV[3 + 2 * position], ARGV[4 + 2 * position]
+local members = {}
+for position, job in ipairs(args.jobs) do
+  local id, details, variation = job.id, ARGV[3 + 2 * position], ARGV[4 + 2 * position]
   if variation ~= '{}' then
     call('HSET', requestKey(request), id, variation)
     storedBytes = storedBytes + #variation
   end
   call('HSET', jobKey(id), 'format', args.format, 'tenant', tenant, 'language', args.language, 'status', 'queued',
-    'details', details, 'request', request, 'wantedBytes', args.wantedBytes, 'attempts', 0, 'watchers', args.watcher)
-  index({ tenant = tenant, status = 'queued' }, 'ZADD', 0, id)
+    'details', details, 'request', request, 'wantedBytes', args.wantedBytes, 'attempts', 0, 'watchers', args.watcher,
+    'entry', enqueue(tenant, id))
+  if job.alone then keepAlone(id) end
+  members[2 * position - 1], members[2 * position] = '0', id
 end
+index({ tenant = tenant, status = 'queued' }, 'ZADD', unpack(members))
 addToBoth(tenant, 'queuedBytes', args.weightBytes)
 add(tenant, 'storedBytes', storedBytes)
-if held == 0 then call('ZADD', WAITING, (clockOf(tenant)), tenant) end
+announce(tenant)
 return { 'stored' }

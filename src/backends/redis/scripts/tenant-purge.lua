@@ -1,9 +1,9 @@
 #!lua flags=allow-oom
--- One short step of removing a closed tenant. It answers `done`, `more`, or `unfinished` while a job has not ended.
+-- One short step of removing a closed tenant. It answers `done`, `more`, or `unfinished` while it has a job or a lease.
 -- The tenant itself goes last, so a removal that is cut short can be asked for again.
 local _, closed = settingsOf(args.id)
 if not closed then return 'done' end
-if count(args.id, 'queued') + count(args.id, 'running') > 0 then return 'unfinished' end
+if count(args.id, 'queued') + count(args.id, 'running') + sumOf(args.id, 'reservedBytes') > 0 then return 'unfinished' end
 local jobs = call('ZRANGE', endedKey(args.id), 0, args.steps - 1)
 for _, id in ipairs(jobs) do removeJob(id) end
 if #jobs > 0 then return 'more' end

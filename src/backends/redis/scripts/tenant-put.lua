@@ -9,6 +9,6 @@ call('ZADD', TENANTS, 0, args.id)
 if old then
   -- Its retention may be shorter now, and its budget larger.
   call('ZADD', DUE, 'XX', nowMs, args.id)
-  publish('all', { type = 'wake' })
+  announce(args.id)
 end
 return { old and 'replaced' or 'created', call('HGETALL', tenantKey(args.id)) }

@@ -1,19 +1,21 @@
--- A job's record, and the changes of state that several scripts make. The record is the truth about a job; its entry
--- in BullMQ is its place in the queue, and BullMQ's lock on that entry is what keeps its lease alive.
+-- A job's record, and the changes of state that several scripts make. The record is the truth about a job.
 --
---   always       format, tenant, language, status, details, request
---   until it ends   wantedBytes, attempts, watchers, cancelled, and `debug.NAME` for each live change
---   running      node, token, leaseBytes, startedMs, progress
---   ended        token, output, reports or partedBytes, bytes
+--   always          format, tenant, language, status, details, request
+--   until it ends   entry, wantedBytes, attempts, watchers, cancelled, alone, and `debug.NAME` for each live change
+--   running         node, token, leaseBytes, startedMs, progress
+--   ended           token, output, reports or partedBytes, bytes
+--
+-- `entry` is its place in the queue, and `token` the name of its lease. A job that was stored only at its end has source,
+-- sourceType and rest in place of request and token.
 
 local function readJob(id)
   local fields = call('HMGET', jobKey(id), 'status', 'tenant', 'language', 'request', 'wantedBytes', 'attempts',
-    'cancelled', 'node', 'token', 'leaseBytes', 'progress', 'watchers')
+    'cancelled', 'node', 'token', 'entry', 'progress', 'watchers', 'alone')
   if not fields[1] then return nil end
   return {
     id = id, status = fields[1], tenant = fields[2], language = fields[3], request = fields[4],
     wantedBytes = tonumber(fields[5]), attempts = tonumber(fields[6]), cancelled = fields[7], node = fields[8],
-    token = fields[9], leaseBytes = tonumber(fields[10]), progress = fields[11], watchers = fields[12],
+    token = fields[9], entry = fields[10], progress = fields[11], watchers = fields[12], alone = fields[13],
   }
 end
 
@@ -24,6 +26,17 @@ end
 -- A queued job that must be ended rather than started. The script must have been given `maxAttempts`.
 local function isDoomed(job)
   return job.cancelled or job.attempts >= args.maxAttempts
+end
+
+-- Marks a job to be ended, and gives its id.
+local function doom(job)
+  call('HSETNX', jobKey(job.id), 'cancelled', 'by the service')
+  return job.id
+end
+
+-- The job joins no bundle, and if it is in one, its result from there is refused.
+local function keepAlone(id)
+  if call('HEXISTS', jobKey(id), 'entry') == 1 then call('HSET', jobKey(id), 'alone', 1) end
 end
 
 -- Names and values, with the output only if it has at most `outputBytes`. Empty if there is no such job.
@@ -51,70 +64,40 @@ local function setStatus(job, status)
 end
 
 -- The jobs of a submission share its request, so its bytes count as queued while any of them is. Call it when the
--- job's status has changed.
+-- job enters or leaves that status.
 local function countQueued(job, change)
   local key = requestKey(job.request)
   local queued = call('HINCRBY', key, 'queued', change)
   if queued == math.max(change, 0) then
     addToBoth(job.tenant, 'queuedBytes', change * call('HGET', key, 'weightBytes'))
   end
-  if change > 0 then
-    call('ZADD', WAITING, (clockOf(job.tenant)), job.tenant)
-  elseif count(job.tenant, 'queued') == 0 then
-    call('ZREM', WAITING, job.tenant)
-  end
 end
 
 -- Ends an attempt without a result. Without its token, whatever its node sends later is refused.
 local function requeue(job, attempts)
   call('HDEL', jobKey(job.id), 'node', 'token', 'leaseBytes', 'startedMs', 'progress')
-  call('HSET', jobKey(job.id), 'status', 'queued', 'attempts', attempts)
+  call('HSET', jobKey(job.id), 'status', 'queued', 'attempts', attempts, 'alone', 1)
   job.attempts = attempts
   setStatus(job, 'queued')
   countQueued(job, 1)
-  returnLease(job.tenant, job.leaseBytes, (settingsOf(job.tenant)))
   if job.progress then addEnded(job.tenant, cjson.decode(job.progress).memory) end
 end
 
--- For a job that has ended. Gives what the tenant stores afterwards.
+-- For a job that has ended.
 local function removeJob(id)
   local fields = call('HMGET', jobKey(id), 'tenant', 'status', 'request', 'bytes')
-  local job, request, bytes = { tenant = fields[1], status = fields[2] }, requestKey(fields[3]), tonumber(fields[4])
+  local job, bytes = { tenant = fields[1], status = fields[2] }, tonumber(fields[4])
   call('UNLINK', jobKey(id), partsKey(id))
   index(job, 'ZREM', id)
   call('ZREM', endedKey(job.tenant), id)
-  bytes = bytes + call('HSTRLEN', request, id)
-  call('HDEL', request, id)
-  if call('HINCRBY', request, 'jobs', -1) == 0 then
-    bytes = bytes + call('HGET', request, 'bytes')
-    call('UNLINK', request)
+  if fields[3] then
+    local request = requestKey(fields[3])
+    bytes = bytes + call('HSTRLEN', request, id)
+    call('HDEL', request, id)
+    if call('HINCRBY', request, 'jobs', -1) == 0 then
+      bytes = bytes + call('HGET', request, 'bytes')
+      call('UNLINK', request)
+    end
   end
-  return add(job.tenant, 'storedBytes', -bytes)
-end
-
--- What is left of a budget for the job `id`, or for the next in the queue if that is nil. Jobs that BullMQ has handed
--- out before it, and that have no lease yet, keep their room: so a node that is quicker cannot let a small job
--- overtake a large one.
-local function roomBytes(tenant, budgetBytes, id)
-  local room = budgetBytes - sumOf(tenant, 'reservedBytes')
-  local active = queueKey(tenant, 'active')
-  if call('LLEN', active) <= count(tenant, 'running') + (id and 1 or 0) then return room end
-  local handedOut = call('LRANGE', active, 0, -1)
-  for position = #handedOut, 1, -1 do
-    if handedOut[position] == id then break end
-    local fields = call('HMGET', jobKey(handedOut[position]), 'status', 'wantedBytes', 'cancelled')
-    if fields[1] == 'queued' and not fields[3] then room = room - math.min(fields[2], budgetBytes) end
-  end
-  return room
-end
-
--- True if the asking node lacks the job's language or could never hold it, and some other node can run it. The script
--- must have been given the node's `languages` and `budgetBytes`.
-local function isForAnotherNode(job, bytes)
-  local function canRun(node) return node.languages[job.language] and bytes <= node.budgetBytes end
-  if canRun(args) then return false end
-  for _, node in ipairs(liveNodes()) do
-    if node.open and canRun(node) then return true end
-  end
-  return false
+  add(job.tenant, 'storedBytes', -bytes)
 end

@@ -8,7 +8,7 @@ local args = cjson.decode(ARGV[2])
 -- Stands for all tenants, in accounts and indexes. No tenant has this id.
 local ALL = '*'
 
--- A hash: `format`.
+-- A hash: `format`, and `upgrading` while that is being changed.
 local META = 'guardzone:meta'
 -- A hash: node id to JSON of its workers, budget, languages and expiry.
 local NODES = 'guardzone:nodes'
@@ -16,8 +16,10 @@ local NODES = 'guardzone:nodes'
 local TENANTS = 'guardzone:tenants'
 -- A hash: key id to a `KeyRecord`.
 local API_KEYS = 'guardzone:keys'
--- The tenants that have a job queued, by their clocks as last read.
+-- The tenants that have a queue.
 local WAITING = 'guardzone:waiting'
+-- The leases, by when they expire; see leases.lua.
+local LEASES = 'guardzone:leases'
 -- The tenants that store a job, by when retention must next look at them.
 local DUE = 'guardzone:due'
 
@@ -38,10 +40,8 @@ local function jobKey(id) return 'guardzone:job:' .. id end
 local function requestKey(id) return 'guardzone:request:' .. id end
 -- A list: reports that are too large for one command, in parts.
 local function partsKey(name) return 'guardzone:parts:' .. name end
-
--- Each tenant's BullMQ queue. Scripts only ever read these: BullMQ alone changes them.
-local function queueKey(tenant, name) return 'guardzone:queue:' .. tenant .. ':' .. name end
-local function lockHolder(tenant, id) return call('GET', queueKey(tenant, id .. ':lock')) end
+-- A stream; see queue.lua.
+local function queueKey(tenant) return 'guardzone:stream:' .. tenant end
 
 -- All times are Redis's, so the nodes' clocks need not agree.
 local time = call('TIME')

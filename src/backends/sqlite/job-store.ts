@@ -1,0 +1,152 @@
+// Jobs in SQLite. The queue is the dispatcher's own, so this only keeps what a restart needs, and what has ended.
+import type { Node } from '../../execution/node.ts';
+import { interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
+import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS } from '../../model/job.ts';
+import { messageOf, type Problem } from '../../model/problem.ts';
+import type { JobRequest } from '../../model/request.ts';
+import { decodeRequest, encodeRequest, weighBytes } from '../../model/stored-request.ts';
+import { ActiveJob, type Submission, type Turn } from '../../scheduling/active-job.ts';
+import type { Dispatcher } from '../../scheduling/dispatcher.ts';
+import type { Ending, JobStore, Outcome } from '../../scheduling/store.ts';
+import type { DatabaseThread } from './database.ts';
+import type { Entry } from './records.ts';
+import { hasLargeReports, ReportReader, saveReportParts } from './reports.ts';
+import type { JobRow, RequestRow } from './rows.ts';
+import type { SqliteTenants } from './tenants.ts';
+
+const NO_REPORTS = new Uint8Array(0);
+
+function rowOf({ submission, variationJson }: ActiveJob, text: JobText, reports: Uint8Array | null): JobRow {
+  return { requestSeq: submission.seq, variationJson, reports, ...text };
+}
+
+export class SqliteJobStore implements JobStore {
+  readonly #database: DatabaseThread;
+  readonly #tenants: SqliteTenants;
+  readonly #reports: ReportReader;
+
+  constructor(database: DatabaseThread, tenants: SqliteTenants) {
+    this.#database = database;
+    this.#tenants = tenants;
+    this.#reports = new ReportReader(database);
+  }
+
+  get problem(): Problem | null {
+    return this.#database.problem;
+  }
+
+  /** Hands over the jobs that the last process left unfinished. */
+  async recover(node: Node, dispatcher: Dispatcher): Promise<void> {
+    const resume = (job: ActiveJob, wasRunning: boolean): void => {
+      const { request, attempts } = job.facts;
+      try {
+        node.languages.require(request.language);
+      } catch (error) {
+        return void dispatcher.end(job, resultWithoutScript('internal_error', request.name, messageOf(error)));
+      }
+      if (attempts >= MAX_ATTEMPTS) return void dispatcher.end(job, interruptedResult(job.facts));
+      dispatcher.enqueue(job);
+      if (wasRunning) dispatcher.update(job);
+    };
+    const unfinished = await this.#database.read('unfinished');
+    for (const { request: row, jobs } of unfinished) {
+      const request = decodeRequest(row);
+      const requestBytes = jobs.reduce((sum, job) => sum + job.variationJson.length, weighBytes(request));
+      const { tenant } = jobs[0] as JobText;
+      const submission: Submission = {
+        tenant,
+        request,
+        requestBytes,
+        seq: row.seq,
+        lastSeq: row.lastSeq,
+        jobs: 0,
+        stored: 'yes',
+      };
+      for (const stored of jobs) {
+        const facts = restoreFacts(stored, { ...request, ...JSON.parse(stored.variationJson) });
+        resume(new ActiveJob(facts, submission, stored.variationJson, true), stored.status === 'running');
+      }
+    }
+    const jobs = unfinished.reduce((sum, submission) => sum + submission.jobs.length, 0);
+    if (jobs > 0) node.log.info({ jobs }, 'unfinished jobs were taken up again');
+    dispatcher.dispatch();
+  }
+
+  budgetOf(tenant: string): number | null {
+    return this.#tenants.find(tenant)?.budgetBytes ?? null;
+  }
+
+  save(submission: Submission, jobs: readonly ActiveJob[]): Promise<void> {
+    return this.#saveRows(
+      submission,
+      jobs.map((job) => rowOf(job, job.outline(), NO_REPORTS)),
+    );
+  }
+
+  /** An attempt is stored before its script runs, so that one which brings the process down is not tried for ever. */
+  begin({ jobs, isBundle }: Turn): true | Promise<boolean> {
+    const { submission } = jobs[0] as ActiveJob;
+    return isBundle || submission.stored === 'no' || this.save(submission, jobs).then(() => true);
+  }
+
+  finish({ endings }: Outcome): true | Promise<boolean[]> {
+    if (endings.length === 0 || this.#addToJournal(endings)) return true;
+    const saveOne = async ({ job, text, result }: Ending): Promise<boolean> => {
+      const row = rowOf(job, text, result.reports);
+      await this.#saveRows(job.submission, [hasLargeReports(row) ? await saveReportParts(this.#database, row) : row]);
+      return true;
+    };
+    return Promise.all(endings.map(saveOne));
+  }
+
+  get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {
+    return this.#database.read('job', id, part === 'whole');
+  }
+
+  watch(id: string): Promise<JobText | null> {
+    return this.get(id, 'whole');
+  }
+
+  list(filter: JobFilter): Promise<JobPage> {
+    return this.#database.read('page', filter);
+  }
+
+  async request(id: string): Promise<JobRequest | null> {
+    const row = await this.#database.read('request', id);
+    return row === null ? null : decodeRequest(row, JSON.parse(row.variationJson));
+  }
+
+  reports(id: string): Promise<Uint8Array | null> {
+    return this.#reports.read(id);
+  }
+
+  remove(id: string): Promise<void> {
+    return this.#database.write('removeJob', id);
+  }
+
+  /** False, with nothing done, unless all are new to the store and fit its journal. */
+  #addToJournal(endings: readonly Ending[]): boolean {
+    const entries: Entry[] = [];
+    for (const { job, text, result } of endings) {
+      if (job.submission.stored !== 'no' || result.reports === null) return false;
+      entries.push({ request: encodeRequest(job.submission.request), job: text, reports: result.reports });
+    }
+    return this.#database.writeAtOnce(entries);
+  }
+
+  /** The request goes along until one commit is known to have carried it. */
+  async #saveRows(submission: Submission, rows: JobRow[]): Promise<void> {
+    let request: RequestRow | null = null;
+    if (submission.stored !== 'yes') {
+      request = { seq: submission.seq, lastSeq: submission.lastSeq, ...encodeRequest(submission.request) };
+      submission.stored = 'pending';
+    }
+    try {
+      await this.#database.write('saveJobs', request, rows);
+      submission.stored = 'yes';
+    } catch (error) {
+      if (submission.stored === 'pending') submission.stored = 'no';
+      throw error;
+    }
+  }
+}

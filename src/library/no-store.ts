@@ -1,0 +1,30 @@
+// The library's backend, which keeps nothing. A job's reports wait here only until its caller takes them.
+import type { JobStore, Outcome } from '../scheduling/store.ts';
+
+const nothing = async (): Promise<null> => null;
+
+export class NoStore implements JobStore {
+  readonly problem = null;
+  readonly #reports = new Map<string, Uint8Array | null>();
+
+  readonly budgetOf = (): number => Infinity;
+  readonly begin = (): true => true;
+  readonly save = async (): Promise<void> => {};
+  readonly remove = this.save;
+  readonly get = nothing;
+  readonly watch = nothing;
+  readonly request = nothing;
+  readonly list = async () => ({ jobs: [], next: null });
+
+  finish({ endings }: Outcome): true {
+    for (const { job, result } of endings) this.#reports.set(job.id, result.reports);
+    return true;
+  }
+
+  /** Gives them once. */
+  async reports(id: string): Promise<Uint8Array | null> {
+    const reports = this.#reports.get(id) ?? null;
+    this.#reports.delete(id);
+    return reports;
+  }
+}

@@ -1,0 +1,108 @@
+// Sees results into the store. A job's waiters are answered, and it is counted and logged, only once its result is there.
+import type { Node } from '../execution/node.ts';
+import { messageOf, Problem } from '../model/problem.ts';
+import { MIB } from '../model/size.ts';
+import { tenantRemoved } from '../model/tenant.ts';
+import { AWAY } from './active-job.ts';
+import type { ActiveJobs } from './active-jobs.ts';
+import type { Ending, JobStore, Outcome } from './store.ts';
+import type { Waiters } from './waiters.ts';
+
+/** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
+const MAX_STORING_BYTES = 64 * MIB;
+const RETRY_AFTER_MS = 200;
+
+const weighBytes = (sum: number, { result }: Ending): number =>
+  sum + result.outputJson.length + (result.reports?.length ?? 0);
+
+export class Results {
+  /** Called when `isFull` may have become false. */
+  onRoom: () => void = () => {};
+  readonly #node: Node;
+  readonly #store: JobStore;
+  readonly #active: ActiveJobs;
+  readonly #waiters: Waiters;
+  /** Those that the store refused, and that are to be tried again. */
+  #held: Outcome[] = [];
+  #retry: NodeJS.Timeout | undefined;
+  #storing = 0;
+  #storingBytes = 0;
+
+  constructor(node: Node, store: JobStore, active: ActiveJobs, waiters: Waiters) {
+    this.#node = node;
+    this.#store = store;
+    this.#active = active;
+    this.#waiters = waiters;
+  }
+
+  get isFull(): boolean {
+    return this.#storingBytes >= MAX_STORING_BYTES;
+  }
+
+  get isStoring(): boolean {
+    return this.#storing > 0;
+  }
+
+  get isHolding(): boolean {
+    return this.#held.length > 0;
+  }
+
+  /** Resolves after the first try, and never rejects. */
+  async store(outcome: Outcome, isRetry = false): Promise<void> {
+    const { endings } = outcome;
+    const stored = this.#store.finish(outcome);
+    if (stored === true) {
+      for (const ending of endings) this.#retire(ending, true);
+      return;
+    }
+    const bytes = endings.reduce(weighBytes, 0);
+    this.#storing++;
+    this.#storingBytes += bytes;
+    try {
+      const verdicts = await stored;
+      for (const [index, ending] of endings.entries()) this.#retire(ending, verdicts[index] === true);
+    } catch (problem) {
+      this.#hold(outcome, problem, isRetry);
+    }
+    const wasFull = this.isFull;
+    this.#storing--;
+    this.#storingBytes -= bytes;
+    if (wasFull) this.onRoom();
+  }
+
+  retry(): void {
+    clearTimeout(this.#retry);
+    this.#retry = undefined;
+    for (const outcome of this.#held.splice(0)) void this.store(outcome, true);
+  }
+
+  #retire({ job, result, text }: Ending, isStored: boolean): void {
+    this.#active.move(job, AWAY);
+    if (isStored) {
+      this.#node.report(job.facts, result);
+      this.#waiters.answer(job.id, text);
+    } else if (job.isOwn) {
+      this.#waiters.refuse(job.id, tenantRemoved(job.tenant));
+    }
+    // Otherwise the job is still the cluster's, and whoever does end it tells its waiters.
+  }
+
+  /** A result is kept only if someone may have its job's id. The turn is kept for its lease. */
+  #hold(outcome: Outcome, problem: unknown, isRetry: boolean): void {
+    const mayPass = problem instanceof Problem && !this.#waiters.areDismissed;
+    const endings = outcome.endings.filter(({ job }) => {
+      const isKept = mayPass && (job.submission.stored === 'yes' || !job.isOwn);
+      if (!isRetry)
+        this.#node.log.error(
+          { job: job.id, tenant: job.tenant, reason: messageOf(problem) },
+          'a result was not stored',
+        );
+      if (!isKept) this.#active.move(job, AWAY);
+      this.#waiters.refuse(job.id, problem);
+      return isKept;
+    });
+    if (!mayPass) return;
+    this.#held.push({ ...outcome, endings });
+    this.#retry ??= setTimeout(() => this.retry(), RETRY_AFTER_MS).unref();
+  }
+}

@@ -1,0 +1,74 @@
+// What the dispatcher needs of a backend. A backend stores and shares; it decides nothing about which job runs next.
+// Its methods throw a `Problem` when it does not work.
+import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
+import type { ReportPart, Result, Validation } from '../../workers/protocol.ts';
+import type { JobFilter, JobPage, JobText, Load } from '../model/job.ts';
+import type { Problem } from '../model/problem.ts';
+import type { JobRequest } from '../model/request.ts';
+import type { Tenant } from '../model/tenant.ts';
+import type { ActiveJob, Submission, Turn } from './active-job.ts';
+
+export interface Ending {
+  readonly job: ActiveJob;
+  readonly result: Result;
+  readonly text: JobText;
+}
+
+/** What is to be stored when a turn is over, or when jobs of one tenant end without one. */
+export interface Outcome {
+  readonly tenant: string;
+  readonly turn: Turn | null;
+  readonly endings: readonly Ending[];
+  /** Those of a bundle's other jobs that may have held it up. */
+  readonly suspects: readonly ActiveJob[];
+}
+
+export interface JobStore {
+  /** What a write would be refused with now. Call `Dispatcher.storeChanged` when it changes. */
+  readonly problem: Problem | null;
+  /** Only a cluster has it. */
+  readonly sharing?: Sharing;
+  /** The budget that this process must keep to by itself, or null if it knows that the tenant is gone. */
+  budgetOf(tenant: string): number | null;
+
+  /**
+   * Stores jobs that have not ended, all or none. With `sharing`, that puts them in the cluster's queue, and this node is
+   * told of their ends if they are `watched`.
+   */
+  save(submission: Submission, jobs: readonly ActiveJob[], watched: boolean): Promise<void>;
+  /** Whether a turn of this process's own jobs may begin. Whatever it answers, `finish` follows. */
+  begin(turn: Turn): true | Promise<boolean>;
+  /** Says for each ending whether it is now its job's one result; `true` is for all. If it fails, it is called again. */
+  finish(outcome: Outcome): true | Promise<boolean[]>;
+
+  // These are asked only about jobs that are not this process's own.
+  get(id: string, part: 'whole' | 'without output'): Promise<JobText | null>;
+  /** The whole job. If it has not ended, the dispatcher's waiters will be answered when it does. */
+  watch(id: string): Promise<JobText | null>;
+  list(filter: JobFilter): Promise<JobPage>;
+  request(id: string): Promise<JobRequest | null>;
+  reports(id: string, part: ReportPart): Promise<Uint8Array | null>;
+  /** For a job that has ended. */
+  remove(id: string): Promise<void>;
+}
+
+/** The queue that the nodes of a cluster share, and the way to its jobs wherever they run. */
+export interface Sharing {
+  /** Whether any other node takes jobs. */
+  readonly hasPeers: boolean;
+  /** Tells the others that this node takes no more. */
+  leave(): Promise<void>;
+  /**
+   * Takes up what `Dispatcher.offer` said was waiting: the tenant's next job, or a bundle of at most `maxJobs`. Null if
+   * there is none for this node now. Whatever it answers, `finish` follows, and gives back those that did not end.
+   */
+  claim(turn: Turn, maxJobs: number): Promise<Pick<Turn, 'jobs' | 'isBundle'> | null>;
+  /** False if the job has ended. Otherwise it is about to. */
+  cancel(id: string): Promise<boolean>;
+  configure(id: string, options: Partial<LiveOptions>): Promise<boolean>;
+  configureAll(tenant: string, options: Partial<LiveOptions>): Promise<void>;
+  validate(id: string): Promise<Validation | null>;
+  /** The ids of a tenant's jobs that have not ended, some at a time. */
+  unfinished(tenant: string): AsyncIterable<string[]>;
+  load(tenant: Tenant | null): Promise<Load>;
+}
