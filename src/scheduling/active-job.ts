@@ -27,6 +27,8 @@ export type Deferred = (() => void)[];
 export interface Turn {
   readonly tenant: string;
   readonly leaseBytes: number;
+  /** What the lease was taken for. */
+  readonly language?: string;
   /** Empty while the cluster is being asked for them. */
   jobs: ActiveJob[];
   isBundle: boolean;
@@ -74,6 +76,10 @@ export class ActiveJob implements Schedulable {
 
   get tenant(): string {
     return this.facts.tenant;
+  }
+
+  get language(): string {
+    return this.facts.request.language;
   }
 
   get wantedBytes(): number {

@@ -7,6 +7,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
 import { cancelledResult, describeJob } from '../execution/record.ts';
+import { capacityBytes } from '../execution/script-heaps.ts';
 import type { Worker } from '../execution/worker.ts';
 import { Problem } from '../model/problem.ts';
 import { ActiveJob, AWAY, type Deferred, IN_QUEUE, type Turn } from './active-job.ts';
@@ -46,7 +47,11 @@ export class Dispatcher {
   constructor(node: Node, store: JobStore) {
     this.#node = node;
     this.#store = store;
-    this.scheduler = new Scheduler(node.memoryBudgetBytes, (tenant) => store.budgetOf(tenant) ?? Infinity);
+    const served = node.languages.all.filter(({ available }) => available);
+    const rooms = new Map(
+      served.map((each) => [each.id, { maxMemoryBytes: each.maxMemoryBytes, capacityBytes: capacityBytes(each) }]),
+    );
+    this.scheduler = new Scheduler(node.memoryBudgetBytes, (tenant) => store.budgetOf(tenant) ?? Infinity, rooms);
     this.backlog = new Backlog(serviceQueueBytes(node.memoryBudgetBytes));
     this.active = new ActiveJobs(this.backlog);
     this.waiters = new Waiters(store);
@@ -69,12 +74,12 @@ export class Dispatcher {
   }
 
   /** Says what lease the tenant's next job in the cluster's queue needs, or with null that none can start. */
-  offer(tenant: string, wantedBytes: number | null): void {
+  offer(tenant: string, wantedBytes: number | null, language?: string): void {
     const old = this.#offers.get(tenant);
     if (old !== undefined) this.scheduler.remove(old);
     this.#offers.delete(tenant);
     if (wantedBytes !== null) {
-      const offer = { tenant, wantedBytes };
+      const offer = { tenant, wantedBytes, language };
       this.#offers.set(tenant, offer);
       this.scheduler.add(offer);
     }
@@ -194,7 +199,14 @@ export class Dispatcher {
 
   #takeTurn(lease: Lease<Schedulable>, worker: Worker): void {
     const { job, bytes } = lease;
-    const turn: Turn = { tenant: job.tenant, leaseBytes: bytes, jobs: [], isBundle: false, deferred: [] };
+    const turn: Turn = {
+      tenant: job.tenant,
+      leaseBytes: bytes,
+      language: job.language,
+      jobs: [],
+      isBundle: false,
+      deferred: [],
+    };
     const begun = job instanceof ActiveJob ? this.#begin(turn, job) : this.#claim(turn);
     const proceed = (isAgreed: boolean): void => {
       const onEnd = (end: BundleEnd): void => this.#endTurn(lease, turn, end, isAgreed);

@@ -228,7 +228,7 @@ export class Jobs {
       jobs === 1 &&
       backlog.jobs(tenant.id) === 0 &&
       this.#node.pool.hasIdle &&
-      scheduler.hasRoomFor(tenant.id, request.limits.memoryBytes);
+      scheduler.hasRoomFor(tenant.id, request.limits.memoryBytes, request.language);
     if (!startsNow) backlog.check(tenant, jobs, requestBytes);
   }
 

@@ -2,6 +2,8 @@
 //
 // Budgets. A job starts with a lease on its memory limit, and the leases of a tenant, and of the service, never add up
 // to more than their budget. A tenant's jobs start in order, so its small ones cannot overtake a large one.
+// A language that takes more memory than it charges has a capacity, of which a job uses the same part of the service's
+// budget if that is more. So its leases never add up to more than the capacity.
 //
 // Fairness. Each tenant has a clock that runs once for every worker it holds, and the tenant whose clock is furthest
 // behind goes next. No clock counts as earlier than `#floorMs`, the reading at the last start, so a tenant cannot save
@@ -10,7 +12,18 @@
 export interface Schedulable {
   readonly tenant: string;
   readonly wantedBytes: number;
+  readonly language?: string;
 }
+
+/** What this process can hold of one language: in one job, and in all that run. */
+export interface LanguageRoom {
+  maxMemoryBytes: number;
+  capacityBytes: number;
+}
+
+const ANY_ROOM: LanguageRoom = { maxMemoryBytes: Infinity, capacityBytes: Infinity };
+/** Stands for no budget, so that parts of it can be counted. */
+const VAST_BYTES = 2 ** 48;
 
 export interface Lease<Job> {
   readonly job: Job;
@@ -35,15 +48,23 @@ export class Scheduler<Job extends Schedulable> {
   readonly #shares = new Map<string, Share<Job>>();
   /** The shares with a job queued. */
   readonly #waiting = new Set<Share<Job>>();
+  readonly #rooms: ReadonlyMap<string | undefined, LanguageRoom>;
   #reservedBytes = 0;
+  /** What the leases use of the service's budget. */
+  #usedBytes = 0;
   #running = 0;
   #floorMs = 0;
   /** The latest that a clock has read at the end of a job. */
   #ceilingMs = 0;
   #turns = 0;
 
-  constructor(serviceBytes: number, budgetOf: (tenant: string) => number) {
-    this.#serviceBytes = serviceBytes;
+  constructor(
+    serviceBytes: number,
+    budgetOf: (tenant: string) => number,
+    rooms: ReadonlyMap<string, LanguageRoom> = new Map(),
+  ) {
+    this.#serviceBytes = Math.min(serviceBytes, VAST_BYTES);
+    this.#rooms = rooms;
     this.#budgetOf = budgetOf;
   }
 
@@ -83,9 +104,9 @@ export class Scheduler<Job extends Schedulable> {
   }
 
   /** Whether a new job would get a lease before any other. */
-  hasRoomFor(tenant: string, wantedBytes: number): boolean {
+  hasRoomFor(tenant: string, wantedBytes: number, language?: string): boolean {
     const share = this.#shareOf(tenant);
-    const fitsService = this.#reservedBytes + wantedBytes <= this.#serviceBytes;
+    const fitsService = this.#usedBytes + this.#useOf(wantedBytes, language) <= this.#serviceBytes;
     return share.queue.size === 0 && fitsService && share.reservedBytes + wantedBytes <= this.#budgetOf(tenant);
   }
 
@@ -96,7 +117,8 @@ export class Scheduler<Job extends Schedulable> {
       const [job] = share.queue;
       if (job === undefined) continue;
       const budgetBytes = this.#budgetOf(share.tenant);
-      const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes);
+      const { maxMemoryBytes } = this.#rooms.get(job.language) ?? ANY_ROOM;
+      const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes, maxMemoryBytes);
       if (share.reservedBytes + bytes > budgetBytes) continue;
       const clockMs = Math.max(share.baseMs + share.running * nowMs, this.#floorMs);
       const lead = best === null ? 1 : best.clockMs - clockMs || best.share.lastTurn - share.lastTurn;
@@ -108,7 +130,9 @@ export class Scheduler<Job extends Schedulable> {
     }
     const { share, job, bytes, clockMs } = best;
     // Nobody overtakes a job that waits for the service's memory, or a large one might never find enough.
-    if (this.#reservedBytes + bytes > this.#serviceBytes) return null;
+    const usedBytes = this.#usedBytes + this.#useOf(bytes, job.language);
+    if (usedBytes > this.#serviceBytes) return null;
+    this.#usedBytes = usedBytes;
     this.remove(job);
     this.#floorMs = clockMs;
     this.#reservedBytes += bytes;
@@ -123,6 +147,7 @@ export class Scheduler<Job extends Schedulable> {
   release({ job, bytes }: Lease<Job>, nowMs: number): void {
     const share = this.#shareOf(job.tenant);
     this.#reservedBytes -= bytes;
+    this.#usedBytes -= this.#useOf(bytes, job.language);
     this.#running--;
     share.reservedBytes -= bytes;
     share.running--;
@@ -148,6 +173,11 @@ export class Scheduler<Job extends Schedulable> {
   forget(tenant: string): void {
     // In a cluster, a claim may still be out.
     if (this.running(tenant) + this.queued(tenant) === 0) this.#shares.delete(tenant);
+  }
+
+  #useOf(bytes: number, language: string | undefined): number {
+    const { capacityBytes } = this.#rooms.get(language) ?? ANY_ROOM;
+    return Math.max(bytes, Math.floor((bytes / capacityBytes) * this.#serviceBytes));
   }
 
   #shareOf(tenant: string): Share<Job> {

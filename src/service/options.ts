@@ -1,11 +1,12 @@
 // What a service can be told, and what it does if it is told nothing.
-import { availableParallelism, homedir, totalmem } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import type { NodeOptions } from '../execution/node.ts';
 import type { AccessOptions } from '../http/access.ts';
 import { MIB } from '../model/size.ts';
 import { LOG_LEVELS, type LogLevel } from '../support/log.ts';
+import { machineMemoryBytes } from '../support/machine.ts';
 import { type Kind, key, list, oneOf, onOff, sizeFrom, text, wholeNumber } from '../support/option-kinds.ts';
 
 export interface ServiceOptions extends NodeOptions, AccessOptions {
@@ -56,8 +57,7 @@ function defaultDataDir(): string {
 
 /** A heap can span four times its limit, and the queue, the reports and the process itself need the other two sixths. */
 function defaultMemoryBudgetBytes(): number {
-  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return Math.max(Math.floor(machineBytes / 6 / MIB) * MIB, MIN_DEFAULT_BUDGET_BYTES);
+  return Math.max(Math.floor(machineMemoryBytes() / 6 / MIB) * MIB, MIN_DEFAULT_BUDGET_BYTES);
 }
 
 export function completeOptions(given: Partial<ServiceOptions>): ServiceOptions {

@@ -14,7 +14,7 @@ const SMALL_HEAP = '--max-old-space-size=64';
 const container = (mib: number): string => `--import=data:text/javascript,process.constrainedMemory=()=>${mib * MIB}`;
 
 async function serve(nodeFlags: string[], ...args: string[]) {
-  const service = await spawnService(['--data-dir', folderWith({}), '--workers', '1', ...args], null, nodeFlags);
+  const service = await spawnService(['--data-dir', folderWith({}), '--workers', '2', ...args], null, nodeFlags);
   const submit = async (language: string, source: string, memoryBytes?: number) => {
     const body = JSON.stringify({ language, source, limits: { memoryBytes, timeMs: 50_000 } });
     const headers = { 'content-type': 'application/json' };
@@ -40,6 +40,14 @@ test('a limit that the container cannot hold is refused, for lua5.3 alone', asyn
   });
   expect(await submit('lua5.3', 'return 1', maxBytes)).toMatchObject({ status: 'ok' });
   expect(await submit('lua5.4', 'return 1', 170 * MIB)).toMatchObject({ status: 'ok' });
+});
+
+test('jobs that the container cannot hold together run in turn', async () => {
+  const { submit, maxBytes } = await serve([container(1024)]);
+  const busy = 'while os.clock() < 0.2 do end';
+  const jobs = await Promise.all([1, 2].map(() => submit('lua5.3', busy, maxBytes)));
+  const [first, second] = jobs.sort((one, other) => one.finishedAt.localeCompare(other.finishedAt));
+  expect(Date.parse(second.finishedAt) - Date.parse(first.finishedAt)).toBeGreaterThanOrEqual(199);
 });
 
 test('under a heap limit that cannot be raised, the default limit shrinks to what is safe', async () => {

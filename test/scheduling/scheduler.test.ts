@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Lease, Scheduler } from '../../src/scheduling/scheduler.ts';
+import { type Lease, type Schedulable, Scheduler } from '../../src/scheduling/scheduler.ts';
 
 const SEEDED = { seed: 20_260_101, numRuns: 300 };
 
@@ -181,3 +181,16 @@ test("a tenant that waits for its own budget holds up nobody else's jobs", () =>
   const other = world.add('other', 1, 10);
   expect(world.started.at(-1)).toBe(other);
 });
+
+test.each([170, 1000, Infinity])(
+  "with a budget of %d, a language's leases stay within its capacity",
+  (serviceBytes) => {
+    const rooms = new Map([['heavy', { maxMemoryBytes: 80, capacityBytes: 85 }]]);
+    const scheduler = new Scheduler<Schedulable>(serviceBytes, () => Infinity, rooms);
+    for (const wantedBytes of [40, 40, 100]) scheduler.add({ tenant: 'a', wantedBytes, language: 'heavy' });
+    const leases = [scheduler.next(0), scheduler.next(0)] as Lease<Schedulable>[];
+    expect([scheduler.next(0), scheduler.reservedBytes('a'), scheduler.reservedBytes(null)]).toEqual([null, 80, 80]);
+    for (const lease of leases) scheduler.release(lease, 1);
+    expect(scheduler.next(1)?.bytes).toBe(80);
+  },
+);

@@ -17,10 +17,19 @@ export interface Context {
 export interface Abilities {
   languages: Record<string, true>;
   budgetBytes: number;
+  /** The largest job of each language. */
+  maxBytes: Record<string, number>;
 }
 
 /** What the scripts need to know to give a node only jobs that it can run. */
 export function abilitiesOf({ languages, memoryBudgetBytes }: Node): Abilities {
   const served = languages.all.filter(({ available }) => available);
-  return { languages: Object.fromEntries(served.map(({ id }) => [id, true])), budgetBytes: memoryBudgetBytes };
+  const maxBytes = Object.fromEntries(
+    served.map((each) => [each.id, Math.min(each.maxMemoryBytes, memoryBudgetBytes)]),
+  );
+  return {
+    maxBytes,
+    languages: Object.fromEntries(served.map(({ id }) => [id, true])),
+    budgetBytes: memoryBudgetBytes,
+  };
 }

@@ -5,6 +5,7 @@ import { type Abilities, abilitiesOf, type Context } from './context.ts';
 /** Each notice makes a new one, which tells a claim's answer from news that came while it was on its way. */
 export interface Offer {
   readonly leaseBytes: number;
+  readonly language?: string;
 }
 
 export class Offers {
@@ -36,13 +37,13 @@ export class Offers {
   /** A job that this node could not run must not make it hold back others for room. Redis says what becomes of it. */
   #read(text: string): Offer {
     const [bytes, language = ''] = text.split(' ');
-    const { languages, budgetBytes } = this.abilities;
-    return { leaseBytes: languages[language] === true && Number(bytes) <= budgetBytes ? Number(bytes) : 0 };
+    const { maxBytes } = this.abilities;
+    return { leaseBytes: Number(bytes) <= (maxBytes[language] ?? 0) ? Number(bytes) : 0, language };
   }
 
   #set(tenant: string, offer: Offer | undefined): void {
     if (offer === undefined) this.#offers.delete(tenant);
     else this.#offers.set(tenant, offer);
-    this.#context.dispatcher.offer(tenant, offer?.leaseBytes ?? null);
+    this.#context.dispatcher.offer(tenant, offer?.leaseBytes ?? null, offer?.language);
   }
 }

@@ -145,18 +145,19 @@ export class SharedQueue implements Sharing {
       lease: lease.name,
       leaseMs: connection.timings.leaseMs,
       node: connection.nodeId,
+      language: turn.language,
       maxJobs,
       maxAttempts: MAX_ATTEMPTS,
       ...this.#offers.abilities,
     });
-    const claim: Claim = JSON.parse(String(json));
+    const claim: Claim & { language?: string } = JSON.parse(String(json));
     if ('jobs' in claim) {
       this.#offers.settle(tenant, offer, claim.more ? offer : undefined);
       return { jobs: readClaimed(claim.jobs, parts), isBundle: claim.verdict === 'bundle' };
     }
     this.#leases.forget(lease);
     if (claim.verdict === 'doomed') await endDoomed(this.#context, [claim.id]);
-    const next = claim.verdict === 'resize' ? { leaseBytes: claim.bytes } : offer;
+    const next = claim.verdict === 'resize' ? { leaseBytes: claim.bytes, language: claim.language } : offer;
     this.#offers.settle(tenant, offer, claim.verdict === 'none' ? undefined : next);
     return null;
   }

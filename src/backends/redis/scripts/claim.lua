@@ -2,14 +2,16 @@
 -- Takes a lease, and with it a tenant's next job or a bundle of them. The answer is JSON, with a `verdict`:
 --   none             there is no job for this node now
 --   doomed           `id` is to be ended without running
---   resize           the lease must be of `bytes`
+--   resize           the lease must be of `bytes`, for `language`
 --   alone, bundle    `jobs`, and whether the tenant has `more` to offer. Each request's source, sourceType and rest follow.
 local tenant, leaseBytes = readLease(args.lease)
 local function answer(fields) return { cjson.encode(fields) } end
 
 -- True if this node lacks the job's language or could never hold it, and some other node can run it.
 local function isForAnotherNode(job, bytes)
-  local function canRun(node) return node.languages[job.language] and bytes <= node.budgetBytes end
+  local function canRun(node)
+    return node.languages[job.language] and bytes <= (node.maxBytes and node.maxBytes[job.language] or node.budgetBytes)
+  end
   if canRun(args) then return false end
   for _, node in ipairs(liveNodes()) do
     if node.open and canRun(node) then return true end
@@ -28,9 +30,11 @@ local settings = settingsOf(tenant)
 local bytes = math.min(first.wantedBytes, settings.budgetBytes)
 if not isDoomed(first) and isForAnotherNode(first, bytes) then return answer({ verdict = 'none' }) end
 if isDoomed(first) or not args.languages[first.language] then return answer({ verdict = 'doomed', id = doom(first) }) end
-bytes = math.min(bytes, args.budgetBytes)
+bytes = math.min(bytes, args.maxBytes[first.language])
 if bytes > roomBytes(tenant, settings) then return answer({ verdict = 'none' }) end
-if bytes ~= leaseBytes then return answer({ verdict = 'resize', bytes = bytes }) end
+if bytes ~= leaseBytes or first.language ~= args.language then
+  return answer({ verdict = 'resize', bytes = bytes, language = first.language })
+end
 
 local isBundle = args.maxJobs > 1 and mayBeBundled(first)
 local reply, claimed, entries, positions = { '' }, {}, {}, {}
