@@ -8,6 +8,8 @@ const DECIMAL_DIGITS = 800;
 const HEXADECIMAL_DIGITS = 16;
 /** No run of digits can make up for an exponent as large as this. */
 const MAX_EXPONENT = 2 ** 40;
+const EXACT_DIGITS = 15;
+const EXACT_POWERS = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const [PLUS, MINUS, POINT, LOWER_E, LOWER_P] = Buffer.from('+-.ep');
 
 /** 36 for a character that is no digit in any base. */
@@ -73,6 +75,8 @@ export class NumeralReader {
     const mantissa = this.mantissa(10);
     if (mantissa === null) return null;
     const exponent = this.exponent(LOWER_E);
+    const exact = this.exactly(mantissa, exponent);
+    if (exact !== null) return exact;
     const { digits, scale, isCut } = this.significant(mantissa, DECIMAL_DIGITS);
     return isCut ? Number(`${digits}1e${scale - 1 + exponent}`) : Number(`${digits || 0}e${scale + exponent}`);
   }
@@ -133,6 +137,16 @@ export class NumeralReader {
     let value = 0;
     for (; digitOf(this.code()) < 10; this.advance()) value = Math.min(MAX_EXPONENT, 10 * value + digitOf(this.code()));
     return sign * value;
+  }
+
+  /** Few digits and a small power of ten are both exact as doubles, so one operation rounds rightly. Null for others. */
+  private exactly({ first, last, point }: Mantissa, exponent: number): number | null {
+    const power = exponent + (last < point ? point - last - 1 : point - last);
+    const factor = EXACT_POWERS[Math.abs(power)];
+    if (first < 0 || last - first >= EXACT_DIGITS || factor === undefined) return null;
+    let whole = 0;
+    for (let at = first; at <= last; at++) if (at !== point) whole = 10 * whole + digitOf(this.code(at));
+    return power < 0 ? whole / factor : whole * factor;
   }
 
   /** The mantissa is `digits` times the base to the power of `scale`, and a little more if it was cut. */

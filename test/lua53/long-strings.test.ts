@@ -30,7 +30,7 @@ test.each(Object.entries(PREPAID))('%s looks at the limits while it works', (_, 
 
 test('a decimal numeral is read as V8 reads it', () => {
   const digits = fc.stringMatching(/^0{0,3}\d{0,30}0{0,3}$/);
-  const exponent = fc.option(fc.integer({ min: -400, max: 400 }));
+  const exponent = fc.option(fc.oneof(fc.integer({ min: -30, max: 30 }), fc.integer({ min: -400, max: 400 })));
   fc.assert(
     fc.property(fc.constantFrom('', '-', ' +'), digits, fc.option(digits), exponent, (sign, whole, fraction, power) => {
       const text = `${sign}${whole}${fraction === null ? '' : `.${fraction}`}${power === null ? '' : `e${power}`}`;
