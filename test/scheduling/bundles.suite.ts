@@ -62,6 +62,23 @@ export function bundlesSuite(start: StartService): void {
       });
     });
 
+    test('a bundled job has its request read back, and its large output left out of a list', async () => {
+      const source = Uint8Array.from([...Buffer.from('io.write(input > 0 and ("x"):rep(17000) or "")--'), 0xff]);
+      const more = { source, files: [['a\u00e9', { base64: '/w==' }]], stdin: '\n' };
+      const job = await until(async () => {
+        const [, second] = await allEnded(await runTogether([more, more]));
+        return second.warnings.includes('bundled') && second;
+      });
+      expect(await tenant.job(job.id)).toEqual(job);
+      expect(await tenant.get('/v1/jobs?limit=1')).toMatchObject({ jobs: [{ id: job.id, outputOmitted: true }] });
+      expect(await tenant.get(`/v1/jobs/${job.id}/request`)).toMatchObject({
+        sourceBase64: Buffer.from(source).toString('base64'),
+        files: { aé: { base64: '/w==' } },
+        stdin: '\n',
+        input: 1,
+      });
+    });
+
     test('a long job holds up neither the jobs before it nor those behind, and runs once under live control', async () => {
       const [first, long, ...rest] = await runTogether([{}, { source: `print("once") ${SPIN.source}` }, {}, {}]);
       expect((await allEnded([first, ...rest])).map(({ result }) => result)).toEqual([0, 2, 3]);

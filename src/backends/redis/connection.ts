@@ -74,12 +74,9 @@ export class Connection extends EventEmitter<Events> {
   readonly #channels: string;
   #subscribed = false;
   #readable = false;
-  #isGathering = false;
   #problem: Problem | null = unavailable('no connection yet');
   /** Those of the present outage. */
   readonly #loggedFaults = new Set<string>();
-  /** The reads that are waiting to be sent, by what they ask. */
-  readonly #unsentReads = new Map<string, Promise<unknown>>();
   #closed = false;
 
   constructor(address: Address, timings: Timings, scripts: [name: string, lua: string][], log: Log) {
@@ -150,15 +147,6 @@ export class Connection extends EventEmitter<Events> {
     }
   }
 
-  /** Callers who ask the same before it has been sent share one command. None gets an answer older than its question. */
-  read<Value>(question: string, command: (redis: Redis) => Promise<Value>): Promise<Value> {
-    const unsent = this.#unsentReads.get(question) as Promise<Value> | undefined;
-    if (unsent !== undefined) return unsent;
-    const answer = this.use(command);
-    if (this.#isGathering) this.#unsentReads.set(question, answer);
-    return answer;
-  }
-
   /** To one node, or to `all`. Gives how many were listening. */
   publish(to: string, message: Bytes): Promise<number> {
     return this.use((redis) => redis.publish(this.#channels + to, message));
@@ -187,15 +175,10 @@ export class Connection extends EventEmitter<Events> {
 
   /** All the commands of one turn of the event loop leave in one system call, and Redis logs them in one. */
   #gatherWrites(): void {
-    if (this.#isGathering) return;
     const { stream } = this.redis;
-    this.#isGathering = true;
+    if (stream.writableCorked > 0) return;
     stream.cork();
-    setImmediate(() => {
-      this.#isGathering = false;
-      this.#unsentReads.clear();
-      stream.uncork();
-    });
+    setImmediate(() => stream.uncork());
   }
 
   #call(name: string, args: object, bytes: Bytes[]): Promise<unknown> {

@@ -5,8 +5,9 @@ import { encodeRequest } from '../../model/stored-request.ts';
 import { tenantRemoved } from '../../model/tenant.ts';
 import type { ActiveJob, Submission } from '../../scheduling/active-job.ts';
 import { JOB_OVERHEAD_BYTES, queueObstacle, serviceQueueBytes } from '../../scheduling/backlog.ts';
+import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
-import { FORMAT, sourceFields } from './records.ts';
+import { FORMAT } from './records.ts';
 
 /** Jobs that are only on their way to a free worker must not get another refused, so it waits for them a little. */
 const WAITS_FOR_MOVING_MS = [2, 8, 30, 100];
@@ -17,21 +18,24 @@ export async function takeIn(
   jobs: readonly ActiveJob[],
   watched: boolean,
 ): Promise<void> {
-  const encoded = encodeRequest(request);
-  const [source, sourceType] = sourceFields(encoded.source);
+  const { source, restJson } = encodeRequest(request);
   const args = {
     tenant,
     jobs: jobs.map(({ id, alone }) => ({ id, alone })),
     language: request.language,
     wantedBytes: request.limits.memoryBytes,
-    sourceType,
+    sourceType: typeof source === 'string' ? 'text' : 'bytes',
     weightBytes: requestBytes,
     overheadBytes: JOB_OVERHEAD_BYTES,
     serviceQueueBytes: serviceQueueBytes(node.memoryBudgetBytes),
     watcher: watched ? connection.nodeId : '',
     format: String(FORMAT),
   };
-  const bytes = [source, encoded.restJson, ...jobs.flatMap((job) => [job.outline().detailsJson, job.variationJson])];
+  const bytes = [
+    typeof source === 'string' ? source : asBuffer(source),
+    restJson,
+    ...jobs.flatMap((job) => [job.outline().detailsJson, job.variationJson]),
+  ];
   let answer = await connection.run('submit', args, ...bytes);
   for (const waitMs of WAITS_FOR_MOVING_MS) {
     if (answer[0] !== 'moving') break;

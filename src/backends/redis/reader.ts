@@ -6,7 +6,8 @@ import { KIB, MIB } from '../../model/size.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
 import type { Connection } from './connection.ts';
 import { readParts } from './large-reports.ts';
-import { checkFormat, JobRecord, readRequest } from './records.ts';
+import { checkFormat, JobRecord, readEndedRequest, readRequest } from './records.ts';
+import type { StoredRequest } from './scripts.ts';
 
 /** Output up to this size comes with its record. */
 const SMALL_OUTPUT_BYTES = 128 * KIB;
@@ -44,6 +45,9 @@ export class Reader {
     };
     const [more, page] = await this.#largeReads.run(`list ${tenant ?? '*'}`, () => this.#connection.run('list', args));
     const jobs: JobText[] = page.flatMap(([id, fields]) => JobRecord.read(id, fields)?.describe() ?? []);
+    // One that was stored only at its end comes with its output, whatever its size.
+    for (const job of jobs)
+      if (Buffer.byteLength(job.outputJson ?? '') > MAX_LISTED_OUTPUT_BYTES) job.outputJson = null;
     return { jobs, next: more ? (page.at(-1)?.[0] ?? null) : null };
   }
 
@@ -52,7 +56,8 @@ export class Reader {
     if (answer === null) return null;
     const [format, ...request] = answer;
     checkFormat(String(format));
-    return readRequest(request, JSON.parse(String(request[3])));
+    if (request.length === 1) return readEndedRequest(String(request[0]));
+    return readRequest(request as StoredRequest, JSON.parse(String(request[3])));
   }
 
   /** Null if they are gone. */

@@ -1,15 +1,16 @@
 // Between the hashes that Redis holds and the service's own types. `scripts/lib` lists their fields.
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
+import { base64Of, decodeContents } from '../../../workers/contents.ts';
 import type { Result } from '../../../workers/protocol.ts';
 import { describeJob, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest, Variation } from '../../model/request.ts';
-import { decodeRequest } from '../../model/stored-request.ts';
+import { decodeRequest, encodeRequest } from '../../model/stored-request.ts';
 import type { Tenant } from '../../model/tenant.ts';
 import { ActiveJob } from '../../scheduling/active-job.ts';
-import { asBuffer } from './connection.ts';
+import { splitLines } from '../../support/lines.ts';
 import type { Fields, StoredRequest } from './scripts.ts';
 
 /**
@@ -69,8 +70,17 @@ export function readTenant(id: string, fields: Fields): Tenant | null {
   return { id, ...JSON.parse(hash.get('settings')), debug: hash.debug(), createdAt: hash.get('createdAt') };
 }
 
-export function sourceFields(source: string | Uint8Array): [source: string | Buffer, sourceType: string] {
-  return typeof source === 'string' ? [source, 'text'] : [asBuffer(source), 'bytes'];
+/** The `text` of a job that is stored only at its end: these four on a line each, and then its output. */
+export function endedText({ language, detailsJson, outputJson }: JobText, request: JobRequest): string {
+  const { source, restJson } = encodeRequest(request);
+  const sourceJson = JSON.stringify(typeof source === 'string' ? source : base64Of(source));
+  return `${language}\n${detailsJson}\n${sourceJson}\n${restJson}\n${outputJson}`;
+}
+
+export function readEndedRequest(text: string): JobRequest {
+  const [, , sourceJson = '', restJson = ''] = splitLines(text, 4);
+  const source = decodeContents(JSON.parse(sourceJson));
+  return decodeRequest({ source: typeof source === 'string' ? source : new Uint8Array(source), restJson });
 }
 
 export function readRequest([source, sourceType, rest]: StoredRequest, variation: Variation = {}): JobRequest {
@@ -86,13 +96,15 @@ export class JobRecord {
 
   private constructor(id: string, hash: Hash) {
     this.#hash = hash;
+    const text = hash.find('text');
+    const [language, detailsJson, , , outputJson] = text === null ? [] : splitLines(text, 4);
     this.stored = {
       id,
       tenant: hash.get('tenant'),
-      language: hash.get('language'),
+      language: language ?? hash.get('language'),
       status: hash.get('status') as JobStatus,
-      detailsJson: hash.get('details'),
-      outputJson: hash.find('output'),
+      detailsJson: detailsJson ?? hash.get('details'),
+      outputJson: outputJson ?? hash.find('output'),
     };
   }
 

@@ -2,45 +2,68 @@
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
-import { encodeRequest } from '../../model/stored-request.ts';
-import type { Outcome } from '../../scheduling/store.ts';
+import type { Ending, Outcome } from '../../scheduling/store.ts';
 import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
 import { dropParts, PART_BYTES, writeParts } from './large-reports.ts';
-import { FORMAT, sourceFields } from './records.ts';
+import { endedText, FORMAT } from './records.ts';
 import { endDoomed } from './unstarted.ts';
 
-/** What Redis spends on an ended job's key, fields and index entries. Retention counts it. */
-const JOB_OVERHEAD_BYTES = 1792;
-/** The same for the record of a request, which a job has if it was stored before its end. */
-const REQUEST_OVERHEAD_BYTES = 768;
+/** What Redis spends on an ended job's keys, fields and index entries, and on its request's. Retention counts it. */
+const JOB_OVERHEAD_BYTES = 2560;
+/** The same for a job that was stored only at its end. */
+const OWN_JOB_OVERHEAD_BYTES = 1280;
 /** A larger job is read by those who wait for it, and not sent to them. */
 const MAX_NOTICE_BYTES = 4 * KIB;
 
+function memoryOf(endings: readonly Ending[]): object {
+  const sum = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };
+  for (const { result } of endings) {
+    sum.totalMallocs += result.memory.totalMallocs;
+    sum.maximumPackets = Math.max(sum.maximumPackets, result.memory.maximumPackets);
+    sum.maximumBytes = Math.max(sum.maximumBytes, result.memory.maximumBytes);
+  }
+  return sum;
+}
+
 /** Says for each ending whether it was stored. If it throws, it may be called again. */
-export async function storeOutcome(context: Context, outcome: Outcome, lease: string | undefined): Promise<boolean[]> {
+export function storeOutcome(context: Context, outcome: Outcome, lease: string | undefined): Promise<boolean[]> {
+  const areOwn = (outcome.turn?.jobs[0] ?? outcome.endings[0]?.job)?.isOwn === true;
+  return (areOwn ? storeOwn : storeShared)(context, outcome, lease);
+}
+
+/** They ran in a bundle or not at all, so their reports are small. */
+async function storeOwn({ connection }: Context, { tenant, endings }: Outcome, lease?: string): Promise<boolean[]> {
+  const args = {
+    tenant,
+    lease,
+    ids: endings.map(({ job }) => job.id),
+    statuses: endings.map(({ text }) => text.status),
+    memory: memoryOf(endings),
+    format: String(FORMAT),
+    overheadBytes: OWN_JOB_OVERHEAD_BYTES,
+  };
+  const bytes: (string | Buffer)[] = [];
+  for (const { job, text, result } of endings) {
+    bytes.push(endedText(text, job.facts.request), result.reports === null ? '' : asBuffer(result.reports));
+  }
+  const areStored = (await connection.run('store', args, ...bytes)) === 1;
+  return endings.map(() => areStored);
+}
+
+async function storeShared(context: Context, outcome: Outcome, lease?: string): Promise<boolean[]> {
   const { connection } = context;
-  const memory = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };
   const bytes: (string | Buffer)[] = [];
   let largeReports: Uint8Array | undefined;
   const endings = outcome.endings.map(({ job, result, text }) => {
     const { reports } = result;
     const isLarge = reports !== null && reports.length > PART_BYTES;
     if (isLarge) largeReports = reports;
-    memory.totalMallocs += result.memory.totalMallocs;
-    memory.maximumPackets = Math.max(memory.maximumPackets, result.memory.maximumPackets);
-    memory.maximumBytes = Math.max(memory.maximumBytes, result.memory.maximumBytes);
-    // Redis has not heard of a job of this node's own, so its request goes along.
-    const request = job.isOwn ? encodeRequest(job.facts.request) : undefined;
-    const [source = '', sourceType] = request ? sourceFields(request.source) : [];
-    const whole = reports === null || isLarge ? '' : asBuffer(reports);
-    bytes.push(text.detailsJson, result.outputJson, whole, source, request?.restJson ?? '');
+    bytes.push(text.detailsJson, result.outputJson, reports === null || isLarge ? '' : asBuffer(reports));
     return {
       id: job.id,
-      language: text.language,
       status: text.status,
       ran: job.facts.startedMs !== null,
-      sourceType,
       // With 0, it says that the reports were lost.
       partedBytes: reports === null || isLarge ? (reports?.length ?? 0) : undefined,
       parts: isLarge ? Math.ceil(reports.length / PART_BYTES) : undefined,
@@ -52,13 +75,12 @@ export async function storeOutcome(context: Context, outcome: Outcome, lease: st
     tenant: outcome.tenant,
     lease,
     endings,
-    memory,
-    suspects: outcome.suspects.flatMap((job) => (job.isOwn ? [] : job.id)),
+    memory: memoryOf(outcome.endings),
+    suspects: outcome.suspects.map(({ id }) => id),
     node: connection.nodeId,
     format: String(FORMAT),
     maxAttempts: MAX_ATTEMPTS,
     overheadBytes: JOB_OVERHEAD_BYTES,
-    requestOverheadBytes: REQUEST_OVERHEAD_BYTES,
     maxNoticeBytes: MAX_NOTICE_BYTES,
   };
   const answer = await connection.run('finish', args, ...bytes);

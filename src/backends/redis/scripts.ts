@@ -47,6 +47,7 @@ export interface Answers {
   remove: null;
   renew: ('held' | 'cancelled' | 'lost')[];
   retain: number;
+  store: number;
   submit:
     | ['stored']
     | ['no tenant']
@@ -66,7 +67,7 @@ export interface Answers {
 export interface BinaryAnswers {
   claim: [claim: Buffer, ...requests: Buffer[]];
   reports: [status: Buffer | null, node: Buffer | null, reports: Buffer | null, partedBytes: Buffer | null];
-  request: [format: Buffer, ...StoredRequest] | null;
+  request: [format: Buffer, ...([text: Buffer] | StoredRequest)] | null;
 }
 
 /** The text of each, by name, as the build step wrote it. */

@@ -1,4 +1,4 @@
-// The cluster's `Tenants`. Nothing is cached, so a change made on one node holds for the next request on any.
+// The cluster's `Tenants`. A change that one node has acknowledged holds for the next request on any.
 
 import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
@@ -7,13 +7,14 @@ import type { KeyInfo, KeyRecord, Tenant, TenantSettings, Tenants } from '../../
 import { MAX_KEYS_PER_TENANT, MAX_TENANTS } from '../../model/tenant.ts';
 import type { Jobs } from '../../scheduling/jobs.ts';
 import type { Context } from './context.ts';
+import { RecentReads, seenByAll } from './recent-reads.ts';
 import { checkFormat, debugFields, FORMAT, readTenant } from './records.ts';
-import type { Fields } from './scripts.ts';
+import type { Answers, Fields } from './scripts.ts';
 
 const REMOVALS_AT_A_TIME = 200;
 const LEASE_PAUSE_MS = 5;
 
-// As in `scripts/lib/keys.lua`. Every request reads these two, and a plain command costs Redis less than a script.
+// As in `scripts/lib/keys.lua`. A plain command costs Redis less than a script.
 const API_KEYS = 'guardzone:keys';
 const tenantKey = (id: string): string => `guardzone:tenant:${id}`;
 
@@ -26,17 +27,24 @@ function readKey(json: string): KeyRecord {
 export class RedisTenants implements Tenants {
   readonly #context: Context;
   readonly #jobs: Jobs;
+  readonly #tenants: RecentReads<Tenant | null>;
+  readonly #keys: RecentReads<KeyRecord | null>;
 
   constructor(context: Context, jobs: Jobs) {
     this.#context = context;
     this.#jobs = jobs;
+    const { connection } = context;
+    this.#tenants = new RecentReads(async (id) =>
+      readTenant(id, (await connection.use((redis) => redis.call('HGETALL', tenantKey(id)))) as Fields),
+    );
+    this.#keys = new RecentReads(async (id) => {
+      const json = await connection.use((redis) => redis.hget(API_KEYS, id));
+      return json === null ? null : readKey(json);
+    });
   }
 
   get(id: string): Promise<Tenant | null> {
-    const key = tenantKey(id);
-    return this.#context.connection
-      .read(key, async (redis) => (await redis.call('HGETALL', key)) as Fields)
-      .then((fields) => readTenant(id, fields));
+    return this.#tenants.get(id);
   }
 
   async list(): Promise<Tenant[]> {
@@ -46,7 +54,7 @@ export class RedisTenants implements Tenants {
   }
 
   async put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }> {
-    const answer = await this.#context.connection.run('tenant-put', {
+    const answer = await this.#change('tenant-put', {
       id,
       settings: JSON.stringify(settings),
       createdAt: new Date().toISOString(),
@@ -67,7 +75,7 @@ export class RedisTenants implements Tenants {
 
   async remove(id: string): Promise<boolean> {
     const { connection } = this.#context;
-    if (!(await connection.run('tenant-close', { id }))) return false;
+    if (!(await this.#change('tenant-close', { id }))) return false;
     for (let state = 'unfinished'; state !== 'done'; ) {
       if (state === 'unfinished') {
         await this.#jobs.cancelAll(id);
@@ -76,14 +84,11 @@ export class RedisTenants implements Tenants {
       }
       state = await connection.run('tenant-purge', { id, steps: REMOVALS_AT_A_TIME });
     }
-    return true;
+    return seenByAll(Promise.resolve(true));
   }
 
   async configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null> {
-    const tenant = readTenant(
-      id,
-      await this.#context.connection.run('tenant-configure', { id, fields: debugFields(options) }),
-    );
+    const tenant = readTenant(id, await this.#change('tenant-configure', { id, fields: debugFields(options) }));
     if (tenant !== null) await this.#jobs.configureAll(id, options);
     return tenant;
   }
@@ -91,14 +96,13 @@ export class RedisTenants implements Tenants {
   async addKey(key: KeyRecord): Promise<boolean> {
     const record = JSON.stringify({ format: FORMAT, ...key });
     const args = { id: key.id, tenant: key.tenant, record, maxKeys: MAX_KEYS_PER_TENANT };
-    const verdict = await this.#context.connection.run('key-add', args);
+    const verdict = await this.#change('key-add', args);
     if (verdict !== 'too many') return verdict === 'stored';
     throw new Problem('conflict', `A tenant can have at most ${MAX_KEYS_PER_TENANT} keys. Revoke one first.`);
   }
 
-  async findKey(keyId: string): Promise<KeyRecord | null> {
-    const json = await this.#context.connection.read(`key ${keyId}`, (redis) => redis.hget(API_KEYS, keyId));
-    return json === null ? null : readKey(json);
+  findKey(keyId: string): Promise<KeyRecord | null> {
+    return this.#keys.get(keyId);
   }
 
   async listKeys(id: string): Promise<KeyInfo[]> {
@@ -109,6 +113,10 @@ export class RedisTenants implements Tenants {
   }
 
   async removeKey(id: string, keyId: string): Promise<boolean> {
-    return (await this.#context.connection.run('key-remove', { tenant: id, id: keyId })) === 1;
+    return (await this.#change('key-remove', { tenant: id, id: keyId })) === 1;
+  }
+
+  #change<Name extends keyof Answers>(script: Name, args: object): Promise<Answers[Name]> {
+    return seenByAll(this.#context.connection.run(script, args));
   }
 }

@@ -8,6 +8,7 @@
 import { sequenceOf } from '../../model/ids.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
+import { splitLines } from '../../support/lines.ts';
 import type { JobRow, RequestRow } from './rows.ts';
 
 const AT = { textBytes: 0, sourceBytes: 4, reportBytes: 8, sourceIsText: 12, text: 13 } as const;
@@ -51,19 +52,6 @@ export function writeRecord(bytes: Buffer, start: number, { request, job, report
   bytes.writeUInt32LE(reports.length, start + AT.reportBytes);
   bytes[start + AT.sourceIsText] = Number(typeof source === 'string');
   return sourceStart + sourceBytes + reports.length;
-}
-
-/** The first `count` lines, and then the rest. */
-function splitLines(text: string, count: number): string[] {
-  const lines: string[] = [];
-  let start = 0;
-  while (lines.length < count) {
-    const end = text.indexOf('\n', start);
-    lines.push(text.slice(start, end));
-    start = end + 1;
-  }
-  lines.push(text.slice(start));
-  return lines;
 }
 
 /** `bytes` holds whole records, end to end. */

@@ -81,6 +81,24 @@ describe.skipIf(noRedis)('nodes', () => {
     expect(verdict(await other.as(key).send('GET', '/v1/jobs'))).toBe('401 unauthorized');
   });
 
+  test('that are busy with a key and a tenant see each change to them as soon as it is acknowledged', async () => {
+    const redis = await redisForTest();
+    const options = { adminKey: ADMIN_KEY };
+    const [one, other] = await Promise.all([nodeForTest(redis, options), nodeForTest(redis, options)]);
+    const { tenants } = other.service.backend;
+    for (let maxQueued = 1; maxQueued <= 10; maxQueued++) {
+      const { id } = await one.ok<{ id: string }>('POST', '/v1/tenants/default/keys');
+      const read = () => Promise.all([tenants.findKey(id), tenants.get('default')]);
+      const reading = setInterval(read, 1);
+      expect(await read()).toMatchObject([{ id }, { id: 'default' }]);
+      await one.ok('DELETE', `/v1/tenants/default/keys/${id}`);
+      expect(await tenants.findKey(id)).toBeNull();
+      await one.ok('PUT', '/v1/tenants/default', { maxQueued });
+      clearInterval(reading);
+      expect(await read()).toMatchObject([null, { maxQueued }]);
+    }
+  });
+
   test('leave a job to the node that has its language and the memory, and end it if none has', async () => {
     const redis = await redisForTest();
     const [small, large] = await Promise.all([
@@ -151,7 +169,7 @@ describe.skipIf(noRedis)('nodes', () => {
     await node.ok('POST', '/v1/batches', lua('return input', { runs: runs(60) }));
     await until(async () => {
       const { id } = await node.run(lua('return 1'));
-      return redis.use((client) => client.hget(`guardzone:job:${id}`, 'source'));
+      return redis.use((client) => client.hget(`guardzone:job:${id}`, 'text'));
     });
     await until(async () => (await node.get<Jobs>('/v1/jobs')).jobs.length === 0);
     await redis.use(async (client) => {

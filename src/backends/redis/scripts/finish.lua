@@ -1,11 +1,11 @@
 #!lua flags=allow-oom
--- Ends a turn: stores results, returns the lease, and gives back the jobs that it still holds. Without a lease, it ends
--- jobs that never started. From ARGV[3] on, each ending has its details, output, reports, source and rest of its request.
+-- Ends a turn of jobs from the queue: stores results, returns the lease, and gives back the jobs that it still holds.
+-- Without a lease, it ends jobs that never started. From ARGV[3] on, each ending has its details, output and reports.
 --
 -- It answers 1 or 0 for each ending, and the jobs that are now to be ended without running. Sending the same again is
 -- harmless, so a node that got no answer can retry.
 local tenant, lease = args.tenant, args.lease
-local settings, closed = settingsOf(tenant)
+local settings = settingsOf(tenant)
 local verdicts, doomed = {}, {}
 if not settings then return { verdicts, doomed } end
 
@@ -28,35 +28,16 @@ local function tellWatchers(job, ending, details, output)
   for node in job.watchers:gmatch('%S+') do
     if node ~= args.node then
       publish(node, { type = 'ended', id = job.id, job = #details + #output <= args.maxNoticeBytes and {
-        id = job.id, tenant = tenant, language = ending.language, status = ending.status,
+        id = job.id, tenant = tenant, language = job.language, status = ending.status,
         detailsJson = details, outputJson = output,
       } or nil })
     end
   end
 end
 
--- The sorted sets are added to once for all the endings: these hold scores and ids in turn.
-local ended, byStatus, entries, storedBytes, endedMs = {}, {}, {}, 0, string.format('%.3f', nowMs)
+local ended, entries = newEnded(tenant), {}
 
-local function store(ending, at, bytes, ...)
-  local id, status, details, output, reports = ending.id, ending.status, ARGV[at], ARGV[at + 1], ARGV[at + 2]
-  bytes = bytes + #details + #output + #reports + (ending.partedBytes or 0)
-  call('HSET', jobKey(id), 'format', args.format, 'tenant', tenant, 'language', ending.language, 'status', status,
-    'details', details, 'output', output, 'bytes', string.format('%d', bytes),
-    ending.partedBytes and 'partedBytes' or 'reports', ending.partedBytes or reports, ...)
-  local same = byStatus[status] or {}
-  byStatus[status], same[#same + 1], same[#same + 2] = same, '0', id
-  ended[#ended + 1], ended[#ended + 2] = endedMs, id
-  storedBytes = storedBytes + bytes
-end
-
-local function finish(ending, at)
-  if ending.sourceType then
-    if closed then return false end
-    local source, rest = ARGV[at + 3], ARGV[at + 4]
-    store(ending, at, args.overheadBytes + #source + #rest, 'source', source, 'sourceType', ending.sourceType, 'rest', rest)
-    return true
-  end
+local function finish(ending, details, output, reports)
   local job = readJob(ending.id)
   if not job then return false end
   if hasEnded(job.status) then return job.token == lease end
@@ -69,20 +50,18 @@ local function finish(ending, at)
   if job.status == 'queued' then countQueued(job, -1) end
   entries[#entries + 1] = job.entry
   call('DEL', jobKey(job.id))
-  store(ending, at, args.overheadBytes + args.requestOverheadBytes, 'request', job.request, 'token', lease or '')
-  tellWatchers(job, ending, ARGV[at], ARGV[at + 1])
+  local bytes = args.overheadBytes + #details + #output + #reports + (ending.partedBytes or 0)
+  storeEnded(ended, job.id, ending.status, bytes, 'language', job.language, 'details', details, 'output', output,
+    'request', job.request, 'token', lease or '', ending.partedBytes and 'partedBytes' or 'reports',
+    ending.partedBytes or reports)
+  tellWatchers(job, ending, details, output)
   return true
 end
 
-for position, ending in ipairs(args.endings) do verdicts[position] = finish(ending, 5 * position - 2) and 1 or 0 end
-
-if #ended > 0 then
-  for status, members in pairs(byStatus) do index({ tenant = tenant, status = status }, 'ZADD', unpack(members)) end
-  call('ZADD', endedKey(tenant), unpack(ended))
-  local isOver = add(tenant, 'storedBytes', storedBytes) > settings.retentionBytes
-  call('ZADD', DUE, 'LT', isOver and endedMs or nowMs + settings.retentionMs, tenant)
-  addEnded(tenant, args.memory)
+for position, ending in ipairs(args.endings) do
+  verdicts[position] = finish(ending, unpack(ARGV, 3 * position, 3 * position + 2)) and 1 or 0
 end
+indexEnded(ended, settings)
 if hasQueue(tenant) then
   if #entries > 0 then dequeue(tenant, entries) end
   if isHeld then

@@ -5,8 +5,8 @@
 --   running         node, token, leaseBytes, startedMs, progress
 --   ended           token, output, reports or partedBytes, bytes
 --
--- `entry` is its place in the queue, and `token` the name of its lease. A job that was stored only at its end has source,
--- sourceType and rest in place of request and token.
+-- `entry` is its place in the queue, and `token` the name of its lease. A job that was stored only at its end has
+-- format, tenant, status, reports and bytes, and all else in `text`: what a job costs Redis grows with its fields.
 
 local function readJob(id)
   local fields = call('HMGET', jobKey(id), 'status', 'tenant', 'language', 'request', 'wantedBytes', 'attempts',
@@ -39,10 +39,11 @@ local function keepAlone(id)
   if call('HEXISTS', jobKey(id), 'entry') == 1 then call('HSET', jobKey(id), 'alone', 1) end
 end
 
--- Names and values, with the output only if it has at most `outputBytes`. Empty if there is no such job.
+-- Names and values, with a field `output` only if it has at most `outputBytes`. Empty if there is no such job.
 local function recordOf(id, outputBytes)
   local key = jobKey(id)
-  local fields = call('HMGET', key, 'format', 'tenant', 'language', 'status', 'details')
+  local fields = call('HMGET', key, 'format', 'tenant', 'language', 'status', 'details', 'text')
+  if fields[6] then return { 'format', fields[1], 'tenant', fields[2], 'status', fields[4], 'text', fields[6] } end
   if not fields[4] or not hasEnded(fields[4]) then return call('HGETALL', key) end
   local record = { 'format', fields[1], 'tenant', fields[2], 'language', fields[3], 'status', fields[4] }
   record[9], record[10] = 'details', fields[5]
@@ -81,6 +82,32 @@ local function requeue(job, attempts)
   setStatus(job, 'queued')
   countQueued(job, 1)
   if job.progress then addEnded(job.tenant, cjson.decode(job.progress).memory) end
+end
+
+-- Gathers the jobs that a script ends, so that each sorted set is added to once. The lists have scores and ids in turn.
+local function newEnded(tenant)
+  return { tenant = tenant, atMs = string.format('%.3f', nowMs), byTime = {}, byStatus = {}, bytes = 0 }
+end
+
+-- `...` is the record's other fields. The script must have been given `format`.
+local function storeEnded(ended, id, status, bytes, ...)
+  call('HSET', jobKey(id), 'format', args.format, 'tenant', ended.tenant, 'status', status,
+    'bytes', string.format('%d', bytes), ...)
+  local byTime, same = ended.byTime, ended.byStatus[status] or {}
+  byTime[#byTime + 1], byTime[#byTime + 2] = ended.atMs, id
+  same[#same + 1], same[#same + 2] = '0', id
+  ended.byStatus[status], ended.bytes = same, ended.bytes + bytes
+end
+
+-- The script must have been given their `memory`.
+local function indexEnded(ended, settings)
+  local tenant = ended.tenant
+  if #ended.byTime == 0 then return end
+  for status, members in pairs(ended.byStatus) do index({ tenant = tenant, status = status }, 'ZADD', unpack(members)) end
+  call('ZADD', endedKey(tenant), unpack(ended.byTime))
+  local isOver = add(tenant, 'storedBytes', ended.bytes) > settings.retentionBytes
+  call('ZADD', DUE, 'LT', isOver and nowMs or nowMs + settings.retentionMs, tenant)
+  addEnded(tenant, args.memory)
 end
 
 -- For a job that has ended.
