@@ -119,3 +119,8 @@ test.each(['', 'return 1', '--b\r\nContent-Disposition: form-data; name="source"
     expect((await service.send('POST', '/v1/jobs?language=lua', body, headers)).status).toBe(400);
   },
 );
+
+test("a form's files are the script's to require", async () => {
+  const job = await post('', ['source', 'return (require "lib")', 'main.lua'], ['file', 'return 5', 'lib.lua']);
+  expect(job).toMatchObject({ result: 5 });
+});

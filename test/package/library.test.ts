@@ -101,3 +101,16 @@ test('files and standard input may be bytes', async () => {
   });
   expect(job).toMatchObject({ name: 'app/go.lua', resultJson: '[0,255]', files: {} });
 });
+
+test('a script reads its files and environment, and what it writes comes back beside an exact result', async () => {
+  const job = await runScript({
+    language: 'tcl',
+    source: `set f [open stdout wb]; puts -nonewline $f [read [open data rb]]$env(END); close $f
+      set f [open result w]; close $f; return 9007199254740993`,
+    files: { data: new Uint8Array([255]) },
+    env: { END: '!' },
+    returnFiles: ['*'],
+  });
+  expect(job.files).toEqual({ result: '', stdout: { base64: '/yE=' } });
+  expect(job.resultJson).toMatch(/^"?9007199254740993"?$/);
+});

@@ -88,6 +88,36 @@ export function requestsSuite(start: StartService): void {
       );
     });
 
+    test('gives its script its files and environment, and gets written files back, in every way that it can be sent', async () => {
+      const tenant = await fixture.tenant();
+      const source = `local data = io.open("__proto__", "rb"):read("a")
+        for name, bytes in pairs({["copy.out"] = data, ["/tmp/a.out"] = "é", stdout = "", skipped = ""}) do
+          io.open(name, "wb"):write(bytes):close()
+        end
+        return {require("lib.twice")(21), os.getenv("MODE")}`;
+      const body = {
+        language: 'lua',
+        main: './go.lua',
+        files: {
+          'go.lua': source,
+          '/job/lib/twice.lua': 'return function(n) return 2 * n end',
+          ['__proto__']: { base64: '/wA=' },
+        },
+        env: { MODE: 'é' },
+        returnFiles: ['*.out', '/tmp/*', 'stdout'],
+      };
+      const first = await tenant.run(body);
+      const { jobs } = await tenant.ok<{ jobs: Job[] }>('POST', '/v1/batches', { ...body, runs: Array(40).fill({}) });
+      const others = [
+        await tenant.job(first.id),
+        await tenant.ok<Job>('POST', `/v1/jobs/${first.id}/replay`),
+        await tenant.wait((await tenant.submit(body)).id),
+      ];
+      for (const { result, files } of [first, ...jobs, ...others]) {
+        expect([result, files]).toEqual([[42, 'é'], { 'copy.out': { base64: '/wA=' }, '/tmp/a.out': 'é', stdout: '' }]);
+      }
+    });
+
     test("gives way to a batch's run, whichever form either has its standard input in", async () => {
       const tenant = await fixture.tenant();
       const batch = { language: 'lua', source: 'return {io.read("a"):byte(1, -1)}', stdinBase64: '/wA=' };
