@@ -1098,6 +1098,9 @@ components:
             steps:
               type: integer
               minimum: 0
+            pausedMs:
+              description: Time for which it gave way to other jobs. It is no part of `runMs`. Absent if 0.1.0 stored the job.
+              type: number
           required:
             - queueMs
             - runMs
@@ -1394,7 +1397,7 @@ components:
             - type: "null"
           description: "Metering steps: a CPU limit that does not depend on load."
         outputBytes:
-          description: stdout, stderr, the result and returned files together. 1 MiB, up to 16 MiB.
+          description: stdout, stderr, the result and returned files together. 1 MiB, up to the tenant's `maxOutputBytes`.
           type:
             - number
             - string
@@ -2001,6 +2004,19 @@ components:
         maxTimeMs:
           type: integer
           minimum: 0
+        maxOutputBytes:
+          type: integer
+          minimum: 0
+        maxRunning:
+          anyOf:
+            - type: integer
+              minimum: 0
+            - type: "null"
+        maxJobsPerSecond:
+          anyOf:
+            - type: integer
+              minimum: 0
+            - type: "null"
         maxQueued:
           type: integer
           minimum: 0
@@ -2023,6 +2039,9 @@ components:
         - budgetBytes
         - maxJobBytes
         - maxTimeMs
+        - maxOutputBytes
+        - maxRunning
+        - maxJobsPerSecond
         - maxQueued
         - maxQueuedBytes
         - retentionMs
@@ -2048,6 +2067,25 @@ components:
           minimum: 1
           maximum: 3600000
           description: "The longest time limit of one job: 60,000."
+        maxOutputBytes:
+          description: "The largest output limit of one job: 16 MiB."
+          type:
+            - number
+            - string
+        maxRunning:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 100000
+            - type: "null"
+          description: "How many of its jobs may have started and not ended: any."
+        maxJobsPerSecond:
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 1000000
+            - type: "null"
+          description: "Its new jobs, with a second's burst: any."
         maxQueued:
           type: integer
           minimum: 0
@@ -2105,6 +2143,7 @@ components:
             - body_too_large
             - unsupported_media_type
             - queue_full
+            - rate_limited
             - too_many_transfers
             - headers_too_large
             - internal_error

@@ -84,6 +84,10 @@ export interface LiveJob {
   steps(): number;
   /** The job ends as `cancelled` when `checkIn` returns. */
   cancel(): void;
+  /** It will end when `checkIn` returns. */
+  readonly isStopping: boolean;
+  /** The job was held for this long, which its clock is not to count. */
+  skipTime(ms: number): void;
   configure(options: Partial<LiveOptions>): void;
   /** Checks every guard. If one has failed, the job ends as `heap_corruption` when `checkIn` returns. */
   validate(): { valid: boolean; packets: number };

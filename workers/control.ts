@@ -13,7 +13,11 @@ const CANCEL = 1;
 const MAIL_BYTES = 2;
 /** Odd while the figures are being written, so that a reader never mixes two sets. */
 const VERSION = 3;
-const WORDS = 4;
+/** The main thread wants the job to give way. */
+const PAUSE = 4;
+/** The script waits, and needs no core. */
+const ASLEEP = 5;
+const WORDS = 6;
 
 const FIGURES = [
   'totalMallocs',
@@ -27,9 +31,13 @@ const FIGURES = [
   'footprintBytes',
 ] as const satisfies readonly (keyof MemoryFigures)[];
 const STEPS = FIGURES.length;
+/** The length of the pauses that are over, and when the present one began, or 0. */
+const PAUSED_MS = STEPS + 1;
+const PAUSED_SINCE = STEPS + 2;
+const NUMBERS = STEPS + 3;
 
 const NUMBERS_OFFSET = WORDS * Int32Array.BYTES_PER_ELEMENT;
-const MAILBOX_OFFSET = NUMBERS_OFFSET + (STEPS + 1) * Float64Array.BYTES_PER_ELEMENT;
+const MAILBOX_OFFSET = NUMBERS_OFFSET + NUMBERS * Float64Array.BYTES_PER_ELEMENT;
 /** Several times the longest command, which is every live option at its largest. */
 const MAILBOX_BYTES = 1024;
 /** A worker that was killed in the middle of a write never finishes it. */
@@ -38,7 +46,11 @@ const MAX_READ_ATTEMPTS = 1000;
 export interface Progress {
   memory: MemoryFigures;
   steps: number;
+  pausedMs: number;
 }
+
+/** The same on every thread, and never set back. */
+const nowMs = (): number => Number(process.hrtime.bigint()) / 1e6;
 
 export class ControlBlock {
   readonly buffer: SharedArrayBuffer;
@@ -49,7 +61,7 @@ export class ControlBlock {
   constructor(buffer = new SharedArrayBuffer(MAILBOX_OFFSET + MAILBOX_BYTES)) {
     this.buffer = buffer;
     this.#words = new Int32Array(buffer, 0, WORDS);
-    this.#numbers = new Float64Array(buffer, NUMBERS_OFFSET, STEPS + 1);
+    this.#numbers = new Float64Array(buffer, NUMBERS_OFFSET, NUMBERS);
     this.#mailbox = Buffer.from(buffer, MAILBOX_OFFSET, MAILBOX_BYTES);
   }
 
@@ -63,6 +75,15 @@ export class ControlBlock {
   cancel(): void {
     Atomics.store(this.#words, CANCEL, 1);
     this.#ring();
+  }
+
+  setPaused(isPaused: boolean): void {
+    Atomics.store(this.#words, PAUSE, Number(isPaused));
+    if (!isPaused) this.#ring();
+  }
+
+  get isAsleep(): boolean {
+    return Atomics.load(this.#words, ASLEEP) !== 0;
   }
 
   /** The mailbox holds one command: send the next only after the reply. */
@@ -82,8 +103,10 @@ export class ControlBlock {
       const version = Atomics.load(this.#words, VERSION);
       for (const [index, name] of FIGURES.entries()) memory[name] = this.#numbers[index] ?? 0;
       const steps = this.#numbers[STEPS] ?? 0;
+      const since = this.#numbers[PAUSED_SINCE] ?? 0;
+      const pausedMs = (this.#numbers[PAUSED_MS] ?? 0) + (since === 0 ? 0 : nowMs() - since);
       const whole = version % 2 === 0 && version === Atomics.load(this.#words, VERSION);
-      if (whole || attempt === MAX_READ_ATTEMPTS) return { memory, steps };
+      if (whole || attempt === MAX_READ_ATTEMPTS) return { memory, steps, pausedMs };
     }
   }
 
@@ -116,6 +139,32 @@ export class ControlBlock {
   /** Blocks for at most `ms`. The bell is read first, so a ring between the test and the wait is not missed. */
   sleep(ms: number): void {
     const bell = Atomics.load(this.#words, BELL);
-    if (!this.cancelled && !this.hasMail) Atomics.wait(this.#words, BELL, bell, ms);
+    if (this.cancelled || this.hasMail) return;
+    Atomics.store(this.#words, ASLEEP, 1);
+    Atomics.wait(this.#words, BELL, bell, ms);
+    Atomics.store(this.#words, ASLEEP, 0);
+  }
+
+  get isPaused(): boolean {
+    return Atomics.load(this.#words, PAUSE) !== 0;
+  }
+
+  /** Blocks until the job may go on, or there is something else for it to do. Answers how long that took. */
+  waitForTurn(): number {
+    const bell = Atomics.load(this.#words, BELL);
+    if (!this.isPaused || this.cancelled || this.hasMail) return 0;
+    const sinceMs = nowMs();
+    this.#publishPause(0, sinceMs);
+    Atomics.wait(this.#words, BELL, bell);
+    const pausedMs = nowMs() - sinceMs;
+    this.#publishPause(pausedMs, 0);
+    return pausedMs;
+  }
+
+  #publishPause(endedMs: number, sinceMs: number): void {
+    Atomics.add(this.#words, VERSION, 1);
+    this.#numbers[PAUSED_MS] = (this.#numbers[PAUSED_MS] ?? 0) + endedMs;
+    this.#numbers[PAUSED_SINCE] = sinceMs;
+    Atomics.add(this.#words, VERSION, 1);
   }
 }

@@ -24,6 +24,8 @@ export interface Result {
   error: ScriptError | null;
   memory: MemoryFigures;
   runMs: number;
+  /** The main thread adds it, for a job that ran alone. */
+  pausedMs?: number;
   steps: number;
   /** For `openReports`. Empty if the script never began, and null if they were lost with the worker. */
   reports: Uint8Array | null;

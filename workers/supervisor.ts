@@ -28,12 +28,17 @@ export function createSupervisor(control: ControlBlock, parent: MessagePort): Su
   return {
     checkIn(job) {
       control.publish(job.figures(), job.steps());
-      if (control.cancelled) return job.cancel();
-      const command = control.take();
-      if (command === null) return;
-      const answer = obey(command, job);
-      const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
-      parent.postMessage({ answer } satisfies Reply, transfer);
+      for (;;) {
+        if (control.cancelled) return job.cancel();
+        const command = control.take();
+        if (command !== null) {
+          const answer = obey(command, job);
+          const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
+          parent.postMessage({ answer } satisfies Reply, transfer);
+        }
+        if (!control.isPaused || job.isStopping) return;
+        job.skipTime(control.waitForTurn());
+      }
     },
     sleep: (ms) => control.sleep(ms),
   };

@@ -31,7 +31,7 @@ export class Job implements LiveJob, JobServices {
   openedFiles: FileTree | null = null;
   private readonly interpreter: Engine;
   private readonly supervisor: Supervisor;
-  private readonly startMs = performance.now();
+  private startMs = performance.now();
   private readonly stepLimit: number;
   private countedSteps = 0;
   private unreadStdin: Uint8Array | null = null;
@@ -156,6 +156,14 @@ export class Job implements LiveJob, JobServices {
 
   cancel(): void {
     this.pendingStop ??= new Stop('cancelled', 'the job was cancelled');
+  }
+
+  get isStopping(): boolean {
+    return this.pendingStop !== null;
+  }
+
+  skipTime(ms: number): void {
+    this.startMs += ms;
   }
 
   configure(options: Partial<LiveOptions>): void {

@@ -31,7 +31,12 @@ export const SERVE_FLAGS: Flags<ServiceOptions> = {
     ...OPTION_KINDS.leaseMs,
     help: 'How long a silent node of a cluster keeps its jobs (10000)',
   },
-  workers: { name: 'workers', placeholder: 'N', ...OPTION_KINDS.workers, help: 'Jobs at once (one a core, 2 to 16)' },
+  workers: {
+    name: 'workers',
+    placeholder: 'N',
+    ...OPTION_KINDS.workers,
+    help: 'Jobs that compute at once (one a core, 2 to 16)',
+  },
   languages: { name: 'languages', placeholder: 'A,B', ...OPTION_KINDS.languages, help: 'Languages to serve (all)' },
   memoryBudgetBytes: {
     name: 'memory-budget',

@@ -16,7 +16,10 @@ import { trimWhenGrown } from './trim.ts';
 import { WATCH_EVERY_MS, type Worker } from './worker.ts';
 
 export interface NodeOptions {
+  /** How many jobs compute at once. */
   workers: number;
+  /** How many more threads are kept ready for a tenant that has none. One unless given. */
+  spareThreads?: number;
   /** The ids or aliases of the languages to serve; null is all. */
   languages: readonly string[] | null;
   /** What the limits of the jobs running here may add up to. */
@@ -43,7 +46,12 @@ export class Node {
     this.#jobLog = options.jobLog;
     this.languages = languages;
     const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
-    this.pool = new WorkerPool(options.workers, { file, assets: languages.assets, heapMb }, log);
+    this.pool = new WorkerPool(
+      options.workers,
+      options.spareThreads ?? 1,
+      { file, assets: languages.assets, heapMb },
+      log,
+    );
     this.memoryBudgetBytes = options.memoryBudgetBytes;
     // One timer for all jobs, so that a job sets none.
     this.#watch = setInterval(() => {
@@ -99,7 +107,8 @@ export class Node {
     const { language } = request;
     const queueMs = queueMsOf(facts);
     const peakBytes = memory.maximumBytes;
-    const ended = { tenant, language, status, queueMs, runMs, peakBytes, ran: facts.startedMs !== null };
+    const leasedByteMs = facts.limits.memoryBytes * (runMs + (result.pausedMs ?? 0));
+    const ended = { tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran: facts.startedMs !== null };
     this.metrics.countJob(ended);
     this.#jobLog?.(id, ended);
   }

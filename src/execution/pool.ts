@@ -1,26 +1,41 @@
-// Keeps a fixed number of workers ready, and replaces any that dies or hangs. It has no queue.
+// Keeps worker threads ready, and replaces any that dies or hangs. It has no queue.
+//
+// A job that sleeps or is paused keeps its thread, so there may be more threads than cores. One takes a fifth of a second
+// to start, so a spare is kept for a tenant that has none.
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Boot } from '../../workers/protocol.ts';
 import { messageOf } from '../model/problem.ts';
 import type { Log } from '../support/log.ts';
-import { Worker, type WorkerSetup } from './worker.ts';
+import { WATCH_EVERY_MS, Worker, type WorkerSetup } from './worker.ts';
 
 const RETRY_BOOT_AFTER_MS = 1000;
+/** Idle threads beyond the usual number go, once none has had to be added for this long. */
+const SHRINK_AFTER_MS = 30_000;
+
+export const maxThreadsFor = (workers: number): number => 4 * workers + 8;
 
 export class WorkerPool {
   /** Called when a new worker becomes idle. One that is put back is its holder's news. */
   onIdle: () => void = () => {};
+  /** How many jobs compute at once. */
   readonly size: number;
+  readonly #spares: number;
   readonly #setup: WorkerSetup;
   readonly #log: Log;
   readonly #workers = new Set<Worker>();
   /** The oldest is last, and the first out: when one worker does most of the work, its code and caches stay warm. */
   #idle: Worker[] = [];
   #restarts = 0;
+  /** Those that are starting, or waiting to try again, included. */
+  #threads = 0;
+  #starting = 0;
   #failedBoots = 0;
+  #sinceGrowthMs = 0;
   #closed = false;
 
-  constructor(size: number, setup: WorkerSetup, log: Log) {
+  constructor(size: number, spares: number, setup: WorkerSetup, log: Log) {
     this.size = size;
+    this.#spares = spares;
     this.#setup = setup;
     this.#log = log;
   }
@@ -29,22 +44,37 @@ export class WorkerPool {
     return this.#restarts;
   }
 
-  get hasIdle(): boolean {
-    return this.#idle.length > 0;
+  get threads(): number {
+    return this.#threads;
   }
 
   /** Every worker is gone, and has failed to come back at least once. */
   get broken(): boolean {
-    return this.#failedBoots >= this.size;
+    return this.#failedBoots >= this.#threads;
   }
 
   /** Resolves when all are ready, with what each found. */
   async start(): Promise<Boot[]> {
-    return (await Promise.all(Array.from({ length: this.size }, () => this.#boot()))).flat();
+    this.#threads = this.size + this.#spares;
+    return (await Promise.all(Array.from({ length: this.#threads }, () => this.#boot()))).flat();
+  }
+
+  /**
+   * Whether a tenant that holds `held` threads may `take` one now. It must leave as many free as it holds, so no tenant
+   * has more than half of them, and only one that has none gets a spare. If it must wait for a thread, that is started.
+   */
+  askFor(held: number): boolean {
+    const inUse = this.#threads - this.#starting - this.#idle.length;
+    if (maxThreadsFor(this.size) - inUse <= held) return false;
+    if (this.#idle.length > (held === 0 ? 0 : this.#spares)) return true;
+    this.#grow();
+    return false;
   }
 
   take(): Worker | undefined {
-    return this.#idle.pop();
+    const worker = this.#idle.pop();
+    if (this.#idle.length < this.#spares) this.#grow();
+    return worker;
   }
 
   put(worker: Worker): void {
@@ -56,6 +86,13 @@ export class WorkerPool {
 
   watch(): void {
     for (const worker of this.#workers) worker.watch();
+    this.#sinceGrowthMs += WATCH_EVERY_MS;
+    const hasSurplus = this.#threads > this.size + this.#spares && this.#idle.length > this.#spares;
+    const newest = hasSurplus && this.#sinceGrowthMs >= SHRINK_AFTER_MS ? this.#idle.shift() : undefined;
+    if (newest === undefined) return;
+    this.#threads--;
+    this.#workers.delete(newest);
+    void newest.close();
   }
 
   async close(): Promise<void> {
@@ -72,7 +109,7 @@ export class WorkerPool {
       this.#idle = this.#idle.filter((other) => other !== worker);
       this.#restarts++;
       this.#log.warn({ reason }, 'a worker was lost and is being replaced');
-      void this.#replace();
+      void this.#add();
     });
     this.#workers.add(worker);
     try {
@@ -87,18 +124,34 @@ export class WorkerPool {
     }
   }
 
-  async #replace(failedBefore = false): Promise<void> {
-    if (this.#closed) return;
-    try {
-      await this.#boot();
-    } catch (error) {
-      if (this.#closed) return;
-      if (!failedBefore) this.#failedBoots++;
-      this.#log.error({ reason: messageOf(error) }, 'a new worker failed to start');
-      setTimeout(() => this.#replace(true), RETRY_BOOT_AFTER_MS).unref();
-      return;
+  /** One at a time, since a thread that starts takes a core from the jobs. */
+  #grow(): void {
+    if (this.#starting > 0 || this.#threads >= maxThreadsFor(this.size)) return;
+    this.#threads++;
+    this.#sinceGrowthMs = 0;
+    void this.#add();
+  }
+
+  /** Starts a thread, and tries until it has one. */
+  async #add(): Promise<void> {
+    let hasFailed = false;
+    this.#starting++;
+    while (!this.#closed) {
+      try {
+        await this.#boot();
+        break;
+      } catch (error) {
+        if (this.#closed) return;
+        if (!hasFailed) this.#failedBoots++;
+        hasFailed = true;
+        this.#log.error({ reason: messageOf(error) }, 'a new worker failed to start');
+        await delay(RETRY_BOOT_AFTER_MS, null, { ref: false });
+      }
     }
-    if (failedBefore) this.#failedBoots--;
+    this.#starting--;
+    if (hasFailed) this.#failedBoots--;
+    if (this.#closed) return;
     this.onIdle();
+    if (this.#idle.length < this.#spares) this.#grow();
   }
 }

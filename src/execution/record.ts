@@ -109,7 +109,12 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
     warnings,
     error: standing.error,
     memory: standing.memory,
-    usage: { queueMs: queueMsOf(facts), runMs: Math.round(standing.runMs * 1000) / 1000, steps: standing.steps },
+    usage: {
+      queueMs: queueMsOf(facts),
+      runMs: Math.round(standing.runMs * 1000) / 1000,
+      steps: standing.steps,
+      pausedMs: Math.round(standing.pausedMs ?? 0),
+    },
     limits,
     debug: facts.debug,
     seed: request.seed,

@@ -33,8 +33,13 @@ export class Run {
     return this.#cancelled;
   }
 
+  /** By the job's own clock. That stops only when the job has really paused, so one that hangs is still found out. */
   get elapsedMs(): number {
-    return performance.now() - this.#startMs;
+    return performance.now() - this.#startMs - this.#control.progress().pausedMs;
+  }
+
+  get isAsleep(): boolean {
+    return this.#control.isAsleep;
   }
 
   /** Whether the worker has taken a command and its reply has not come yet. */
@@ -49,6 +54,11 @@ export class Run {
   cancel(): void {
     this.#cancelled = true;
     if (this.#result === null) this.#control.cancel();
+  }
+
+  /** It pauses at its next check-in. Meanwhile it takes commands, and can be cancelled. */
+  setPaused(isPaused: boolean): void {
+    if (this.#result === null) this.#control.setPaused(isPaused);
   }
 
   async configure(options: Partial<LiveOptions>): Promise<boolean> {
@@ -77,6 +87,7 @@ export class Run {
 
   /** Replies travel apart from the result and may come after it, so a command that was taken is kept. */
   end(result: Result): void {
+    result.pausedMs = this.#control.progress().pausedMs;
     this.#result = result;
     const [first] = this.#pending;
     if (first === undefined) return;

@@ -1,5 +1,5 @@
 // The library's backend, which keeps nothing. A job's reports wait here only until its caller takes them.
-import type { JobStore, Outcome } from '../scheduling/store.ts';
+import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../scheduling/store.ts';
 
 const nothing = async (): Promise<null> => null;
 
@@ -7,7 +7,8 @@ export class NoStore implements JobStore {
   readonly problem = null;
   readonly #reports = new Map<string, Uint8Array | null>();
 
-  readonly budgetOf = (): number => Infinity;
+  readonly boundsOf = (): Bounds => NO_BOUNDS;
+  readonly spendRate = async (): Promise<true> => true;
   readonly begin = (): true => true;
   readonly save = async (): Promise<void> => {};
   readonly remove = this.save;

@@ -47,7 +47,9 @@ class LocalRunner implements Runner {
 export async function createRunner(options: RunnerOptions = {}): Promise<Runner> {
   checkOptions(options, ['workers', 'languages']);
   const { workers = 1, languages = null } = options;
-  return new LocalRunner(await Node.start({ workers, languages, memoryBudgetBytes: Infinity }, NO_LOG));
+  return new LocalRunner(
+    await Node.start({ workers, spareThreads: 0, languages, memoryBudgetBytes: Infinity }, NO_LOG),
+  );
 }
 
 /** Runs one script on a worker thread that is started for it. For many, `createRunner` is far quicker. */

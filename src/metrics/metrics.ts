@@ -9,6 +9,7 @@ export interface Snapshot {
   /** Null, with no tenants, while the backend cannot be read. */
   service: Load | null;
   workers: number;
+  threads: number;
   workerRestarts: number;
   ready: boolean;
 }
@@ -17,7 +18,7 @@ type Level<Source> = [name: string, help: string, read: (source: Source) => numb
 
 /** As Prometheus has it, a name that ends in `_total` is a counter. */
 const TENANT_LEVELS: Level<Snapshot['tenants'][number]>[] = [
-  ['jobs_running', 'Jobs on a worker.', ({ load }) => load.runningJobs],
+  ['jobs_running', 'Jobs that have started and not ended.', ({ load }) => load.runningJobs],
   ['jobs_queued', 'Jobs waiting for a worker or for memory.', ({ load }) => load.queuedJobs],
   ['mallocs_total', 'Allocations made by jobs.', ({ totals }) => totals.totalMallocs],
   ['frees_total', 'Blocks freed, those left when a job ended included.', ({ totals }) => totals.totalFrees],
@@ -34,7 +35,8 @@ const LOAD_LEVELS: Level<Load>[] = [
 ];
 
 const SERVICE_LEVELS: Level<Snapshot>[] = [
-  ['workers', 'Worker threads that the process keeps.', ({ workers }) => workers],
+  ['workers', 'How many jobs may compute at once.', ({ workers }) => workers],
+  ['worker_threads', 'Threads for jobs, those that sleep or are paused included.', ({ threads }) => threads],
   ['worker_restarts_total', 'Workers replaced because they died or hung.', ({ workerRestarts }) => workerRestarts],
   ['ready', '1 if new jobs are accepted, as /readyz says.', ({ ready }) => Number(ready)],
   ['process_resident_memory_bytes', 'Resident memory of the process.', () => process.memoryUsage.rss()],
@@ -59,6 +61,17 @@ export class Metrics {
   readonly #guardFailures = new Counter(
     this.#describe('guard_failures_total', 'Jobs that ended as heap_corruption.', 'tenant'),
   );
+  readonly #runSeconds = new Counter(
+    this.#describe('run_seconds_total', 'Running time of jobs that have ended.', 'tenant'),
+  );
+  readonly #leased = new Counter(
+    this.#describe(
+      'memory_leased_byte_seconds_total',
+      'The limits of jobs that have ended, times how long each was held.',
+      'tenant',
+    ),
+  );
+  readonly #byTenant = [this.#guardFailures, this.#runSeconds, this.#leased];
   readonly #problems = new Counter(this.#describe('requests_refused_total', 'Requests given a problem.', 'code'));
   readonly #duration = new Histogram({
     ...this.#describe('job_duration_seconds', 'Running time of a job.', 'language'),
@@ -90,7 +103,7 @@ export class Metrics {
 
   forget(tenant: string): void {
     this.#catchUp();
-    this.#guardFailures.remove({ tenant });
+    for (const counter of this.#byTenant) counter.remove({ tenant });
     for (const language of this.#languages) {
       for (const status of FINAL_STATUSES) this.#jobs.remove({ tenant, language, status });
     }
@@ -111,16 +124,18 @@ export class Metrics {
       for (const tenant of snapshot.tenants) metric.inc({ tenant: tenant.id }, read(tenant));
     }
     // A series that starts at zero lets an alert on its increase see the first failure.
-    for (const { id } of snapshot.tenants) this.#guardFailures.inc({ tenant: id }, 0);
+    for (const { id } of snapshot.tenants) for (const counter of this.#byTenant) counter.inc({ tenant: id }, 0);
     return this.#registry.metrics();
   }
 
   #catchUp(): void {
-    for (const { tenant, language, status, queueMs, runMs, peakBytes, ran } of this.#uncounted) {
+    for (const { tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran } of this.#uncounted) {
       this.#languages.add(language);
       this.#jobs.inc({ tenant, language, status });
       if (status === 'heap_corruption') this.#guardFailures.inc({ tenant });
       if (!ran) continue;
+      this.#runSeconds.inc({ tenant }, runMs / 1000);
+      this.#leased.inc({ tenant }, leasedByteMs / 1000);
       const labels = { language };
       this.#duration.observe(labels, runMs / 1000);
       this.#queue.observe(labels, queueMs / 1000);

@@ -42,7 +42,15 @@ const details = z.strictObject({
   warnings: z.array(z.string()),
   error: z.strictObject({ message: z.string(), ...sourceLine, traceback: z.string() }).nullable(),
   memory,
-  usage: z.strictObject({ queueMs: count, runMs: z.number(), steps: count }),
+  usage: z.strictObject({
+    queueMs: count,
+    runMs: z.number(),
+    steps: count,
+    pausedMs: z
+      .number()
+      .optional()
+      .describe('Time for which it gave way to other jobs. It is no part of `runMs`. Absent if 0.1.0 stored the job.'),
+  }),
   limits: limitsInForce,
   debug: debugOptions,
   seed: z.int(),
@@ -149,6 +157,8 @@ export interface EndedJob {
   status: FinalStatus;
   queueMs: number;
   runMs: number;
+  /** Its memory limit, times the time for which it held that. */
+  leasedByteMs: number;
   peakBytes: number;
   /** False for one that ended in the queue. */
   ran: boolean;

@@ -4,10 +4,9 @@ import type { Limits } from '../../sandboxes/types.ts';
 import { count, size } from './fields.ts';
 import { Problem } from './problem.ts';
 import { formatSize, MIB } from './size.ts';
-import type { Tenant } from './tenant.ts';
+import { MAX_OUTPUT_BYTES, type Tenant } from './tenant.ts';
 
 export const DEFAULT_LIMITS: Readonly<Limits> = { memoryBytes: 16 * MIB, timeMs: 5000, steps: null, outputBytes: MIB };
-const MAX_OUTPUT_BYTES = 16 * MIB;
 
 export const memoryBytes = size(0, Number.MAX_SAFE_INTEGER).describe(
   'The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant\'s `maxJobBytes`.',
@@ -20,7 +19,7 @@ export const limits = z
     timeMs: z.int().min(1).describe(TIME_DESCRIPTION),
     steps: z.int().min(1).nullable().describe('Metering steps: a CPU limit that does not depend on load.'),
     outputBytes: size(0, MAX_OUTPUT_BYTES).describe(
-      'stdout, stderr, the result and returned files together. 1 MiB, up to 16 MiB.',
+      "stdout, stderr, the result and returned files together. 1 MiB, up to the tenant's `maxOutputBytes`.",
     ),
   })
   .partial()
@@ -44,7 +43,7 @@ export function completeLimits(
     memoryBytes = Math.min(DEFAULT_LIMITS.memoryBytes, tenant.maxJobBytes, serviceBytes, language.maxMemoryBytes),
     timeMs = Math.min(DEFAULT_LIMITS.timeMs, tenant.maxTimeMs),
     steps = DEFAULT_LIMITS.steps,
-    outputBytes = DEFAULT_LIMITS.outputBytes,
+    outputBytes = Math.min(DEFAULT_LIMITS.outputBytes, tenant.maxOutputBytes),
   } = asked;
   const memoryIs = (relation: string, boundBytes: number): string =>
     `limits.memoryBytes is ${formatSize(memoryBytes)}, ${relation} ${formatSize(boundBytes)}.`;
@@ -64,6 +63,10 @@ export function completeLimits(
   if (timeMs > tenant.maxTimeMs) {
     const detail = `limits.timeMs is ${timeMs}, above the tenant's maxTimeMs of ${tenant.maxTimeMs}.`;
     throw new Problem('limit_too_high', detail);
+  }
+  if (outputBytes > tenant.maxOutputBytes) {
+    const bound = `the tenant's maxOutputBytes of ${formatSize(tenant.maxOutputBytes)}`;
+    throw new Problem('limit_too_high', `limits.outputBytes is ${formatSize(outputBytes)}, above ${bound}.`);
   }
   return { memoryBytes, timeMs, steps, outputBytes };
 }

@@ -23,6 +23,7 @@ export const PROBLEMS = {
   body_too_large: 413,
   unsupported_media_type: 415,
   queue_full: 429,
+  rate_limited: 429,
   too_many_transfers: 429,
   headers_too_large: 431,
   internal_error: 500,

@@ -12,6 +12,8 @@ export const MAX_TENANTS = 10_000;
 export const MAX_KEYS_PER_TENANT = 100;
 
 export const MAX_TIME_MS = 60 * 60 * 1000;
+export const MAX_OUTPUT_BYTES = 16 * MIB;
+const MAX_JOBS_PER_SECOND = 1_000_000;
 const MAX_QUEUED = 100_000;
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_RETENTION_MS = 3650 * DAY_MS;
@@ -20,6 +22,19 @@ const settingFields = {
   budgetBytes: size(1, TIB).describe('What the limits of its running jobs may add up to: 512 MiB.'),
   maxJobBytes: size(1, MAX_LIMIT_BYTES).describe('The largest limit of one job: 256 MiB, and never above the budget.'),
   maxTimeMs: z.int().min(1).max(MAX_TIME_MS).describe('The longest time limit of one job: 60,000.'),
+  maxOutputBytes: size(0, MAX_OUTPUT_BYTES).describe('The largest output limit of one job: 16 MiB.'),
+  maxRunning: z
+    .int()
+    .min(1)
+    .max(MAX_QUEUED)
+    .nullable()
+    .describe('How many of its jobs may have started and not ended: any.'),
+  maxJobsPerSecond: z
+    .int()
+    .min(1)
+    .max(MAX_JOBS_PER_SECOND)
+    .nullable()
+    .describe("Its new jobs, with a second's burst: any."),
   maxQueued: z.int().min(0).max(MAX_QUEUED).describe('How many jobs may wait: 1,000.'),
   maxQueuedBytes: size(4 * KIB, 4 * GIB).describe('What the requests of waiting jobs may add up to: 128 MiB.'),
   retentionMs: z.int().min(1000).max(MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
@@ -34,6 +49,9 @@ export const DEFAULT_SETTINGS: Readonly<TenantSettings> = {
   budgetBytes: 512 * MIB,
   maxJobBytes: 256 * MIB,
   maxTimeMs: 60_000,
+  maxOutputBytes: MAX_OUTPUT_BYTES,
+  maxRunning: null,
+  maxJobsPerSecond: null,
   maxQueued: 1000,
   maxQueuedBytes: 128 * MIB,
   retentionMs: 7 * DAY_MS,
@@ -53,12 +71,19 @@ export const tenant = z
   .strictObject({
     id: z.string(),
     ...(settingValues as Record<keyof TenantSettings, typeof count>),
+    maxRunning: count.nullable(),
+    maxJobsPerSecond: count.nullable(),
     debug: liveDebug,
     createdAt: time,
   })
   .meta({ id: 'Tenant' });
 
 export type Tenant = z.infer<typeof tenant>;
+
+/** One that an earlier release stored lacks the settings that came later. */
+export function storedTenant({ id, ...stored }: Omit<Tenant, keyof TenantSettings> & Partial<TenantSettings>): Tenant {
+  return { id, ...DEFAULT_SETTINGS, ...stored };
+}
 
 export function tenantRemoved(id: string): Problem {
   return new Problem('not_found', `The tenant ${quote(id)} has been removed.`);

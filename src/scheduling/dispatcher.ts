@@ -1,6 +1,6 @@
 // Takes jobs through their life, for every backend and for the library: from the queue to a worker, and to their end.
 //
-// A free worker takes a turn: the scheduler picks a tenant and leases memory, the store agrees, the jobs run, and the
+// A free core gives a turn: the scheduler picks a tenant and leases memory, the store agrees, the jobs run, and the
 // store is given what became of them. In a cluster, what is picked may be an offer, which stands for a tenant's jobs in
 // the shared queue; and jobs of this node's own that it cannot run at once go to that queue.
 import { setTimeout as delay } from 'node:timers/promises';
@@ -14,9 +14,10 @@ import { ActiveJob, AWAY, type Deferred, IN_QUEUE, type Turn } from './active-jo
 import { ActiveJobs, runDeferred } from './active-jobs.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
+import { Cores } from './cores.ts';
 import { DispatchTimer } from './dispatch-timer.ts';
 import { Results } from './results.ts';
-import { type Lease, type Schedulable, Scheduler } from './scheduler.ts';
+import { type Lease, type MayStart, type Schedulable, Scheduler } from './scheduler.ts';
 import type { Ending, JobStore } from './store.ts';
 import { Waiters } from './waiters.ts';
 
@@ -36,11 +37,11 @@ export class Dispatcher {
   readonly #node: Node;
   readonly #store: JobStore;
   readonly #bundler: Bundler;
+  readonly #cores: Cores;
   readonly #results: Results;
   readonly #timer = new DispatchTimer(() => this.dispatch());
   /** By tenant. Each is in the scheduler's queue. */
   readonly #offers = new Map<string, Schedulable>();
-  readonly #running = new Set<ActiveJob>();
   /** `stopping`: the grace period is over, and running jobs go back to the queue. */
   #phase: 'open' | 'draining' | 'stopping' = 'open';
 
@@ -51,11 +52,16 @@ export class Dispatcher {
     const rooms = new Map(
       served.map((each) => [each.id, { maxMemoryBytes: each.maxMemoryBytes, capacityBytes: capacityBytes(each) }]),
     );
-    this.scheduler = new Scheduler(node.memoryBudgetBytes, (tenant) => store.budgetOf(tenant) ?? Infinity, rooms);
+    this.scheduler = new Scheduler(
+      node.memoryBudgetBytes,
+      (tenant) => store.boundsOf(tenant)?.budgetBytes ?? Infinity,
+      rooms,
+    );
     this.backlog = new Backlog(serviceQueueBytes(node.memoryBudgetBytes));
     this.active = new ActiveJobs(this.backlog);
     this.waiters = new Waiters(store);
     this.#bundler = new Bundler(this.scheduler);
+    this.#cores = new Cores(node.pool.size, this.scheduler, () => this.dispatch());
     this.#results = new Results(node, store, this.active, this.waiters);
     this.#results.onRoom = () => this.dispatch();
     node.pool.onIdle = () => this.dispatch();
@@ -86,15 +92,24 @@ export class Dispatcher {
     this.#timer.count(1);
   }
 
-  /** Starts as many jobs as workers and budgets allow. */
+  /** Whether a new job would start at the next dispatch, without waiting for any other. */
+  startsAtOnce(tenant: string, wantedBytes: number, language: string): boolean {
+    const { scheduler } = this;
+    const mayStart = this.#cores.hasFree && this.#mayStart(tenant, scheduler.running(tenant));
+    return mayStart && scheduler.hasRoomFor(tenant, wantedBytes, language);
+  }
+
+  /** Gives each core to the job that is due, as far as threads and budgets allow. */
   dispatch(): void {
-    const { pool } = this.#node;
+    const cores = this.#cores;
     this.#timer.reset();
-    while (this.isOpen && pool.hasIdle && this.#store.problem === null && !this.#results.isFull) {
-      const lease = this.scheduler.next(performance.now());
+    cores.review(performance.now());
+    while (cores.hasFree || cores.makeRoom(performance.now(), this.#mayStart)) {
+      const lease = this.scheduler.next(performance.now(), this.#mayStart);
       if (lease === null) break;
-      this.#takeTurn(lease, pool.take() as Worker);
+      if (!cores.resume(lease)) this.#takeTurn(lease, this.#node.pool.take() as Worker);
     }
+    cores.watch();
     if (this.#store.sharing === undefined || this.backlog.jobs(null) === 0) return;
     const waiting = this.active.of(null).filter(isQueued);
     const waitedMs = Date.now() - (waiting[0]?.facts.createdMs ?? Infinity);
@@ -170,7 +185,7 @@ export class Dispatcher {
     await Promise.all([this.keep(null), sharing?.leave()]);
     await waitWhile(() => isWorking() || this.#results.isHolding, deadlineMs);
     this.#phase = 'stopping';
-    for (const job of this.#running) job.run?.cancel();
+    for (const run of this.#cores.runs) run.cancel();
     await waitWhile(isWorking);
     await this.keep(null);
     // Other nodes may yet finish the jobs that callers here are waiting for.
@@ -179,6 +194,13 @@ export class Dispatcher {
     for (const job of this.active.of(null)) if (isQueued(job)) this.#dropUnlessStored(job, problem);
     await this.waiters.dismiss();
   }
+
+  readonly #mayStart: MayStart = (tenant, running) =>
+    this.isOpen &&
+    this.#store.problem === null &&
+    !this.#results.isFull &&
+    running < (this.#store.boundsOf(tenant)?.maxRunning ?? Infinity) &&
+    this.#node.pool.askFor(running);
 
   #dropUnlessStored(job: ActiveJob, problem: Problem): void {
     if (job.submission.stored === 'yes') return;
@@ -211,7 +233,7 @@ export class Dispatcher {
     const proceed = (isAgreed: boolean): void => {
       const onEnd = (end: BundleEnd): void => this.#endTurn(lease, turn, end, isAgreed);
       if (isAgreed && worker.alive && this.#phase !== 'stopping' && !turn.jobs.some(isCancelled)) {
-        this.#run(turn, worker, onEnd);
+        this.#run(lease, turn, worker, onEnd);
       } else {
         this.#node.pool.put(worker);
         onEnd(NOTHING_RAN);
@@ -248,7 +270,8 @@ export class Dispatcher {
     }
   }
 
-  #run({ tenant, jobs, isBundle, deferred }: Turn, worker: Worker, onEnd: (end: BundleEnd) => void): void {
+  #run(lease: Lease<Schedulable>, turn: Turn, worker: Worker, onEnd: (end: BundleEnd) => void): void {
+    const { tenant, jobs, isBundle, deferred } = turn;
     const job = jobs[0] as ActiveJob;
     if (isBundle) {
       const startedMs = Date.now();
@@ -263,10 +286,10 @@ export class Dispatcher {
       return;
     }
     const run = this.#node.run(worker, job.facts, (result) => {
-      this.#running.delete(job);
+      this.#cores.delete(lease);
       onEnd(result.status === 'cancelled' && !isCancelled(job) ? NOTHING_RAN : { results: [result], suspects: 0 });
     });
-    this.#running.add(job);
+    this.#cores.add(lease, run);
     this.active.move(job, { name: 'running', run, cancelled: false });
     runDeferred(deferred);
   }

@@ -22,6 +22,9 @@ import type { JobStore } from './store.ts';
 /** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
 export const TOGGLE_PATIENCE_MS = 250;
 
+/** A second's jobs may come at once. The little more is for rounding. */
+const BURST_MS = 1000.01;
+
 /** `ended` resolves as `Jobs.wait` does. */
 export interface AwaitedJob {
   id: string;
@@ -59,6 +62,18 @@ export class Jobs {
    */
   drain(graceMs: number): Promise<void> {
     return this.dispatcher.drain(graceMs);
+  }
+
+  /** Call it before that many jobs are made. Only a tenant that has a `maxJobsPerSecond` need wait for it. */
+  async checkRate({ id, maxJobsPerSecond }: Tenant, jobs: number): Promise<void> {
+    if (maxJobsPerSecond === null || (await this.#store.spendRate(id, (1000 * jobs) / maxJobsPerSecond, BURST_MS)))
+      return;
+    const bound = `the tenant's maxJobsPerSecond of ${maxJobsPerSecond}`;
+    const detail =
+      jobs > maxJobsPerSecond
+        ? `A batch of ${jobs} is above ${bound}. Send smaller ones.`
+        : `New jobs are past ${bound}.`;
+    throw new Problem('rate_limited', detail);
   }
 
   /** Queues a job whose caller waits. It may be stored only at its end, so until then its id is only for `cancel`. */
@@ -217,7 +232,7 @@ export class Jobs {
 
   /** Throws unless that many more jobs can be taken. */
   #admit(tenant: Tenant, request: JobRequest, jobs: number, requestBytes: number): void {
-    const { backlog, scheduler } = this.dispatcher;
+    const { backlog } = this.dispatcher;
     this.checkOpen();
     this.#checkExists(tenant.id);
     // In a cluster, a job that has to wait does so in the shared queue, and meets the bounds there.
@@ -227,13 +242,12 @@ export class Jobs {
     const startsNow =
       jobs === 1 &&
       backlog.jobs(tenant.id) === 0 &&
-      this.#node.pool.hasIdle &&
-      scheduler.hasRoomFor(tenant.id, request.limits.memoryBytes, request.language);
+      this.dispatcher.startsAtOnce(tenant.id, request.limits.memoryBytes, request.language);
     if (!startsNow) backlog.check(tenant, jobs, requestBytes);
   }
 
   #checkExists(tenant: string): void {
-    if (this.#store.budgetOf(tenant) === null) throw tenantRemoved(tenant);
+    if (this.#store.boundsOf(tenant) === null) throw tenantRemoved(tenant);
   }
 
   #make(tenant: Tenant, request: JobRequest, variations: Variation[]): ActiveJob[] {

@@ -1,13 +1,18 @@
-// Decides which queued job starts next. It has no clock, workers or I/O of its own.
+// Decides which job gets a core next: one that is queued, or one that was paused. It has no clock, workers or I/O of its own.
 //
 // Budgets. A job starts with a lease on its memory limit, and the leases of a tenant, and of the service, never add up
 // to more than their budget. A tenant's jobs start in order, so its small ones cannot overtake a large one.
 // A language that takes more memory than it charges has a capacity, of which a job uses the same part of the service's
 // budget if that is more. So its leases never add up to more than the capacity.
 //
-// Fairness. Each tenant has a clock that runs once for every worker it holds, and the tenant whose clock is furthest
-// behind goes next. No clock counts as earlier than `#floorMs`, the reading at the last start, so a tenant cannot save
-// up time while it is idle; and time on workers that nobody else wanted is forgiven.
+// Fairness. Each tenant has a clock that runs once for every core it holds, and the tenant whose clock is furthest
+// behind goes next. No clock counts as earlier than `#floorMs`, which follows the clocks of those who run, so a tenant
+// cannot save up time while it is idle; and time on cores that nobody else wanted is forgiven.
+
+/** A job gives way once its tenant's clock is this far ahead of one that waits. */
+const SLICE_MS = 5;
+/** No tenant that waits is further behind than this. */
+const MAX_LEAD_MS = 50;
 
 export interface Schedulable {
   readonly tenant: string;
@@ -25,38 +30,64 @@ const ANY_ROOM: LanguageRoom = { maxMemoryBytes: Infinity, capacityBytes: Infini
 /** Stands for no budget, so that parts of it can be counted. */
 const VAST_BYTES = 2 ** 48;
 
+/** Only a job that computes holds a core. */
+export type Activity = 'computing' | 'paused' | 'asleep';
+
 export interface Lease<Job> {
   readonly job: Job;
   /** Less than the job wanted only if a whole budget is now smaller than that. */
   readonly bytes: number;
+  /** Only the scheduler changes it. */
+  activity: Activity;
 }
+
+/** Whether a tenant that has `running` leases may take another, budgets aside. */
+export type MayStart = (tenant: string, running: number) => boolean;
 
 interface Share<Job> {
   readonly tenant: string;
   queue: Set<Job>;
+  /** These go on before any more of its jobs start. */
+  readonly paused: Set<Lease<Job>>;
   reservedBytes: number;
   running: number;
-  /** The clock reads `baseMs + running * now`. */
+  computing: number;
+  /** The clock reads `baseMs + computing * now`. */
   baseMs: number;
   /** Breaks ties in favour of whoever has waited longest. */
   lastTurn: number;
+}
+
+interface Choice<Job> {
+  share: Share<Job>;
+  clockMs: number;
+  /** One that was paused, or else one that is not yet taken. */
+  lease: Lease<Job>;
+}
+
+function earlier<Job>(one: Choice<Job> | null, other: Choice<Job> | null): Choice<Job> | null {
+  if (one === null || other === null) return one ?? other;
+  return (one.clockMs - other.clockMs || one.share.lastTurn - other.share.lastTurn) > 0 ? other : one;
 }
 
 export class Scheduler<Job extends Schedulable> {
   readonly #serviceBytes: number;
   readonly #budgetOf: (tenant: string) => number;
   readonly #shares = new Map<string, Share<Job>>();
-  /** The shares with a job queued. */
+  /** The shares with a job queued or paused. */
   readonly #waiting = new Set<Share<Job>>();
   readonly #rooms: ReadonlyMap<string | undefined, LanguageRoom>;
   #reservedBytes = 0;
   /** What the leases use of the service's budget. */
   #usedBytes = 0;
   #running = 0;
+  #computing = 0;
   #floorMs = 0;
   /** The latest that a clock has read at the end of a job. */
   #ceilingMs = 0;
   #turns = 0;
+  /** At the last choice, the job that was due did not fit the service's budget. */
+  #waitsForMemory = false;
 
   constructor(
     serviceBytes: number,
@@ -66,6 +97,15 @@ export class Scheduler<Job extends Schedulable> {
     this.#serviceBytes = Math.min(serviceBytes, VAST_BYTES);
     this.#rooms = rooms;
     this.#budgetOf = budgetOf;
+  }
+
+  /** How many cores are in use. */
+  get computing(): number {
+    return this.#computing;
+  }
+
+  get hasWaiting(): boolean {
+    return this.#waiting.size > 0;
   }
 
   add(job: Job): void {
@@ -80,7 +120,7 @@ export class Scheduler<Job extends Schedulable> {
   remove(job: Job): boolean {
     const share = this.#shareOf(job.tenant);
     const removed = share.queue.delete(job);
-    if (share.queue.size === 0) this.#waiting.delete(share);
+    this.#noteWaiting(share);
     return removed;
   }
 
@@ -106,53 +146,65 @@ export class Scheduler<Job extends Schedulable> {
   /** Whether a new job would get a lease before any other. */
   hasRoomFor(tenant: string, wantedBytes: number, language?: string): boolean {
     const share = this.#shareOf(tenant);
-    const fitsService = this.#usedBytes + this.#useOf(wantedBytes, language) <= this.#serviceBytes;
+    const fitsService = this.#fitsService(wantedBytes, language);
     return share.queue.size === 0 && fitsService && share.reservedBytes + wantedBytes <= this.#budgetOf(tenant);
   }
 
-  /** Call it when a worker is free. Null means that nothing can start until a lease is released or a budget grows. */
-  next(nowMs: number): Lease<Job> | null {
-    let best: { share: Share<Job>; job: Job; bytes: number; clockMs: number } | null = null;
-    for (const share of this.#waiting) {
-      const [job] = share.queue;
-      if (job === undefined) continue;
-      const budgetBytes = this.#budgetOf(share.tenant);
-      const { maxMemoryBytes } = this.#rooms.get(job.language) ?? ANY_ROOM;
-      const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes, maxMemoryBytes);
-      if (share.reservedBytes + bytes > budgetBytes) continue;
-      const clockMs = Math.max(share.baseMs + share.running * nowMs, this.#floorMs);
-      const lead = best === null ? 1 : best.clockMs - clockMs || best.share.lastTurn - share.lastTurn;
-      if (lead > 0) best = { share, job, bytes, clockMs };
-    }
-    if (best === null) {
-      this.#floorMs = Math.max(this.#floorMs, this.#ceilingMs);
+  /** Call it when a core is free. Null means that nothing can start until a lease is released or a bound grows. */
+  next(nowMs: number, mayStart: MayStart = () => true): Lease<Job> | null {
+    const choice = this.#choose(nowMs, mayStart, Infinity);
+    if (choice === null) {
+      if (!this.#waitsForMemory) this.#floorMs = Math.max(this.#floorMs, this.#ceilingMs);
       return null;
     }
-    const { share, job, bytes, clockMs } = best;
-    // Nobody overtakes a job that waits for the service's memory, or a large one might never find enough.
-    const usedBytes = this.#usedBytes + this.#useOf(bytes, job.language);
-    if (usedBytes > this.#serviceBytes) return null;
-    this.#usedBytes = usedBytes;
-    this.remove(job);
+    const { share, lease, clockMs } = choice;
+    if (!share.paused.has(lease)) {
+      this.remove(lease.job);
+      this.#count(share, lease, 1);
+    }
     this.#floorMs = clockMs;
-    this.#reservedBytes += bytes;
-    this.#running++;
-    share.reservedBytes += bytes;
-    share.running++;
-    share.baseMs = clockMs - share.running * nowMs;
     share.lastTurn = ++this.#turns;
-    return { job, bytes };
+    this.set(lease, 'computing', nowMs);
+    return lease;
   }
 
-  release({ job, bytes }: Lease<Job>, nowMs: number): void {
-    const share = this.#shareOf(job.tenant);
-    this.#reservedBytes -= bytes;
-    this.#usedBytes -= this.#useOf(bytes, job.language);
-    this.#running--;
-    share.reservedBytes -= bytes;
-    share.running--;
-    share.baseMs += nowMs;
-    this.#ceilingMs = Math.max(this.#ceilingMs, share.baseMs + share.running * nowMs);
+  set(lease: Lease<Job>, activity: Activity, nowMs: number): void {
+    if (activity === lease.activity) return;
+    const share = this.#shareOf(lease.job.tenant);
+    const cores = Number(activity === 'computing') - Number(lease.activity === 'computing');
+    const clockMs = this.#clockOf(share, nowMs);
+    this.#computing += cores;
+    share.computing += cores;
+    share.baseMs = clockMs - share.computing * nowMs;
+    if (activity === 'paused') share.paused.add(lease);
+    else if (lease.activity === 'paused') share.paused.delete(lease);
+    lease.activity = activity;
+    this.#noteWaiting(share);
+  }
+
+  /** Of those among `leases` that compute, the last one of the tenant whose clock is furthest ahead. */
+  mostServed(leases: Iterable<Lease<Job>>, nowMs: number): Lease<Job> | null {
+    let found: Lease<Job> | null = null;
+    let foundMs = -Infinity;
+    for (const lease of leases) {
+      if (lease.activity !== 'computing') continue;
+      const clockMs = this.#clockOf(this.#shareOf(lease.job.tenant), nowMs);
+      if (clockMs >= foundMs) [found, foundMs] = [lease, clockMs];
+    }
+    this.#floorMs = Math.max(this.#floorMs, foundMs - MAX_LEAD_MS);
+    return found;
+  }
+
+  /** Whether another tenant is due, and `next` would give it this lease's core. */
+  shouldGiveWay({ job }: Lease<Job>, nowMs: number, mayStart: MayStart): boolean {
+    return this.#choose(nowMs, mayStart, this.#clockOf(this.#shareOf(job.tenant), nowMs) - SLICE_MS) !== null;
+  }
+
+  release(lease: Lease<Job>, nowMs: number): void {
+    const share = this.#shareOf(lease.job.tenant);
+    this.set(lease, 'asleep', nowMs);
+    this.#count(share, lease, -1);
+    this.#ceilingMs = Math.max(this.#ceilingMs, this.#clockOf(share, nowMs));
   }
 
   /** Of one tenant, or of all for null. */
@@ -180,10 +232,75 @@ export class Scheduler<Job extends Schedulable> {
     return Math.max(bytes, Math.floor((bytes / capacityBytes) * this.#serviceBytes));
   }
 
+  /** Among the tenants whose clocks read less than `beforeMs`. */
+  #choose(nowMs: number, mayStart: MayStart, beforeMs: number): Choice<Job> | null {
+    let toStart: Choice<Job> | null = null;
+    let toResume: Choice<Job> | null = null;
+    for (const share of this.#waiting) {
+      const clockMs = this.#clockOf(share, nowMs);
+      if (clockMs >= beforeMs) continue;
+      const [paused] = share.paused;
+      const lease = paused ?? this.#nextLease(share, mayStart);
+      if (lease === null) continue;
+      if (lease === paused) toResume = earlier(toResume, { share, clockMs, lease });
+      else toStart = earlier(toStart, { share, clockMs, lease });
+    }
+    // No job starts before one that waits for the service's memory, or a large one might never find enough.
+    this.#waitsForMemory = toStart !== null && !this.#fitsService(toStart.lease.bytes, toStart.lease.job.language);
+    return this.#waitsForMemory ? toResume : earlier(toStart, toResume);
+  }
+
+  /** What the tenant's next job would get, if the tenant may start it. */
+  #nextLease({ tenant, queue, reservedBytes, running }: Share<Job>, mayStart: MayStart): Lease<Job> | null {
+    const [job] = queue;
+    if (job === undefined) return null;
+    const budgetBytes = this.#budgetOf(tenant);
+    const { maxMemoryBytes } = this.#rooms.get(job.language) ?? ANY_ROOM;
+    const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes, maxMemoryBytes);
+    if (reservedBytes + bytes > budgetBytes) return null;
+    // A tenant that holds some of the service's memory already keeps nobody waiting for more.
+    if (running > 0 && !this.#fitsService(bytes, job.language)) return null;
+    return mayStart(tenant, running) ? { job, bytes, activity: 'asleep' } : null;
+  }
+
+  #fitsService(bytes: number, language: string | undefined): boolean {
+    return this.#usedBytes + this.#useOf(bytes, language) <= this.#serviceBytes;
+  }
+
+  #count(share: Share<Job>, { job, bytes }: Lease<Job>, leases: 1 | -1): void {
+    this.#usedBytes += leases * this.#useOf(bytes, job.language);
+    this.#reservedBytes += leases * bytes;
+    this.#running += leases;
+    share.reservedBytes += leases * bytes;
+    share.running += leases;
+  }
+
+  /** A clock that is below the floor is put forward to it. */
+  #clockOf(share: Share<Job>, nowMs: number): number {
+    const clockMs = share.baseMs + share.computing * nowMs;
+    if (clockMs >= this.#floorMs) return clockMs;
+    share.baseMs += this.#floorMs - clockMs;
+    return this.#floorMs;
+  }
+
+  #noteWaiting(share: Share<Job>): void {
+    if (share.queue.size + share.paused.size > 0) this.#waiting.add(share);
+    else this.#waiting.delete(share);
+  }
+
   #shareOf(tenant: string): Share<Job> {
     let share = this.#shares.get(tenant);
     if (share === undefined) {
-      share = { tenant, queue: new Set(), reservedBytes: 0, running: 0, baseMs: 0, lastTurn: 0 };
+      share = {
+        tenant,
+        queue: new Set(),
+        paused: new Set(),
+        reservedBytes: 0,
+        running: 0,
+        computing: 0,
+        baseMs: 0,
+        lastTurn: 0,
+      };
       this.#shares.set(tenant, share);
     }
     return share;

@@ -8,6 +8,10 @@ import type { JobRequest } from '../model/request.ts';
 import type { Tenant } from '../model/tenant.ts';
 import type { ActiveJob, Submission, Turn } from './active-job.ts';
 
+export type Bounds = Pick<Tenant, 'budgetBytes' | 'maxRunning'>;
+
+export const NO_BOUNDS: Bounds = { budgetBytes: Infinity, maxRunning: null };
+
 export interface Ending {
   readonly job: ActiveJob;
   readonly result: Result;
@@ -28,8 +32,13 @@ export interface JobStore {
   readonly problem: Problem | null;
   /** Only a cluster has it. */
   readonly sharing?: Sharing;
-  /** The budget that this process must keep to by itself, or null if it knows that the tenant is gone. */
-  budgetOf(tenant: string): number | null;
+  /** What this process must keep to by itself, or null if it knows that the tenant is gone. */
+  boundsOf(tenant: string): Bounds | null;
+  /**
+   * Each new job takes some time from its tenant, which the passing of time gives back. This takes `costMs`, unless the
+   * tenant would then be more than `burstMs` in debt, and says whether it did.
+   */
+  spendRate(tenant: string, costMs: number, burstMs: number): Promise<boolean>;
 
   /**
    * Stores jobs that have not ended, all or none. With `sharing`, that puts them in the cluster's queue, and this node is

@@ -132,14 +132,12 @@ export function budgetsSuite(start: StartService): void {
       });
     });
 
-    test('a tenant that floods the queue delays another by one job', async () => {
+    test('a tenant that floods the queue does not keep another out', async () => {
       const [flooder, other] = [await fixture.tenant(), await fixture.tenant()];
-      const [first] = [await flooder.start(spin()), await flooder.start(spin())];
+      await Promise.all([flooder.start(spin()), flooder.start(spin())]);
       await flooder.ok('POST', '/v1/batches?wait=false', spin({ runs: Array.from({ length: 50 }, () => ({})) }));
-      const { id } = await other.submit(spin());
-      await flooder.cancel(first.id);
-      await other.running(id);
-      expect(await flooder.load()).toMatchObject({ runningJobs: 1, queuedJobs: 50 });
+      await other.start(spin());
+      expect(await flooder.load()).toMatchObject({ runningJobs: 2, queuedJobs: 50 });
     });
 
     test('small jobs do not overtake a large one that waits for the budget', async () => {

@@ -5,7 +5,7 @@ import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest } from '../../model/request.ts';
 import type { ActiveJob, Submission, Turn } from '../../scheduling/active-job.ts';
-import type { JobStore, Outcome } from '../../scheduling/store.ts';
+import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
 import { takeIn } from './intake.ts';
 import type { Lease, Leases } from './leases.ts';
@@ -27,9 +27,13 @@ export class RedisJobStore implements JobStore {
     return this.#context.connection.problem;
   }
 
-  /** Tenants' budgets are kept in Redis, by leases. */
-  budgetOf(): number {
-    return Infinity;
+  /** They are kept in Redis, by leases. */
+  boundsOf(): Bounds {
+    return NO_BOUNDS;
+  }
+
+  async spendRate(tenant: string, costMs: number, burstMs: number): Promise<boolean> {
+    return (await this.#context.connection.run('spend-rate', { tenant, costMs, burstMs })) === 1;
   }
 
   save(submission: Submission, jobs: readonly ActiveJob[], watched: boolean): Promise<void> {

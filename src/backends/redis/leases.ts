@@ -75,8 +75,8 @@ export class Leases {
     const running = leases.map((lease) => (loneJobOf(lease)?.run ? loneJobOf(lease) : undefined));
     const turns = leases.map(({ name }, index) => ({ lease: name, id: running[index]?.id }));
     const figures = running.map((job) => {
-      const { memory, steps, runMs } = job?.run?.standing() ?? QUEUED;
-      return JSON.stringify({ memory, steps, runMs } satisfies Progress);
+      const { memory, steps, runMs, pausedMs } = job?.run?.standing() ?? QUEUED;
+      return JSON.stringify({ memory, steps, runMs, pausedMs } satisfies Progress);
     });
     const args = { turns, leaseMs: connection.timings.leaseMs };
     const verdicts = await connection.run('renew', args, ...figures).catch(() => []);

@@ -8,7 +8,7 @@ import { detailsOf, hasEnded } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest, Variation } from '../../model/request.ts';
 import { decodeRequest, encodeRequest } from '../../model/stored-request.ts';
-import type { Tenant } from '../../model/tenant.ts';
+import { storedTenant, type Tenant } from '../../model/tenant.ts';
 import { ActiveJob } from '../../scheduling/active-job.ts';
 import { splitLines } from '../../support/lines.ts';
 import type { Fields, StoredRequest } from './scripts.ts';
@@ -22,7 +22,7 @@ export const FORMAT = 2;
 const DEBUG_PREFIX = 'debug.';
 
 /** What a running job's node writes down for the others. */
-export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs'>;
+export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs' | 'pausedMs'>;
 
 export function checkFormat(format: unknown): void {
   if (Number(format) >= 1 && Number(format) <= FORMAT) return;
@@ -67,7 +67,12 @@ export function debugFields(options: Partial<LiveOptions>): Fields {
 export function readTenant(id: string, fields: Fields): Tenant | null {
   if (fields.length === 0) return null;
   const hash = new Hash(fields);
-  return { id, ...JSON.parse(hash.get('settings')), debug: hash.debug(), createdAt: hash.get('createdAt') };
+  return storedTenant({
+    id,
+    ...JSON.parse(hash.get('settings')),
+    debug: hash.debug(),
+    createdAt: hash.get('createdAt'),
+  });
 }
 
 /** The `text` of a job that is stored only at its end: these four on a line each, and then its output. */

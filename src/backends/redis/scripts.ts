@@ -47,6 +47,7 @@ export interface Answers {
   remove: null;
   renew: ('held' | 'cancelled' | 'lost')[];
   retain: number;
+  'spend-rate': number;
   store: number;
   submit:
     | ['stored']

@@ -7,7 +7,7 @@ import type { JobRequest } from '../../model/request.ts';
 import { decodeRequest, encodeRequest, weighBytes } from '../../model/stored-request.ts';
 import { ActiveJob, type Submission, type Turn } from '../../scheduling/active-job.ts';
 import type { Dispatcher } from '../../scheduling/dispatcher.ts';
-import type { Ending, JobStore, Outcome } from '../../scheduling/store.ts';
+import type { Bounds, Ending, JobStore, Outcome } from '../../scheduling/store.ts';
 import type { DatabaseThread } from './database.ts';
 import type { Entry } from './records.ts';
 import { hasLargeReports, ReportReader, saveReportParts } from './reports.ts';
@@ -72,8 +72,12 @@ export class SqliteJobStore implements JobStore {
     dispatcher.dispatch();
   }
 
-  budgetOf(tenant: string): number | null {
-    return this.#tenants.find(tenant)?.budgetBytes ?? null;
+  boundsOf(tenant: string): Bounds | null {
+    return this.#tenants.find(tenant);
+  }
+
+  async spendRate(id: string, costMs: number, burstMs: number): Promise<boolean> {
+    return this.#tenants.spendRate(id, costMs, burstMs);
   }
 
   save(submission: Submission, jobs: readonly ActiveJob[]): Promise<void> {

@@ -4,7 +4,7 @@ import { sequenceOf } from '../../model/ids.ts';
 import { type JobFilter, type JobPage, type JobText, MAX_LISTED_OUTPUT_BYTES } from '../../model/job.ts';
 import { MIB } from '../../model/size.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
-import type { KeyRecord, Tenant } from '../../model/tenant.ts';
+import { type KeyRecord, storedTenant, type Tenant } from '../../model/tenant.ts';
 import { Packs } from './packs.ts';
 import { type JobRecord, rowsOf } from './records.ts';
 import type { RequestRow, Unfinished } from './rows.ts';
@@ -50,7 +50,7 @@ export class Reads {
 
   tenants(): Tenant[] {
     const rows = this.#prepare<{ json: string }>('SELECT tenant_json AS json FROM tenants').all();
-    return rows.map(({ json }) => JSON.parse(json));
+    return rows.map(({ json }) => storedTenant(JSON.parse(json)));
   }
 
   keys(): KeyRecord[] {

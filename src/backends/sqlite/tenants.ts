@@ -12,6 +12,7 @@ export class SqliteTenants implements Tenants {
   readonly #database: DatabaseThread;
   readonly #tenants: Map<string, Tenant>;
   readonly #keys: Map<string, KeyRecord>;
+  readonly #spentUntilMs = new Map<string, number>();
   /** By tenant, while it has a change under way. */
   readonly #lastChanges = new Map<string, Promise<unknown>>();
 
@@ -29,6 +30,15 @@ export class SqliteTenants implements Tenants {
 
   find(id: string): Tenant | null {
     return this.#tenants.get(id) ?? null;
+  }
+
+  /** As `JobStore.spendRate`. A restart forgets it. */
+  spendRate(id: string, costMs: number, burstMs: number): boolean {
+    const nowMs = performance.now();
+    const spentUntilMs = Math.max(this.#spentUntilMs.get(id) ?? 0, nowMs) + costMs;
+    if (spentUntilMs > nowMs + burstMs) return false;
+    if (this.#tenants.has(id)) this.#spentUntilMs.set(id, spentUntilMs);
+    return true;
   }
 
   async get(id: string): Promise<Tenant | null> {
@@ -64,6 +74,7 @@ export class SqliteTenants implements Tenants {
       if (tenant === null) return false;
       await this.#removeKeys(this.#keysOf(id).map((key) => key.id));
       this.#tenants.delete(id);
+      this.#spentUntilMs.delete(id);
       try {
         await this.jobs?.cancelAll(id);
         this.jobs?.dispatcher.forget(id);

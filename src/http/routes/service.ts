@@ -38,7 +38,13 @@ async function takeSnapshot(services: Services): Promise<Snapshot> {
     if (error instanceof Problem) return { tenants: [], service: null };
     throw error;
   });
-  return { ...loads, workers: pool.size, workerRestarts: pool.restarts, ready: isReady(services) };
+  return {
+    ...loads,
+    workers: pool.size,
+    threads: pool.threads,
+    workerRestarts: pool.restarts,
+    ready: isReady(services),
+  };
 }
 
 export const serviceRoutes = [

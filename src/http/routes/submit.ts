@@ -48,6 +48,7 @@ function answerWith(job: JobText): Answer {
 
 async function start(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
   const { jobs } = call.backend;
+  if (tenant.maxJobsPerSecond !== null) await jobs.checkRate(tenant, 1);
   if (call.query.wait === false) return answerWith((await jobs.submit(tenant, request, [{}]))[0] as JobText);
   const { id, ended } = jobs.run(tenant, request);
   cancelOnHangUp(call, [id]);
@@ -135,6 +136,7 @@ export const submitRoutes = [
       const tenant = await findTenant(call, call.caller.tenant);
       const variations = body.runs.map((run) => completeVariation(run, body.request.seed));
       const request = completeRequest(call.node, tenant, body.request);
+      await call.backend.jobs.checkRate(tenant, variations.length);
       const jobs =
         call.query.wait === false
           ? await call.backend.jobs.submit(tenant, request, variations)

@@ -7,6 +7,7 @@ import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
+import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
 import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
 import { noRedis, withholdWorkers } from './fixture.ts';
@@ -31,6 +32,7 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
   jobsSuite(twoNodes);
   requestsSuite(twoNodes);
   budgetsSuite(twoNodes);
+  neighboursSuite(twoNodes);
   liveControlSuite(twoNodes);
   tenantsSuite(twoNodes);
 });
@@ -40,6 +42,8 @@ describe.skipIf(noRedis)('through the node that runs the job', () => {
   requestsSuite(oneNode);
   bundlesSuite(oneNode);
   budgetsSuite(oneNode);
+  neighboursSuite(oneNode);
+  threadsSuite(oneNode);
   liveControlSuite(oneNode);
   tenantsSuite(oneNode);
 });

@@ -4,6 +4,7 @@ import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
+import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
 import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
 
@@ -11,5 +12,7 @@ jobsSuite(startService);
 requestsSuite(startService);
 bundlesSuite(startService);
 budgetsSuite(startService);
+neighboursSuite(startService);
+threadsSuite(startService);
 liveControlSuite(startService);
 tenantsSuite(startService);

@@ -1,6 +1,7 @@
 -- The sums that are kept for each tenant, and for ALL.
 --
---   reservedBytes   its leases (a tenant only)
+--   reservedBytes, leases   the sum of its leases, and their number (a tenant only)
+--   spentUntilMs    see spend-rate.lua (a tenant only)
 --   queuedBytes     the requests of its queued jobs
 --   storedBytes     what retention counts (a tenant only)
 --   endedMallocs, maximumPackets, maximumBytes   for `memory info`

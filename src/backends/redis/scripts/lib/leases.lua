@@ -11,6 +11,7 @@ local function takeLease(lease)
   local tenant, bytes = readLease(lease)
   call('ZADD', LEASES, nowMs + args.leaseMs, lease)
   add(tenant, 'reservedBytes', bytes)
+  add(tenant, 'leases', 1)
 end
 
 -- False if it was gone already.
@@ -18,6 +19,7 @@ local function returnLease(lease)
   if call('ZREM', LEASES, lease) == 0 then return false end
   local tenant, bytes = readLease(lease)
   add(tenant, 'reservedBytes', -bytes)
+  add(tenant, 'leases', -1)
   return true
 end
 

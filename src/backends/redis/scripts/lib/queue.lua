@@ -40,7 +40,10 @@ local function nextJobs(tenant, limit)
   return jobs
 end
 
+-- What one more lease may have. A tenant that runs all the jobs that it may has less than nothing.
 local function roomBytes(tenant, settings)
+  local maxRunning = tonumber(settings.maxRunning)
+  if maxRunning and sumOf(tenant, 'leases') >= maxRunning then return -1 end
   return settings.budgetBytes - sumOf(tenant, 'reservedBytes')
 end
 
