@@ -1,4 +1,4 @@
-// What goes into a sandbox and what comes out. All of it crosses threads by structured clone.
+// What goes into a sandbox and what comes out.
 import type { DebugOptions, LiveOptions, MemoryFigures } from './allocator/types.ts';
 
 export const FINAL_STATUSES = [
@@ -57,15 +57,14 @@ export interface ScriptError {
   traceback: string;
 }
 
+/** JSON text, `null` for no result, which parsing would rob of its 64-bit integers; or a string's own bytes. */
+export type ScriptResult = { json: Buffer } | { text: Buffer };
+
 export interface Outcome {
   status: FinalStatus;
-  /** Valid JSON text, `null` for no result. Parsing it would round 64-bit integers. */
-  resultJson: string;
-  stdout: string;
-  stderr: string;
-  /** Present when the stream is not UTF-8. */
-  stdoutBase64?: string;
-  stderrBase64?: string;
+  result: ScriptResult;
+  stdout: Buffer;
+  stderr: Buffer;
   /** Present with `returnFiles`: the written files that match. Each may share its buffer. */
   files?: [path: string, contents: Uint8Array][];
   exitCode: number | null;

@@ -1,6 +1,7 @@
 // Runs scripts in a real interpreter on this thread, for the tests and benchmarks that need no service.
 import { DEFAULT_DEBUG, type DebugOptions } from '../sandboxes/allocator/types.ts';
 import type { Language, Limits, Outcome, Script, Supervisor } from '../sandboxes/types.ts';
+import { type OutputFields, outputOf, unpackOutput } from '../workers/output.ts';
 
 export interface RunOptions extends Partial<Omit<Script, 'limits' | 'debug' | 'modules' | 'files' | 'env'>> {
   limits?: Partial<Limits>;
@@ -10,7 +11,10 @@ export interface RunOptions extends Partial<Omit<Script, 'limits' | 'debug' | 'm
   env?: Record<string, string>;
 }
 
-export type Run = (source: string | Uint8Array, options?: RunOptions) => Outcome;
+/** With its result and streams as a caller of the service gets them. */
+export type TextOutcome = Omit<Outcome, 'result' | 'stdout' | 'stderr'> & Omit<OutputFields, 'files'>;
+
+export type Run = (source: string | Uint8Array, options?: RunOptions) => TextOutcome;
 
 const LIMITS: Limits = { memoryBytes: 16 * 2 ** 20, timeMs: 50_000, steps: null, outputBytes: 2 ** 20 };
 const WAITING = new Int32Array(new SharedArrayBuffer(4));
@@ -28,7 +32,13 @@ export function scriptOf(language: Language, source: string | Uint8Array, option
   return { name, source, modules, files, env, returnFiles, inputJson, stdin, args, seed, limits, debug };
 }
 
+export function asText(outcome: Outcome): TextOutcome {
+  const { result: _, files, ...rest } = outcome;
+  const fields = unpackOutput(outputOf({ ...outcome, files: undefined }, 0) as Uint8Array);
+  return { ...rest, ...(fields as Omit<OutputFields, 'files'>), ...(files && { files }) };
+}
+
 export async function bootSandbox(language: Language): Promise<Run> {
   const sandbox = language.boot(await language.load());
-  return (source, options) => sandbox.run(scriptOf(language, source, options), UNSUPERVISED);
+  return (source, options) => asText(sandbox.run(scriptOf(language, source, options), UNSUPERVISED));
 }

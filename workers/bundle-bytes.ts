@@ -42,17 +42,18 @@ export class BundleBytes {
   writeEnd({ results, suspects }: BundleEnd): void {
     const numbers = this.#numbers;
     let [count, reportBytes, text] = [0, 0, ''];
-    for (const { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports } of results) {
+    for (const { status, output, exitCode, warnings, error, memory, runMs, steps, reports } of results) {
+      if (typeof output !== 'string') break;
       const complaints = error === null && warnings.length === 0 ? '' : JSON.stringify([warnings, error]);
-      const units = text.length + outputJson.length + complaints.length;
+      const units = text.length + output.length + complaints.length;
       const ownBytes = reports?.length ?? 0;
       if (reportBytes + ownBytes + MAX_UTF8_BYTES_PER_UNIT * units > BODY_BYTES) break;
       if (reports !== null) this.#body.set(reports, reportBytes);
       reportBytes += ownBytes;
-      text += outputJson + complaints;
+      text += output + complaints;
       const at = HEAD.numbers + count++ * NUMBERS_PER_RESULT;
       numbers[at] = FINAL_STATUSES.indexOf(status);
-      numbers[at + 1] = outputJson.length;
+      numbers[at + 1] = output.length;
       numbers[at + 2] = complaints.length;
       numbers[at + 3] = exitCode ?? Number.NaN;
       numbers[at + 4] = memory.totalMallocs;
@@ -93,7 +94,7 @@ export class BundleBytes {
       const exitCode = this.#number(at + 3);
       results.push({
         status: FINAL_STATUSES[this.#number(at)] as FinalStatus,
-        outputJson: text.slice(textStart, outputEnd),
+        output: text.slice(textStart, outputEnd),
         exitCode: Number.isNaN(exitCode) ? null : exitCode,
         warnings,
         error,

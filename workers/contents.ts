@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 
 export type Contents = string | { base64: string };
 
-const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export function base64Of(bytes: Uint8Array): { base64: string } {
   return { base64: asBuffer(bytes).toString('base64') };

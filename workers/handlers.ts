@@ -2,12 +2,11 @@
 import { getHeapStatistics } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
 import { BundleChannel } from './bundle-channel.ts';
-import { contentsOf } from './contents.ts';
 import { ControlBlock } from './control.ts';
 import { collectGarbage } from './garbage.ts';
+import { outputOf } from './output.ts';
 import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT, withOwnBuffer } from './supervisor.ts';
 import { scriptOf, type Task } from './task.ts';
@@ -32,12 +31,7 @@ export interface Handlers {
 
 function toResult(outcome: Outcome): Result {
   const { status, exitCode, warnings, error, memory, runMs, steps, reports } = outcome;
-  const { stdout, stderr, stdoutBase64, stderrBase64 } = outcome;
-  const files = outcome.files && Object.fromEntries(outcome.files.map(([path, bytes]) => [path, contentsOf(bytes)]));
-  const rare = (stdoutBase64 ?? stderrBase64 ?? files) && { stdoutBase64, stderrBase64, files };
-  const ending = rare ? `,${JSON.stringify(rare).slice(1)}` : '}';
-  const outputJson = `{"result":${outcome.resultJson},"stdout":${stringJson(stdout)},"stderr":${stringJson(stderr)}${ending}`;
-  return { status, outputJson, exitCode, warnings, error, memory, runMs, steps, reports };
+  return { status, output: outputOf(outcome), exitCode, warnings, error, memory, runMs, steps, reports };
 }
 
 export function createHandlers(languages: readonly Language[]): Handlers {
@@ -90,8 +84,10 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       if (realBytesPerByte * outcome.memory.maximumBytes > maxGarbageBytes) collectGarbage();
       const reports = withOwnBuffer(outcome.reports);
       const result = { ...toResult(outcome), reports };
-      if (reports.length < TRANSFER_FROM_BYTES) return result;
-      return move({ [transferableSymbol]: [reports.buffer], [valueSymbol]: result } as never);
+      const large = [reports, result.output].flatMap((bytes) =>
+        typeof bytes === 'string' || bytes.length < TRANSFER_FROM_BYTES ? [] : [bytes.buffer],
+      );
+      return large.length === 0 ? result : move({ [transferableSymbol]: large, [valueSymbol]: result } as never);
     },
     serveBundles: () => channel.serve(runBundle),
     collectGarbage,

@@ -1,6 +1,7 @@
 // The messages between the main thread and a worker. Bundles cross in the channel, and all else by structured clone.
 import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
 import type { FinalStatus, ScriptError } from '../sandboxes/types.ts';
+import type { Output } from './output.ts';
 
 export interface WorkerData {
   control: SharedArrayBuffer;
@@ -17,8 +18,7 @@ export type Boot = { id: string; baselineBytes: number; heapLimitBytes: number }
 /** How a job ended. */
 export interface Result {
   status: FinalStatus;
-  /** `result`, `stdout` and the like as a JSON object. The worker writes it, because it can run to megabytes. */
-  outputJson: string;
+  output: Output;
   exitCode: number | null;
   warnings: string[];
   error: ScriptError | null;

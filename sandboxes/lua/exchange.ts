@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { errorAt } from '../runtime/errors.ts';
 import type { Completion } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
+import { NO_RESULT } from '../runtime/output.ts';
 import { MAX_INPUT_DEPTH } from '../types.ts';
 import { pushJson } from './from-json.ts';
 import { expectType, type HostFunction, LuaError, type LuaStack, pushText, setField, TYPE } from './stack.ts';
@@ -32,7 +33,7 @@ export function pushArguments(stack: LuaStack, job: Job): number {
 
 /** The end of a script that returned the values from `first` to the top. The locator gives the `return`'s line. */
 export function returned(stack: LuaStack, job: Job, first: number): Completion {
-  if (stack.top() < first) return { kind: 'returned', resultJson: 'null' };
+  if (stack.top() < first) return { kind: 'returned', result: NO_RESULT };
   const { output } = job;
   try {
     const bound = { maxBytes: output.remainingBytes, exceeded: () => output.exceeded('the result') };
@@ -40,7 +41,7 @@ export function returned(stack: LuaStack, job: Job, first: number): Completion {
     output.charge(text.length, 'the result');
     if (!isUtf8(text))
       job.warn('a string in the result is not UTF-8: its other bytes became U+FFFD. stdout keeps any bytes');
-    return { kind: 'returned', resultJson: text.toString() };
+    return { kind: 'returned', result: { json: text } };
   } catch (thrown) {
     if (!(thrown instanceof LuaError)) throw thrown;
     return { kind: 'error', error: errorAt(job, thrown.message) };

@@ -33,7 +33,7 @@ export class ByteBuilder {
 
   /** Good until the next change. */
   view(): Buffer {
-    return this.buffer.subarray(0, this.length);
+    return this.length === 0 ? EMPTY : this.buffer.subarray(0, this.length);
   }
 
   private reserve(count: number): void {

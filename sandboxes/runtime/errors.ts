@@ -7,8 +7,16 @@ import type { Job } from './job.ts';
 /** The most of a script's own message or traceback that is kept. Read no more than this from an interpreter. */
 export const MAX_ERROR_BYTES = 16_384;
 
-const cut = (text: string): string =>
-  text.length < MAX_ERROR_BYTES ? text : `${text.slice(0, MAX_ERROR_BYTES)}… (cut)`;
+/** JSON takes six characters for most control characters, and lists and batches hold errors by the thousand. */
+const MAX_ERROR_JSON_CHARS = 2 * MAX_ERROR_BYTES + 2;
+
+function cut(text: string): string {
+  let kept = text.slice(0, MAX_ERROR_BYTES);
+  while (6 * kept.length > MAX_ERROR_JSON_CHARS && JSON.stringify(kept).length > MAX_ERROR_JSON_CHARS) {
+    kept = kept.slice(0, (kept.length * 3) >> 2);
+  }
+  return kept.length === text.length && text.length < MAX_ERROR_BYTES ? text : `${kept}… (cut)`;
+}
 
 export function boundedError({ message, file, line, traceback }: ScriptError): ScriptError {
   return { message: cut(message), file, line, traceback: cut(traceback) };

@@ -1,12 +1,12 @@
 import type { Locator } from '../allocator/heap.ts';
-import type { ScriptError } from '../types.ts';
+import type { ScriptError, ScriptResult } from '../types.ts';
 import type { Engine } from './callbacks.ts';
 import type { Job } from './job.ts';
 
 /** How a script ended by itself. Everything else that ends a job is a thrown `Stop`. */
 export type Completion =
-  /** The interpreter has charged `resultJson` to `job.output`. */
-  | { kind: 'returned'; resultJson: string }
+  /** The interpreter has charged `result` to `job.output`. */
+  | { kind: 'returned'; result: ScriptResult }
   /** The line is taken from `locate()`, so leave the interpreter where it called exit. */
   | { kind: 'exited'; exitCode: number }
   | { kind: 'error' | 'syntax_error'; error: ScriptError };

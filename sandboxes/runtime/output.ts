@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { Stop } from '../allocator/stop.ts';
-import type { Outcome } from '../types.ts';
+import type { ScriptResult } from '../types.ts';
 import { ByteBuilder } from './byte-builder.ts';
 
 export type StreamName = 'stdout' | 'stderr';
+
+export const NO_RESULT: ScriptResult = { json: Buffer.from('null') };
 
 /** The two streams, the result and the returned files, under one limit. */
 export class Output {
@@ -40,13 +42,8 @@ export class Output {
     return new Stop('output_limit', `output limit of ${this.limitBytes} bytes exceeded by ${by}`);
   }
 
-  addTo(outcome: Outcome): void {
-    for (const name of ['stdout', 'stderr'] as const) {
-      if (this.streams[name].length === 0) continue;
-      const bytes = this.streams[name].view();
-      outcome[name] = bytes.toString();
-      if (!isUtf8(bytes)) outcome[`${name}Base64`] = bytes.toString('base64');
-    }
+  bytesOf(name: StreamName): Buffer {
+    return this.streams[name].view();
   }
 }
 

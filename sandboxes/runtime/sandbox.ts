@@ -7,11 +7,12 @@ import { asStop, boundedError, errorAt, errorOfStop } from './errors.ts';
 import type { Completion, Interpreter } from './interpreter.ts';
 import { Job } from './job.ts';
 import { gatherFiles } from './job-files.ts';
+import { NO_RESULT } from './output.ts';
 
 /** Apart from the job's own time, which may be over. It ends well before a late worker is replaced. */
 const RETURN_FILES_MS = 500;
 
-type Ending = Pick<Outcome, 'status' | 'resultJson' | 'exitCode' | 'error'>;
+type Ending = Pick<Outcome, 'status' | 'result' | 'exitCode' | 'error'>;
 
 export function createSandbox(interpreter: Interpreter): Sandbox {
   interpreter.reset(MIN_GUARD_BYTES);
@@ -30,18 +31,18 @@ export function createSandbox(interpreter: Interpreter): Sandbox {
 
 function completed(job: Job, completion: Completion): Ending {
   if (completion.kind === 'returned') {
-    return { status: 'ok', resultJson: completion.resultJson, exitCode: null, error: null };
+    return { status: 'ok', result: completion.result, exitCode: null, error: null };
   }
   if (completion.kind !== 'exited') {
-    return { status: completion.kind, resultJson: 'null', exitCode: null, error: boundedError(completion.error) };
+    return { status: completion.kind, result: NO_RESULT, exitCode: null, error: boundedError(completion.error) };
   }
   const { exitCode } = completion;
   const error = exitCode === 0 ? null : errorAt(job, `the script exited with code ${exitCode}`);
-  return { status: error ? 'error' : 'ok', resultJson: 'null', exitCode, error };
+  return { status: error ? 'error' : 'ok', result: NO_RESULT, exitCode, error };
 }
 
 function stopped(job: Job, stop: Stop): Ending {
-  return { status: stop.status as FinalStatus, resultJson: 'null', exitCode: null, error: errorOfStop(job, stop) };
+  return { status: stop.status as FinalStatus, result: NO_RESULT, exitCode: null, error: errorOfStop(job, stop) };
 }
 
 /** The reports as they stand, and what the last check of the guards found. */
@@ -132,12 +133,12 @@ function run(interpreter: Interpreter, job: Job): Outcome {
   if (files !== undefined) ending = returnFiles(job, files, ending);
   if (closed && script.debug.leaks) ending = findLeaks(job, writer, ending);
 
-  const { status, resultJson, exitCode, error } = ending;
+  const { status, result, exitCode, error } = ending;
   const outcome: Outcome = {
     status,
-    resultJson,
-    stdout: '',
-    stderr: '',
+    result,
+    stdout: job.output.bytesOf('stdout'),
+    stderr: job.output.bytesOf('stderr'),
     exitCode,
     warnings: job.warnings,
     error,
@@ -146,7 +147,6 @@ function run(interpreter: Interpreter, job: Job): Outcome {
     steps,
     reports: writer.finish(),
   };
-  job.output.addTo(outcome);
   if (files !== undefined) outcome.files = files;
   return outcome;
 }

@@ -12,7 +12,7 @@ import { lastLineOfLoopBody } from './blame.ts';
 import { type MemoryArguments, runMemoryCommand } from './memory-command.ts';
 import { MemoryFiles } from './memory-files.ts';
 import type { Locations } from './position.ts';
-import { fromTclText, toTclText } from './text.ts';
+import { fromTclText, toTclText, utf8OfTclText } from './text.ts';
 
 /** Thrown through the interpreter by `exit`. */
 export class Exit {
@@ -159,9 +159,10 @@ export class Host {
     const { output } = this.job;
     // No character takes more than twice its bytes in Tcl, so this bounds the work below.
     if (length > 2 * output.remainingBytes) throw output.exceeded('the result');
-    const result = fromTclText(this.bytes(at, length));
-    output.charge(Buffer.byteLength(result), 'the result');
-    this.completion = { kind: 'returned', resultJson: JSON.stringify(result) };
+    // A copy, since the interpreter has yet to be closed.
+    const text = Buffer.from(utf8OfTclText(this.bytes(at, length)));
+    output.charge(text.length, 'the result');
+    this.completion = { kind: 'returned', result: { text } };
   }
 
   private failed(at: number, length: number, info: number, infoLength: number, location: number, syntax: number): void {

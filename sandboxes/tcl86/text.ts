@@ -34,10 +34,10 @@ export function toTclText(utf8: Uint8Array): Uint8Array {
   return out;
 }
 
-/** Half a surrogate pair, like any other damage, becomes U+FFFD. */
-export function fromTclText(bytes: Uint8Array): string {
+/** Half a surrogate pair becomes U+FFFD, and other damage is kept. It may be a window on `bytes`. */
+export function utf8OfTclText(bytes: Uint8Array): Buffer {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (!text.includes(0xc0) && !text.includes(0xed)) return text.toString();
+  if (!text.includes(0xc0) && !text.includes(0xed)) return text;
   const out = Buffer.alloc(text.length);
   const bits = (at: number): number => (text[at] ?? 0) & 0x3f;
   const surrogateAt = (at: number): number =>
@@ -59,7 +59,11 @@ export function fromTclText(bytes: Uint8Array): string {
       out[to++] = text[from++] as number;
     }
   }
-  return out.toString('utf8', 0, to);
+  return out.subarray(0, to);
+}
+
+export function fromTclText(bytes: Uint8Array): string {
+  return utf8OfTclText(bytes).toString();
 }
 
 const CR = 0x0d;

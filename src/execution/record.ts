@@ -41,7 +41,7 @@ const OTHER_BUILD_WARNING =
 
 export const QUEUED: Readonly<Standing> = {
   status: 'queued',
-  outputJson: NO_OUTPUT_JSON,
+  output: NO_OUTPUT_JSON,
   exitCode: null,
   warnings: [],
   error: null,
@@ -129,7 +129,7 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
     language: request.language,
     status,
     detailsJson: detailsJson(details),
-    outputJson: standing.outputJson,
+    output: standing.output,
   };
 }
 

@@ -1,6 +1,7 @@
 // From how a job ended to what the library returns.
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
-import { type JobText, jobJson } from '../model/job.ts';
+import { unpackOutput } from '../../workers/output.ts';
+import { type JobText, jobJson, NO_OUTPUT_JSON } from '../model/job.ts';
 import { REPORTS } from '../reports/index.ts';
 import type { Report } from '../reports/report.ts';
 import type { ScriptResult } from './types.ts';
@@ -28,12 +29,18 @@ function readWhole(report: Report, job: JobText, bytes: Uint8Array | null): Reco
   return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) };
 }
 
+function fieldsOf(job: JobText): ScriptResult {
+  const packed = job.output instanceof Uint8Array ? unpackOutput(job.output) : null;
+  const json = jobJson(packed === null ? job : { ...job, output: NO_OUTPUT_JSON });
+  const output =
+    packed === null ? { resultJson: resultJsonOf(json) } : { ...packed, result: JSON.parse(packed.resultJson) };
+  return { ...JSON.parse(json), ...output };
+}
+
 export function toScriptResult(job: JobText, reports: Uint8Array | null): ScriptResult {
-  const json = jobJson(job);
   const methods = Object.entries(REPORTS).map(([name, report]) => [name, () => readWhole(report, job, reports)]);
   return {
-    ...JSON.parse(json),
-    resultJson: resultJsonOf(json),
+    ...fieldsOf(job),
     ...Object.fromEntries(methods),
     timeline: () => readWhole(REPORTS.timeline, job, reports)?.samples ?? null,
   };

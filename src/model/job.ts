@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { MemoryFigures, MemoryInfo } from '../../sandboxes/allocator/types.ts';
 import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
+import { type Output, outputPieces } from '../../workers/output.ts';
 import { debugOptions } from './debug.ts';
 import { count, sourceLine, time } from './fields.ts';
 import { contents } from './files.ts';
@@ -91,7 +92,7 @@ export interface JobText extends Pick<z.infer<typeof job>, 'id' | 'tenant' | 'la
   /** A `JobDetails`. */
   detailsJson: string;
   /** `result`, `stdout` and the like. Null where it was left out for its size. */
-  outputJson: string | null;
+  output: Output | null;
 }
 
 export const detailsJson = compileJsonWriter(details);
@@ -104,25 +105,21 @@ export function detailsOf(job: JobText): JobDetails {
 
 const OMITTED_OUTPUT_JSON = `${NO_OUTPUT_JSON.slice(0, -1)},"outputOmitted":true}`;
 
-/** A job is put together as text: parsing a result would round its 64-bit integers. No id or name needs escaping. */
-export function jobJsonParts({
-  id,
-  tenant,
-  language,
-  status,
-  outputJson,
-  detailsJson,
-}: JobText): [string, string, string] {
-  return [
-    `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",`,
-    (outputJson ?? OMITTED_OUTPUT_JSON).slice(1, -1),
-    `,${detailsJson.slice(1)}`,
-  ];
+/** No id or name needs escaping. */
+const headOf = ({ id, tenant, language, status }: JobText): string =>
+  `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",`;
+
+/** A job is put together as text: parsing a result would round its 64-bit integers. */
+export function* jobJsonPieces(job: JobText): Generator<string> {
+  yield headOf(job);
+  yield* outputPieces(job.output ?? OMITTED_OUTPUT_JSON);
+  yield `,${job.detailsJson.slice(1)}`;
 }
 
 export function jobJson(job: JobText): string {
-  const [head, output, details] = jobJsonParts(job);
-  return head + output + details;
+  let json = '';
+  for (const piece of jobJsonPieces(job)) json += piece;
+  return json;
 }
 
 export interface JobFilter {
@@ -138,9 +135,6 @@ export interface JobPage {
   jobs: JobText[];
   next: string | null;
 }
-
-/** A list leaves out a job's output if it is larger than this. */
-export const MAX_LISTED_OUTPUT_BYTES = 16 * 1024;
 
 /** The memory and jobs of a tenant, or of the whole service. */
 export type Load = z.infer<typeof load>;

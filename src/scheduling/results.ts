@@ -13,7 +13,7 @@ const MAX_STORING_BYTES = 64 * MIB;
 const RETRY_AFTER_MS = 200;
 
 const weighBytes = (sum: number, { result }: Ending): number =>
-  sum + result.outputJson.length + (result.reports?.length ?? 0);
+  sum + result.output.length + (result.reports?.length ?? 0);
 
 export class Results {
   /** Called when `isFull` may have become false. */

@@ -5,12 +5,18 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 /** About a millisecond of formatting. */
 const CHUNK_CHARS = 48 * 1024;
 
-/** Gives the event loop a turn after each chunk, since a fast reader would never make the stream wait. */
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/**
+ * All such streams together make one chunk in a turn of the event loop. A fast reader would never make its stream wait,
+ * and a tenant may have hundreds.
+ */
 export function politeStream(chunks: Iterable<string | Uint8Array>): Readable {
   async function* paced(): AsyncGenerator<string | Uint8Array> {
     for (const chunk of chunks) {
       yield chunk;
-      await nextTurn();
+      lastTurn = lastTurn.then(() => nextTurn());
+      await lastTurn;
     }
   }
   return Readable.from(paced(), { objectMode: false });

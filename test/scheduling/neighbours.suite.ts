@@ -71,6 +71,34 @@ export function neighboursSuite(start: StartService): void {
       });
     });
 
+    test('output that grows as it is encoded is stored at its own size, and comes whole by every route', async () => {
+      const tenant = await fixture.tenant({ retentionBytes: '6MiB' });
+      const source =
+        'local s = ("\\0"):rep(1e5 - 1) .. "\\xff" for i = 1, 12 do io.write(s) end io.open("f", "w"):write(s):close()';
+      const request = lua(source, { returnFiles: ['f'], limits: { memoryBytes: '1MiB', outputBytes: '16MiB' } });
+      const written = Buffer.alloc(1e5).fill(0xff, 1e5 - 1);
+      const all = Buffer.concat(Array(12).fill(written));
+      const first = await tenant.run(request);
+      const [inBatch] = (await tenant.ok<{ jobs: Job[] }>('POST', '/v1/batches', { ...request, ...times(1) })).jobs;
+      const waited = await tenant.wait((await tenant.submit(request)).id);
+      // As JSON, any one of them would be past the retention.
+      for (const job of [first, inBatch, waited, await tenant.job(first.id)]) {
+        expect([job.stdout === String(all), job.stdoutBase64 === all.toString('base64')]).toEqual([true, true]);
+        expect(job.files.f.base64 === written.toString('base64')).toBe(true);
+      }
+      expect((await tenant.dump(first.id)).sites.length).toBeGreaterThan(0);
+      const { jobs } = await tenant.get<{ jobs: Job[] }>('/v1/jobs');
+      expect(jobs.map(({ outputOmitted }) => outputOmitted)).toEqual([true, true, true]);
+      for (let count = 0; count < 3; count++) await tenant.run(request);
+      await until(async () => (await tenant.send('GET', `/v1/jobs/${first.id}`)).status === 404);
+    });
+
+    test('an error of control characters is cut by the size that it takes as JSON', async () => {
+      const { error } = await (await fixture.tenant()).run(lua('error(("\\1"):rep(16000), 0)'));
+      expect([error.message.at(0), error.message.slice(-5)]).toEqual(['\u0001', '(cut)']);
+      expect(JSON.stringify(error.message).length).toBeLessThan(33_000);
+    });
+
     test('maxRunning keeps jobs waiting, though they would only sleep', async () => {
       const [tenant, other] = [await fixture.tenant({ maxRunning: 1 }), await fixture.tenant()];
       const [first = '', second = ''] = await queue(tenant, nap(times(2)));

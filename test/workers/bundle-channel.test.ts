@@ -46,7 +46,7 @@ test('any tasks and results arrive as they left, and stay so when the channel is
   });
   const result = fc.record({
     status: fc.constantFrom(...FINAL_STATUSES),
-    outputJson: text.map((one) => JSON.stringify(one)),
+    output: text.map((one) => JSON.stringify(one)),
     exitCode: fc.option(fc.integer()),
     warnings: fc.array(text, { maxLength: 1 }),
     error: fc.option(fc.record({ message: text, file: text, line: count, traceback: text })),
@@ -70,7 +70,7 @@ test('any tasks and results arrive as they left, and stay so when the channel is
 
 test('what does not fit is left out from the end, and a result that does not is the suspect', async () => {
   const wide = { ...TASK, source: '\0'.repeat(16_000) };
-  const large = { ...RESULT, outputJson: '€'.repeat(180_000) };
+  const large = { ...RESULT, output: '€'.repeat(180_000) };
   const tasks = Array.from({ length: MAX_BUNDLE_JOBS }, () => wide);
   const arrived = await cross(new BundleChannel(), tasks, { results: [RESULT, large, RESULT], suspects: 0 });
   expect(arrived).toEqual({ tasks: [wide], end: { results: [RESULT], suspects: 1 } });

@@ -31,10 +31,6 @@ export function isReply(error: unknown): boolean {
   return error instanceof Error && error.name === 'ReplyError';
 }
 
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
 function clientOptions({ host, port, db, tls, username, password }: Address, { silenceMs }: Timings): RedisOptions {
   return {
     host,

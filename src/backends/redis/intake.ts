@@ -1,11 +1,11 @@
 // Puts jobs in the cluster's queue: their records and their entries in one script, all or none.
 import { setTimeout as delay } from 'node:timers/promises';
+import { asBuffer } from '../../../workers/contents.ts';
 import { Problem } from '../../model/problem.ts';
 import { encodeRequest } from '../../model/stored-request.ts';
 import { tenantRemoved } from '../../model/tenant.ts';
 import type { ActiveJob, Submission } from '../../scheduling/active-job.ts';
 import { JOB_OVERHEAD_BYTES, queueObstacle, serviceQueueBytes } from '../../scheduling/backlog.ts';
-import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
 import { FORMAT } from './records.ts';
 

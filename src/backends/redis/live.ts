@@ -1,5 +1,6 @@
 // Live control across nodes: asking the node that runs a job, and answering for the jobs that run here.
 import { setTimeout as delay } from 'node:timers/promises';
+import { asBuffer } from '../../../workers/contents.ts';
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { describeJob } from '../../execution/record.ts';
 import type { Run } from '../../execution/run.ts';
@@ -7,9 +8,8 @@ import type { JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
-import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
-import { dropParts, writeParts } from './large-reports.ts';
+import { dropParts, writeParts } from './large-values.ts';
 import type { Lease, Leases } from './leases.ts';
 import type { Question, Replies, Reply } from './node-messages.ts';
 import type { JobRecord } from './records.ts';

@@ -1,11 +1,12 @@
 // Reads what Redis holds of jobs. What is small is read at once, and what may be large takes its turn.
 
-import { JOB_STATUSES, type JobFilter, type JobPage, type JobText, MAX_LISTED_OUTPUT_BYTES } from '../../model/job.ts';
+import { JOB_STATUSES, type JobFilter, type JobPage, type JobText } from '../../model/job.ts';
+import { asListed, MAX_LISTED_OUTPUT_BYTES, placeOf } from '../../model/output.ts';
 import type { JobRequest } from '../../model/request.ts';
 import { KIB, MIB } from '../../model/size.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
 import type { Connection } from './connection.ts';
-import { readParts } from './large-reports.ts';
+import { readParts } from './large-values.ts';
 import { checkFormat, JobRecord, readEndedRequest, readRequest } from './records.ts';
 import type { StoredRequest } from './scripts.ts';
 
@@ -44,10 +45,10 @@ export class Reader {
       maxBytes: MAX_PAGE_BYTES,
     };
     const [more, page] = await this.#largeReads.run(`list ${tenant ?? '*'}`, () => this.#connection.run('list', args));
-    const jobs: JobText[] = page.flatMap(([id, fields]) => JobRecord.read(id, fields)?.describe() ?? []);
-    // One that was stored only at its end comes with its output, whatever its size.
-    for (const job of jobs)
-      if (Buffer.byteLength(job.outputJson ?? '') > MAX_LISTED_OUTPUT_BYTES) job.outputJson = null;
+    const jobs = page.flatMap(([id, fields]): JobText | [] => {
+      const record = JobRecord.read(id, fields);
+      return record?.ended ? asListed(record.stored) : (record?.describe() ?? []);
+    });
     return { jobs, next: more ? (page.at(-1)?.[0] ?? null) : null };
   }
 
@@ -66,12 +67,20 @@ export class Reader {
   }
 
   async #withOutput(record: JobRecord | null): Promise<JobRecord | null> {
-    if (record === null || !record.ended || record.stored.outputJson !== null) return record;
+    if (record === null || !record.ended) return record;
     const { id, tenant } = record.stored;
+    const place = placeOf(record.stored);
+    if (place !== null) {
+      const [firstPart, bytes] = place;
+      const readPacked = (): Promise<Uint8Array | null> => readParts(this.#connection, id, bytes, firstPart);
+      record.packedOutput = await this.#largeReads.run(`output ${tenant}`, readPacked);
+      return record.packedOutput && record;
+    }
+    if (record.stored.output !== null) return record;
     // `scripts/lib/keys.lua` has this key too. A script would copy the output twice more.
     const read = (): Promise<string | null> =>
       this.#connection.use((redis) => redis.hget(`guardzone:job:${id}`, 'output'));
-    record.stored.outputJson = await this.#largeReads.run(`output ${tenant}`, read);
-    return record.stored.outputJson === null ? null : record;
+    record.stored.output = await this.#largeReads.run(`output ${tenant}`, read);
+    return record.stored.output === null ? null : record;
   }
 }

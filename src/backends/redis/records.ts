@@ -5,6 +5,7 @@ import type { Result } from '../../../workers/protocol.ts';
 import { describeJob, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
+import type { StoredJob } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest, Variation } from '../../model/request.ts';
 import { decodeRequest, encodeRequest } from '../../model/stored-request.ts';
@@ -76,10 +77,10 @@ export function readTenant(id: string, fields: Fields): Tenant | null {
 }
 
 /** The `text` of a job that is stored only at its end: these four on a line each, and then its output. */
-export function endedText({ language, detailsJson, outputJson }: JobText, request: JobRequest): string {
+export function endedText({ language, detailsJson, output }: JobText, request: JobRequest): string {
   const { source, restJson } = encodeRequest(request);
   const sourceJson = JSON.stringify(typeof source === 'string' ? source : base64Of(source));
-  return `${language}\n${detailsJson}\n${sourceJson}\n${restJson}\n${outputJson}`;
+  return `${language}\n${detailsJson}\n${sourceJson}\n${restJson}\n${output}`;
 }
 
 export function readEndedRequest(text: string): JobRequest {
@@ -96,20 +97,22 @@ export function readRequest([source, sourceType, rest]: StoredRequest, variation
 
 export class JobRecord {
   /** Once it has ended, the job. Until then, the job as it was submitted, but for its status. */
-  readonly stored: JobText;
+  readonly stored: StoredJob;
+  /** A large output, once it has been read. */
+  packedOutput: Uint8Array | null = null;
   readonly #hash: Hash;
 
   private constructor(id: string, hash: Hash) {
     this.#hash = hash;
     const text = hash.find('text');
-    const [language, detailsJson, , , outputJson] = text === null ? [] : splitLines(text, 4);
+    const [language, detailsJson, , , output] = text === null ? [] : splitLines(text, 4);
     this.stored = {
       id,
       tenant: hash.get('tenant'),
       language: language ?? hash.get('language'),
       status: hash.get('status') as JobStatus,
       detailsJson: detailsJson ?? hash.get('details'),
-      outputJson: outputJson ?? hash.find('output'),
+      output: output ?? hash.find('output'),
     };
   }
 
@@ -150,7 +153,7 @@ export class JobRecord {
 
   /** A running job has the figures that its node last wrote down. */
   describe(): JobText {
-    if (this.ended) return this.stored;
+    if (this.ended) return this.packedOutput === null ? this.stored : { ...this.stored, output: this.packedOutput };
     const progress: Partial<Progress> = JSON.parse(this.#hash.find('progress') ?? '{}');
     return describeJob(this.#facts(this.#outline()), { ...QUEUED, ...progress, status: this.stored.status });
   }

@@ -1,11 +1,13 @@
 // Writes the end of a turn to Redis: one script for all of its results and its lease.
+
+import { asBuffer } from '../../../workers/contents.ts';
 import { MAX_ATTEMPTS } from '../../model/job.ts';
+import { placeText } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
 import type { Ending, Outcome } from '../../scheduling/store.ts';
-import { asBuffer } from './connection.ts';
 import type { Context } from './context.ts';
-import { dropParts, PART_BYTES, writeParts } from './large-reports.ts';
+import { countParts, dropParts, PART_BYTES, writeParts } from './large-values.ts';
 import { endedText, FORMAT } from './records.ts';
 import { endDoomed } from './unstarted.ts';
 
@@ -32,7 +34,7 @@ export function storeOutcome(context: Context, outcome: Outcome, lease: string |
   return (areOwn ? storeOwn : storeShared)(context, outcome, lease);
 }
 
-/** They ran in a bundle or not at all, so their reports are small. */
+/** They ran in a bundle or not at all, so their output and reports are small. */
 async function storeOwn({ connection }: Context, { tenant, endings }: Outcome, lease?: string): Promise<boolean[]> {
   const args = {
     tenant,
@@ -54,23 +56,27 @@ async function storeOwn({ connection }: Context, { tenant, endings }: Outcome, l
 async function storeShared(context: Context, outcome: Outcome, lease?: string): Promise<boolean[]> {
   const { connection } = context;
   const bytes: (string | Buffer)[] = [];
-  let largeReports: Uint8Array | undefined;
+  // Only a job that ran alone has any.
+  const large: Uint8Array[] = [];
   const endings = outcome.endings.map(({ job, result, text }) => {
-    const { reports } = result;
-    const isLarge = reports !== null && reports.length > PART_BYTES;
-    if (isLarge) largeReports = reports;
-    bytes.push(text.detailsJson, result.outputJson, reports === null || isLarge ? '' : asBuffer(reports));
+    const { reports, output } = result;
+    const isPacked = typeof output !== 'string';
+    const isParted = reports !== null && (isPacked || reports.length > PART_BYTES);
+    if (isParted) large.push(reports, ...(isPacked ? [output] : []));
+    const outputText = isPacked ? placeText([countParts(reports as Uint8Array), output.length]) : output;
+    bytes.push(text.detailsJson, outputText, reports === null || isParted ? '' : asBuffer(reports));
     return {
       id: job.id,
       status: text.status,
       ran: job.facts.startedMs !== null,
       // With 0, it says that the reports were lost.
-      partedBytes: reports === null || isLarge ? (reports?.length ?? 0) : undefined,
-      parts: isLarge ? Math.ceil(reports.length / PART_BYTES) : undefined,
+      partedBytes: reports === null || isParted ? (reports?.length ?? 0) : undefined,
+      packedBytes: isPacked ? output.length : undefined,
+      parts: isParted ? large.reduce((sum, value) => sum + countParts(value), 0) : undefined,
     };
   });
   const partsName = lease ?? '';
-  if (largeReports !== undefined) await writeParts(connection, partsName, largeReports);
+  if (large.length > 0) await writeParts(connection, partsName, ...large);
   const args = {
     tenant: outcome.tenant,
     lease,
@@ -84,9 +90,9 @@ async function storeShared(context: Context, outcome: Outcome, lease?: string): 
     maxNoticeBytes: MAX_NOTICE_BYTES,
   };
   const answer = await connection.run('finish', args, ...bytes);
-  if (answer === 'parts missing') throw new Problem('store_unavailable', 'Redis lost part of the reports.');
+  if (answer === 'parts missing') throw new Problem('store_unavailable', 'Redis lost part of the result.');
   // If they were stored, they have the job's name by now.
-  if (largeReports !== undefined) dropParts(connection, partsName).catch(() => {});
+  if (large.length > 0) dropParts(connection, partsName).catch(() => {});
   const [verdicts, doomed] = answer;
   // If this fails, they are met again when they are claimed.
   if (doomed.length > 0) await endDoomed(context, doomed).catch(() => {});

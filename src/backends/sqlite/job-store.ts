@@ -1,7 +1,8 @@
 // Jobs in SQLite. The queue is the dispatcher's own, so this only keeps what a restart needs, and what has ended.
 import type { Node } from '../../execution/node.ts';
 import { interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
-import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS } from '../../model/job.ts';
+import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS, NO_OUTPUT_JSON } from '../../model/job.ts';
+import { isEncoded } from '../../model/output.ts';
 import { messageOf, type Problem } from '../../model/problem.ts';
 import type { JobRequest } from '../../model/request.ts';
 import { decodeRequest, encodeRequest, weighBytes } from '../../model/stored-request.ts';
@@ -9,26 +10,26 @@ import { ActiveJob, type Submission, type Turn } from '../../scheduling/active-j
 import type { Dispatcher } from '../../scheduling/dispatcher.ts';
 import type { Bounds, Ending, JobStore, Outcome } from '../../scheduling/store.ts';
 import type { DatabaseThread } from './database.ts';
+import { type LargeColumns, LargeValues } from './large-values.ts';
 import type { Entry } from './records.ts';
-import { hasLargeReports, ReportReader, saveReportParts } from './reports.ts';
 import type { JobRow, RequestRow } from './rows.ts';
 import type { SqliteTenants } from './tenants.ts';
 
-const NO_REPORTS = new Uint8Array(0);
+const NOTHING_YET: LargeColumns = { output: NO_OUTPUT_JSON, reports: new Uint8Array(0) };
 
-function rowOf({ submission, variationJson }: ActiveJob, text: JobText, reports: Uint8Array | null): JobRow {
-  return { requestSeq: submission.seq, variationJson, reports, ...text };
+function rowOf({ submission, variationJson }: ActiveJob, text: JobText, large: LargeColumns): JobRow {
+  return { requestSeq: submission.seq, variationJson, ...text, ...large };
 }
 
 export class SqliteJobStore implements JobStore {
   readonly #database: DatabaseThread;
   readonly #tenants: SqliteTenants;
-  readonly #reports: ReportReader;
+  readonly #large: LargeValues;
 
   constructor(database: DatabaseThread, tenants: SqliteTenants) {
     this.#database = database;
     this.#tenants = tenants;
-    this.#reports = new ReportReader(database);
+    this.#large = new LargeValues(database);
   }
 
   get problem(): Problem | null {
@@ -83,7 +84,7 @@ export class SqliteJobStore implements JobStore {
   save(submission: Submission, jobs: readonly ActiveJob[]): Promise<void> {
     return this.#saveRows(
       submission,
-      jobs.map((job) => rowOf(job, job.outline(), NO_REPORTS)),
+      jobs.map((job) => rowOf(job, job.outline(), NOTHING_YET)),
     );
   }
 
@@ -96,15 +97,15 @@ export class SqliteJobStore implements JobStore {
   finish({ endings }: Outcome): true | Promise<boolean[]> {
     if (endings.length === 0 || this.#addToJournal(endings)) return true;
     const saveOne = async ({ job, text, result }: Ending): Promise<boolean> => {
-      const row = rowOf(job, text, result.reports);
-      await this.#saveRows(job.submission, [hasLargeReports(row) ? await saveReportParts(this.#database, row) : row]);
+      await this.#saveRows(job.submission, [rowOf(job, text, await this.#large.save(job.id, result))]);
       return true;
     };
     return Promise.all(endings.map(saveOne));
   }
 
-  get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {
-    return this.#database.read('job', id, part === 'whole');
+  async get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {
+    const job = await this.#database.read('job', id, part === 'whole');
+    return job && this.#large.withOutput(job);
   }
 
   watch(id: string): Promise<JobText | null> {
@@ -121,7 +122,7 @@ export class SqliteJobStore implements JobStore {
   }
 
   reports(id: string): Promise<Uint8Array | null> {
-    return this.#reports.read(id);
+    return this.#large.reports(id);
   }
 
   remove(id: string): Promise<void> {
@@ -132,7 +133,7 @@ export class SqliteJobStore implements JobStore {
   #addToJournal(endings: readonly Ending[]): boolean {
     const entries: Entry[] = [];
     for (const { job, text, result } of endings) {
-      if (job.submission.stored !== 'no' || result.reports === null) return false;
+      if (job.submission.stored !== 'no' || result.reports === null || !isEncoded(text)) return false;
       entries.push({ request: encodeRequest(job.submission.request), job: text, reports: result.reports });
     }
     return this.#database.writeAtOnce(entries);

@@ -1,7 +1,8 @@
 // Every query. They run on the store's thread.
 import type { Database, Statement } from 'better-sqlite3';
 import { sequenceOf } from '../../model/ids.ts';
-import { type JobFilter, type JobPage, type JobText, MAX_LISTED_OUTPUT_BYTES } from '../../model/job.ts';
+import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
+import { asListed, MAX_LISTED_OUTPUT_BYTES, type StoredJob } from '../../model/output.ts';
 import { MIB } from '../../model/size.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 import { type KeyRecord, storedTenant, type Tenant } from '../../model/tenant.ts';
@@ -17,23 +18,22 @@ const BY_ID = 'jobs.seq = ? AND id = ?';
 /** Naming the tenants lets a query over all of them use `jobs_by_status`. */
 const ANY_TENANT = 'tenant IN (SELECT id FROM tenants)';
 
-function jobOf(record: JobRecord, maxOutputBytes: number): JobText {
-  const { id, tenant, language, status, detailsJson, outputJson } = rowsOf(record).job;
-  const fits = Buffer.byteLength(outputJson ?? '') <= maxOutputBytes;
-  return { id, tenant, language, status, detailsJson, outputJson: fits ? outputJson : null };
+function jobOf(record: JobRecord, withOutput = true): StoredJob {
+  const { id, tenant, language, status, detailsJson, output } = rowsOf(record).job;
+  return { id, tenant, language, status, detailsJson, output: withOutput ? output : null };
 }
 
 /** Merges two lists that are each in that order. */
-function* newestFirst(rows: Iterable<JobText>, packed: JobRecord[]): Generator<JobText> {
+function* newestFirst(rows: Iterable<StoredJob>, packed: JobRecord[]): Generator<JobText> {
   let taken = 0;
   function* packedAfter(seq: number): Generator<JobText> {
     for (let next = packed[taken]; next !== undefined && next.seq > seq; next = packed[++taken]) {
-      yield jobOf(next, MAX_LISTED_OUTPUT_BYTES);
+      yield asListed(jobOf(next));
     }
   }
   for (const row of rows) {
     yield* packedAfter(sequenceOf(row.id));
-    yield row;
+    yield asListed(row);
   }
   yield* packedAfter(-1);
 }
@@ -63,9 +63,9 @@ export class Reads {
     return Math.max(this.#prepare<{ seq: number }>(sql).get()?.seq ?? 0, packed?.seq ?? 0);
   }
 
-  job(id: string, withOutput: boolean): JobText | null {
-    const select = `SELECT ${JOB}, ${withOutput ? 'output_json' : 'NULL'} AS outputJson FROM jobs`;
-    return this.#byId(select, id, (record) => jobOf(record, withOutput ? Infinity : -1));
+  job(id: string, withOutput: boolean): StoredJob | null {
+    const select = `SELECT ${JOB}, ${withOutput ? 'output_json' : 'NULL'} AS output FROM jobs`;
+    return this.#byId(select, id, (record) => jobOf(record, withOutput));
   }
 
   reports(id: string): { reports: Uint8Array | null; partedBytes: number } | null {
@@ -92,8 +92,8 @@ export class Reads {
     if (status !== null) conditions.push('status = @status');
     if (status !== null && tenant === null) conditions.push(ANY_TENANT);
     const newest = `SELECT seq FROM jobs WHERE ${conditions.join(' AND ')} ORDER BY seq DESC LIMIT @rows`;
-    const output = `iif(octet_length(output_json) <= ${MAX_LISTED_OUTPUT_BYTES}, output_json, NULL) AS outputJson`;
-    const select = this.#prepare<JobText>(
+    const output = `iif(octet_length(output_json) <= ${MAX_LISTED_OUTPUT_BYTES}, output_json, NULL) AS output`;
+    const select = this.#prepare<StoredJob>(
       `SELECT ${JOB}, ${output} FROM jobs WHERE seq IN (${newest}) ORDER BY seq DESC`,
     );
     const before = cursor === null ? Number.MAX_SAFE_INTEGER : sequenceOf(cursor);
@@ -103,14 +103,14 @@ export class Reads {
     for (const job of newestFirst(select.iterate({ before, tenant, status, rows: limit + 1 }), packed)) {
       if (jobs.length === limit || bytes > MAX_PAGE_BYTES) return { jobs, next: jobs.at(-1)?.id ?? null };
       jobs.push(job);
-      bytes += job.detailsJson.length + (job.outputJson?.length ?? 0);
+      bytes += job.detailsJson.length + (job.output?.length ?? 0);
     }
     return { jobs, next: null };
   }
 
   unfinished(): Unfinished[] {
     const jobs = this.#prepare<Unfinished['jobs'][number] & { requestSeq: number }>(
-      `SELECT ${JOB}, NULL AS outputJson, variation_json AS variationJson, request_seq AS requestSeq
+      `SELECT ${JOB}, NULL AS output, variation_json AS variationJson, request_seq AS requestSeq
        FROM jobs INDEXED BY jobs_by_status WHERE ${ANY_TENANT} AND status IN ('queued', 'running') ORDER BY seq`,
     ).all();
     const requestAt = this.#prepare<RequestRow>(

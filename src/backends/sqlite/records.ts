@@ -7,6 +7,7 @@
 // Numbers are little-endian.
 import { sequenceOf } from '../../model/ids.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
+import type { StoredJob } from '../../model/output.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 import { splitLines } from '../../support/lines.ts';
 import type { JobRow, RequestRow } from './rows.ts';
@@ -19,7 +20,7 @@ const MAX_UTF8_BYTES_PER_UNIT = 3;
 /** A job that has ended, and that is the only one of its submission. */
 export interface Entry {
   request: EncodedRequest;
-  job: JobText;
+  job: StoredJob;
   reports: Uint8Array;
 }
 
@@ -32,15 +33,15 @@ export interface JobRecord extends Pick<JobText, 'id' | 'tenant' | 'status'> {
 
 /** No less than what its record takes. */
 export function mostRecordBytes({ request, job, reports }: Entry): number {
-  const units = job.detailsJson.length + (job.outputJson?.length ?? 0) + request.restJson.length;
+  const units = job.detailsJson.length + (job.output?.length ?? 0) + request.restJson.length;
   return SMALL_PARTS_BYTES + MAX_UTF8_BYTES_PER_UNIT * (units + request.source.length) + reports.length;
 }
 
 /** Gives where the record ends. */
 export function writeRecord(bytes: Buffer, start: number, { request, job, reports }: Entry): number {
   const { source, restJson } = request;
-  const { id, tenant, language, status, detailsJson, outputJson } = job;
-  const text = `${id}\n${tenant}\n${language}\n${status}\n${detailsJson}\n${restJson}\n${outputJson ?? ''}`;
+  const { id, tenant, language, status, detailsJson, output } = job;
+  const text = `${id}\n${tenant}\n${language}\n${status}\n${detailsJson}\n${restJson}\n${output ?? ''}`;
   const textBytes = bytes.write(text, start + AT.text);
   const sourceStart = start + AT.text + textBytes;
   let sourceBytes = source.length;
@@ -72,12 +73,12 @@ export function rowsOf({ id, tenant, status, seq, bytes }: JobRecord): { request
   const sourceStart = AT.text + bytes.readUInt32LE(AT.textBytes);
   const reportsStart = sourceStart + bytes.readUInt32LE(AT.sourceBytes);
   const lines = splitLines(bytes.toString('utf8', AT.text, sourceStart), 6);
-  const [, , language = '', , detailsJson = '', restJson = '', outputJson = ''] = lines;
+  const [, , language = '', , detailsJson = '', restJson = '', output = ''] = lines;
   const sourceBytes = bytes.subarray(sourceStart, reportsStart);
   const source = bytes[AT.sourceIsText] === 0 ? new Uint8Array(sourceBytes) : sourceBytes.toString();
   const reports = new Uint8Array(bytes.subarray(reportsStart));
   return {
     request: { seq, lastSeq: seq, source, restJson },
-    job: { id, tenant, language, status, detailsJson, outputJson, requestSeq: seq, variationJson: '{}', reports },
+    job: { id, tenant, language, status, detailsJson, output, requestSeq: seq, variationJson: '{}', reports },
   };
 }

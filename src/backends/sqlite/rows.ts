@@ -1,6 +1,6 @@
 // What crosses to and from the store's thread.
 
-import type { JobText } from '../../model/job.ts';
+import type { StoredJob } from '../../model/output.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 
 /** The request that the jobs from `seq` to `lastSeq` share. */
@@ -9,7 +9,7 @@ export interface RequestRow extends EncodedRequest {
   lastSeq: number;
 }
 
-export interface JobRow extends JobText {
+export interface JobRow extends StoredJob {
   requestSeq: number;
   variationJson: string;
   reports: Uint8Array | null;
@@ -20,5 +20,5 @@ export interface JobRow extends JobText {
 /** A submission with those of its jobs that have not ended, oldest first. */
 export interface Unfinished {
   request: RequestRow;
-  jobs: (JobText & { variationJson: string })[];
+  jobs: (StoredJob & { variationJson: string })[];
 }

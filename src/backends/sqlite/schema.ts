@@ -76,7 +76,10 @@ const PACKS = `
   CREATE INDEX packs_by_tenant ON packs (tenant);
 `;
 
-/** No table changes, but a request may now have files and an environment, which an older Guardzone would run without. */
+/**
+ * No table changes. But a request may now have files and an environment, which an older Guardzone would run without, and a
+ * large output is in report_parts, as `model/output.ts` describes.
+ */
 const FILES = '';
 
 export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FILES];

@@ -2,6 +2,7 @@
 import type { Database, Statement } from 'better-sqlite3';
 import { sequenceOf } from '../../model/ids.ts';
 import { hasEnded } from '../../model/job.ts';
+import { placeOf } from '../../model/output.ts';
 import { KIB } from '../../model/size.ts';
 import type { KeyRecord, Tenant } from '../../model/tenant.ts';
 import { draftPacks, type Ended, Packs } from './packs.ts';
@@ -105,14 +106,14 @@ export class Writes {
     for (const [index, job] of jobs.entries()) {
       const { id, tenant, language, status, requestSeq, detailsJson, variationJson, reports, partedBytes = 0 } = job;
       const seq = sequenceOf(id);
-      const outputJson = job.outputJson ?? '';
-      const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(outputJson);
-      const bytes = textBytes + (reports?.length ?? partedBytes);
+      const output = job.output ?? '';
+      const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(output);
+      const bytes = textBytes + (reports?.length ?? partedBytes) + (placeOf(job)?.[1] ?? 0);
       const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
       const endedMs = hasEnded(status) ? nowMs : null;
       const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes] as const;
       const save = old === undefined ? this.#sql.addJob : this.#sql.replaceJob;
-      save.run(...small, detailsJson, variationJson, outputJson, reports);
+      save.run(...small, detailsJson, variationJson, output, reports);
       this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
     }
   }

@@ -67,8 +67,8 @@ function waitForAll(call: Call, awaited: AwaitedJob[]): Promise<JobText[]> {
   const waitFor = async ({ id, ended }: AwaitedJob): Promise<JobText> => {
     const job = await ended;
     if (job === null) throw noSuchJob(id);
-    const bytes = job.outputJson?.length ?? 0;
-    if (bytes > roomBytes) return { ...job, outputJson: null };
+    const bytes = job.output?.length ?? 0;
+    if (bytes > roomBytes) return { ...job, output: null };
     roomBytes -= bytes;
     return job;
   };

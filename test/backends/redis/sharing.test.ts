@@ -155,7 +155,7 @@ describe.skipIf(noRedis)('nodes', () => {
     const { id } = await node.run(lua('io.write(("x"):rep(2e6))', { limits: { outputBytes: '4MiB' } }));
     const { jobs } = node.service.backend;
     const read = await Promise.all(
-      Array.from({ length: 40 }, async () => (await jobs.get(id, 'whole'))?.outputJson?.length),
+      Array.from({ length: 40 }, async () => (await jobs.get(id, 'whole'))?.output?.length),
     );
     expect(Math.min(...read.map(Number))).toBeGreaterThan(2e6);
     const info = await redis.use((client) => client.info('memory'));

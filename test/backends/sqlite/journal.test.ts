@@ -33,7 +33,7 @@ function entry({
       language: 'lua5.4',
       status: 'ok',
       detailsJson: json,
-      outputJson: `{\n${json.slice(1)}`,
+      output: `{\n${json.slice(1)}`,
     },
     reports: new Uint8Array(reportBytes).fill(7),
   };

@@ -7,7 +7,7 @@ import { Reads } from '../../../src/backends/sqlite/reads.ts';
 import { mostRecordBytes, recordsIn, writeRecord } from '../../../src/backends/sqlite/records.ts';
 import { migrate } from '../../../src/backends/sqlite/schema.ts';
 import { Writes } from '../../../src/backends/sqlite/writes.ts';
-import { MAX_LISTED_OUTPUT_BYTES } from '../../../src/model/job.ts';
+import { MAX_LISTED_OUTPUT_BYTES } from '../../../src/model/output.ts';
 import { completeSettings } from '../../../src/model/tenant.ts';
 
 const TENANTS = ['acme', 'z'.repeat(63)];
@@ -17,10 +17,10 @@ const START_MS = 0x01a0_0000_0000;
 function ended(ms: number, { tenant = 'acme', status = 'ok', outputChars = 10 } = {}): Ended {
   const hex = (START_MS + ms).toString(16).padStart(12, '0');
   const id = `${hex.slice(0, 8)}-${hex.slice(8)}-7000-8000-000000000000`;
-  const outputJson = JSON.stringify({ stdout: 'é'.repeat(outputChars) });
+  const output = JSON.stringify({ stdout: 'é'.repeat(outputChars) });
   const entry = {
     request: { source: ms % 2 ? `return ${ms}` : Uint8Array.of(0xff, ms), restJson: `{"seed":${ms}}` },
-    job: { id, tenant, language: 'lua5.4', status, detailsJson: `{"ms":${ms}}`, outputJson },
+    job: { id, tenant, language: 'lua5.4', status, detailsJson: `{"ms":${ms}}`, output },
     reports: new Uint8Array(900).fill(ms),
   };
   const bytes = Buffer.alloc(mostRecordBytes(entry));
@@ -109,8 +109,8 @@ test('a large job among small ones is kept whole, and a list leaves its output o
   const large = ended(20, { outputChars: MAX_LISTED_OUTPUT_BYTES });
   save([...series(20), large, ...series(20, 21)]);
   const { jobs } = reads.page({ tenant: 'acme', status: null, cursor: null, limit: 100 });
-  expect(jobs.map(({ outputJson }) => outputJson === null)).toEqual(Array.from({ length: 41 }, (_, at) => at === 20));
-  expect(JSON.parse(reads.job(large.record.id, true).outputJson).stdout).toHaveLength(MAX_LISTED_OUTPUT_BYTES);
+  expect(jobs.map(({ output }) => output === null)).toEqual(Array.from({ length: 41 }, (_, at) => at === 20));
+  expect(JSON.parse(reads.job(large.record.id, true).output).stdout).toHaveLength(MAX_LISTED_OUTPUT_BYTES);
 });
 
 test('retention by size removes the oldest, and no more than it must', () => {

@@ -24,7 +24,7 @@ function inMemory(settings: Partial<TenantSettings> = {}) {
   const submit = (count: number, status: JobStatus, source: string | Uint8Array = 'return 1'): JobRow[] => {
     const made = Array.from({ length: count }, () => ids.next());
     const [seq, lastSeq] = [sequenceOf(made[0] as string), sequenceOf(made.at(-1) as string)];
-    const texts = { detailsJson: '{}', variationJson: '{}', outputJson: '{}' };
+    const texts = { detailsJson: '{}', variationJson: '{}', output: '{}' };
     const rows = made.map((id) => ({
       id,
       tenant: 'acme',

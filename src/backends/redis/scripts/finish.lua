@@ -10,7 +10,7 @@ local verdicts, doomed = {}, {}
 if not settings then return { verdicts, doomed } end
 
 local last = args.endings[#args.endings]
--- Only a job that ran alone has reports this large.
+-- Only a job that ran alone has reports or output this large.
 if last and last.parts and call('LLEN', partsKey(lease)) ~= last.parts then return 'parts missing' end
 
 local isHeld = lease and returnLease(lease)
@@ -25,11 +25,12 @@ local function mayEnd(job, ending)
 end
 
 local function tellWatchers(job, ending, details, output)
+  local isSmall = not ending.packedBytes and #details + #output <= args.maxNoticeBytes
   for node in job.watchers:gmatch('%S+') do
     if node ~= args.node then
-      publish(node, { type = 'ended', id = job.id, job = #details + #output <= args.maxNoticeBytes and {
+      publish(node, { type = 'ended', id = job.id, job = isSmall and {
         id = job.id, tenant = tenant, language = job.language, status = ending.status,
-        detailsJson = details, outputJson = output,
+        detailsJson = details, output = output,
       } or nil })
     end
   end
@@ -50,7 +51,7 @@ local function finish(ending, details, output, reports)
   if job.status == 'queued' then countQueued(job, -1) end
   entries[#entries + 1] = job.entry
   call('DEL', jobKey(job.id))
-  local bytes = args.overheadBytes + #details + #output + #reports + (ending.partedBytes or 0)
+  local bytes = args.overheadBytes + #details + #output + #reports + (ending.partedBytes or 0) + (ending.packedBytes or 0)
   storeEnded(ended, job.id, ending.status, bytes, 'language', job.language, 'details', details, 'output', output,
     'request', job.request, 'token', lease or '', ending.partedBytes and 'partedBytes' or 'reports',
     ending.partedBytes or reports)

@@ -38,7 +38,7 @@ local function jobKey(id) return 'guardzone:job:' .. id end
 -- A hash that the jobs of one submission share: source, sourceType, rest, bytes, weightBytes, jobs, queued, and under
 -- each job's id its variation.
 local function requestKey(id) return 'guardzone:request:' .. id end
--- A list: reports that are too large for one command, in parts.
+-- A list: reports, and then output, that are too large for one command, in parts.
 local function partsKey(name) return 'guardzone:parts:' .. name end
 -- A stream; see queue.lua.
 local function queueKey(tenant) return 'guardzone:stream:' .. tenant end
