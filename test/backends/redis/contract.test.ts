@@ -23,7 +23,7 @@ const oneNode: StartService = async (options) => {
 const twoNodes: StartService = async (options) => {
   const runner = await oneNode(options);
   const front = await startService({ ...options, workers: 1, redis: runner.service.options.redis });
-  await withholdWorkers(front);
+  withholdWorkers(front);
   const { close } = front;
   return Object.assign(front, { close: () => close().finally(runner.close) });
 };

@@ -1,5 +1,5 @@
 // Redis servers and nodes for the cluster's tests.
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { RedisServer } from '../../../bench/servers/redis.ts';
 import type { ServiceOptions } from '../../../src/service/options.ts';
 import { type ServiceProcess, spawnService } from '../../helpers/process.ts';
@@ -29,12 +29,11 @@ export function spawnNode(url: string, ...args: string[]): Promise<ServiceProces
 }
 
 /** Keeps a node's workers from it, so that whatever is sent to it runs elsewhere. Gives the way to return them. */
-export async function withholdWorkers({ service }: TestService): Promise<() => void> {
+export function withholdWorkers({ service }: TestService): () => void {
   const { pool } = service.node;
-  const workers = [];
-  while (workers.length < pool.size) workers.push(await until(() => pool.take()));
+  const askFor = vi.spyOn(pool, 'askFor').mockReturnValue(false);
   return () => {
-    for (const worker of workers.splice(0)) pool.put(worker);
+    askFor.mockRestore();
     pool.onIdle();
   };
 }

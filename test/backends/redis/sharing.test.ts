@@ -60,7 +60,7 @@ describe.skipIf(noRedis)('nodes', () => {
   test('share workers by running time: short jobs are not held to the pace of long ones', async () => {
     const node = await nodeForTest(await redisForTest(), { adminKey: ADMIN_KEY });
     const [slow, quick] = [await node.tenant('slow'), await node.tenant('quick')];
-    const giveBack = await withholdWorkers(node);
+    const giveBack = withholdWorkers(node);
     await slow.ok('POST', '/v1/batches?wait=false', spin({ limits: { timeMs: 1000 }, runs: runs(30) }));
     const { jobs } = await quick.ok<Jobs>('POST', '/v1/batches?wait=false', lua('', { runs: runs(20) }));
     giveBack();
@@ -105,13 +105,13 @@ describe.skipIf(noRedis)('nodes', () => {
       nodeForTest(redis, { memoryBudgetBytes: 20 * MIB }),
       nodeForTest(redis, { languages: ['lua5.4', 'lua5.3'] }),
     ]);
-    const giveBack = await withholdWorkers(large);
+    const giveBack = withholdWorkers(large);
     const heavy = await large.submit(lua('', { limits: { memoryBytes: 32 * MIB } }));
     const foreign = await large.submit({ language: 'lua5.3', source: '' });
     giveBack();
     expect(await small.wait(heavy.id)).toMatchObject({ status: 'ok', limits: { memoryBytes: 32 * MIB } });
     expect((await small.wait(foreign.id)).status).toBe('ok');
-    await withholdWorkers(large);
+    withholdWorkers(large);
     const stranded = await large.submit({ language: 'lua5.3', source: '' });
     await large.close();
     expect(await small.wait(stranded.id)).toMatchObject({
@@ -124,7 +124,7 @@ describe.skipIf(noRedis)('nodes', () => {
     const redis = await redisForTest();
     const options = { adminKey: ADMIN_KEY };
     const [front] = await Promise.all([nodeForTest(redis, options), nodeForTest(redis, options)]);
-    await withholdWorkers(front);
+    withholdWorkers(front);
     const tenant = await front.tenant('acme');
     const source = 'io.write(("é"):rep(200000)) local t = {} for i = 1, 40000 do t[i] = {} end\nwhile true do end';
     const { id } = await tenant.start(spin({ source, debug: { dumpBlocks: 1e6 } }));
@@ -239,7 +239,7 @@ describe.skipIf(noRedis)('nodes', () => {
   test('answer those who wait with 202 when the last one stops, and keep their jobs for the next', async () => {
     const redis = await redisForTest();
     const last = await nodeForTest(redis);
-    await withholdWorkers(last);
+    withholdWorkers(last);
     const waiting = last.send<Job>('POST', '/v1/jobs', lua('return 1'));
     await until(async () => (await last.get<Load>('/v1/memory')).queuedJobs === 1);
     await last.close();
