@@ -9,8 +9,8 @@ import type { Command } from './protocol.ts';
 /** Changes whenever the main thread wants attention, which wakes a sleeping script. */
 const BELL = 0;
 const CANCEL = 1;
-/** The length of the command in the mailbox. The main thread sets it, and the worker clears it on taking the command. */
-const MAIL_BYTES = 2;
+/** The length of the command in the slot. The main thread sets it, and the worker clears it on taking the command. */
+const COMMAND_BYTES = 2;
 /** Odd while the figures are being written, so that a reader never mixes two sets. */
 const VERSION = 3;
 /** The main thread wants the job to give way. */
@@ -37,9 +37,9 @@ const PAUSED_SINCE = STEPS + 2;
 const NUMBERS = STEPS + 3;
 
 const NUMBERS_OFFSET = WORDS * Int32Array.BYTES_PER_ELEMENT;
-const MAILBOX_OFFSET = NUMBERS_OFFSET + NUMBERS * Float64Array.BYTES_PER_ELEMENT;
+const SLOT_OFFSET = NUMBERS_OFFSET + NUMBERS * Float64Array.BYTES_PER_ELEMENT;
 /** Several times the longest command, which is every live option at its largest. */
-const MAILBOX_BYTES = 1024;
+const SLOT_BYTES = 1024;
 /** A worker that was killed in the middle of a write never finishes it. */
 const MAX_READ_ATTEMPTS = 1000;
 
@@ -56,13 +56,13 @@ export class ControlBlock {
   readonly buffer: SharedArrayBuffer;
   readonly #words: Int32Array;
   readonly #numbers: Float64Array;
-  readonly #mailbox: Buffer;
+  readonly #slot: Buffer;
 
-  constructor(buffer = new SharedArrayBuffer(MAILBOX_OFFSET + MAILBOX_BYTES)) {
+  constructor(buffer = new SharedArrayBuffer(SLOT_OFFSET + SLOT_BYTES)) {
     this.buffer = buffer;
     this.#words = new Int32Array(buffer, 0, WORDS);
     this.#numbers = new Float64Array(buffer, NUMBERS_OFFSET, NUMBERS);
-    this.#mailbox = Buffer.from(buffer, MAILBOX_OFFSET, MAILBOX_BYTES);
+    this.#slot = Buffer.from(buffer, SLOT_OFFSET, SLOT_BYTES);
   }
 
   // The main thread's side.
@@ -86,14 +86,14 @@ export class ControlBlock {
     return Atomics.load(this.#words, ASLEEP) !== 0;
   }
 
-  /** The mailbox holds one command: send the next only after the reply. */
+  /** The slot holds one command: send the next only after the reply. */
   send(command: Command): void {
-    Atomics.store(this.#words, MAIL_BYTES, this.#mailbox.write(JSON.stringify(command)));
+    Atomics.store(this.#words, COMMAND_BYTES, this.#slot.write(JSON.stringify(command)));
     this.#ring();
   }
 
-  get hasMail(): boolean {
-    return Atomics.load(this.#words, MAIL_BYTES) !== 0;
+  get hasCommand(): boolean {
+    return Atomics.load(this.#words, COMMAND_BYTES) !== 0;
   }
 
   /** The figures of the job's last check-in; zeros before its first. */
@@ -122,10 +122,10 @@ export class ControlBlock {
   }
 
   take(): Command | null {
-    const length = Atomics.load(this.#words, MAIL_BYTES);
+    const length = Atomics.load(this.#words, COMMAND_BYTES);
     if (length === 0) return null;
-    const command: Command = JSON.parse(this.#mailbox.toString('utf8', 0, length));
-    Atomics.store(this.#words, MAIL_BYTES, 0);
+    const command: Command = JSON.parse(this.#slot.toString('utf8', 0, length));
+    Atomics.store(this.#words, COMMAND_BYTES, 0);
     return command;
   }
 
@@ -139,7 +139,7 @@ export class ControlBlock {
   /** Blocks for at most `ms`. The bell is read first, so a ring between the test and the wait is not missed. */
   sleep(ms: number): void {
     const bell = Atomics.load(this.#words, BELL);
-    if (this.cancelled || this.hasMail) return;
+    if (this.cancelled || this.hasCommand) return;
     Atomics.store(this.#words, ASLEEP, 1);
     Atomics.wait(this.#words, BELL, bell, ms);
     Atomics.store(this.#words, ASLEEP, 0);
@@ -152,7 +152,7 @@ export class ControlBlock {
   /** Blocks until the job may go on, or there is something else for it to do. Answers how long that took. */
   waitForTurn(): number {
     const bell = Atomics.load(this.#words, BELL);
-    if (!this.isPaused || this.cancelled || this.hasMail) return 0;
+    if (!this.isPaused || this.cancelled || this.hasCommand) return 0;
     const sinceMs = nowMs();
     this.#publishPause(0, sinceMs);
     Atomics.wait(this.#words, BELL, bell);

@@ -1,6 +1,7 @@
 // Starts the servers that the suites and the soak put under load. Each is a process of its own on a loopback port.
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -37,4 +38,15 @@ export async function launch(
   if (typeof url === 'string') return { url, process: child, stop };
   await stop();
   throw new Error(`The ${name} server exited with ${url} before it listened.`);
+}
+
+/** The most resident memory that it has had. */
+export function peakMiB({ process }: Server): number {
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${process.pid}/status`, 'utf8'))?.[1]) / 1024;
+}
+
+/** Starting up leaves a peak of its own. This lowers it to the present size, and gives that. */
+export function resetPeakMiB(server: Server): number {
+  writeFileSync(`/proc/${server.process.pid}/clear_refs`, '5');
+  return peakMiB(server);
 }

@@ -5,7 +5,7 @@ import { Api } from './client.ts';
 import type { Server } from './launch.ts';
 
 /** V8 goes on optimizing the service for its first five seconds under load. */
-const WARM_UP_SECONDS = 6;
+export const WARM_UP_SECONDS = 6;
 const ROUND_SECONDS = 2;
 const ROUNDS = 5;
 const BATCH_JOBS = 1000;

@@ -7,6 +7,10 @@ export interface Scripts {
   hostile: { source: string; statuses: FinalStatus[]; timeMs?: number; debug?: object }[];
   /** It never ends, and allocates all the while. */
   endless: string;
+  /** It sleeps for a minute, in a language that can. */
+  sleeper: string;
+  /** It writes `n` times 100 kB that JSON must escape, and gives `n`. */
+  flood: string;
   /** It holds `n` MiB, and gives `n`. */
   large: string;
 }
@@ -35,6 +39,7 @@ const LUA: Scripts = {
     { source: 'while true do pcall(function() while true do end end) end', ...BRIEF },
     { source: 'return ("z"):rep(400):match(("z*"):rep(12) .. "!")', ...BRIEF },
     { source: 'local t = {} while true do t[#t + 1] = {} end', statuses: ['memory_limit'] },
+    { source: 'local t = {} for i = 1, 1e9 do t[i] = "k" .. i end', statuses: ['memory_limit'] },
     { source: 'local s = "x" while true do pcall(function() s = s .. s end) end', statuses: ['memory_limit'] },
     { source: 'local function f() return (("k"):gsub(".", f)) end f()', statuses: ['error'] },
     { source: 'while true do print(("x"):rep(1000)) end', statuses: ['output_limit'] },
@@ -43,6 +48,8 @@ const LUA: Scripts = {
     { source: 'memory.poke(memory.ckalloc(8), 8, 0)', statuses: ['heap_corruption'], debug: { rawMemory: true } },
   ],
   endless: 'local t, i = {}, 0 while true do i = i % 1000 + 1 t[i] = {} end',
+  sleeper: 'local ok, core = pcall(require, "system.core") if ok then core.sleep(60) end while true do end',
+  flood: 'local s = ("\\0"):rep(1e5 - 1) .. "\\xff" for i = 1, input do io.write(s) end return input',
   large: 'local t = {} for i = 1, input do t[i] = ("x"):rep(1 << 20) end return #t',
 };
 
@@ -68,6 +75,8 @@ const TCL: Scripts = {
     { source: 'memory poke [memory ckalloc 8] 8 0', statuses: ['heap_corruption'], debug: { rawMemory: true } },
   ],
   endless: 'while 1 {set a([expr {[incr i] % 1000}]) [list $i $i]}',
+  sleeper: 'after 60000',
+  flood: 'for {set i 0} {$i < $input} {incr i} {puts -nonewline [string repeat \\1 100000]}\nset input',
   large: 'for {set i 0} {$i < $input} {incr i} {lappend l [string repeat x 1048576]}\nllength $l',
 };
 

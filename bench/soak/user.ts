@@ -32,7 +32,9 @@ export class User {
   act(): Promise<void> {
     const language = this.#pick(this.#languages);
     const roll = this.#below(100);
-    if (roll < 50) return this.runGood(language);
+    if (roll < 48) return this.runGood(language);
+    if (roll < 49) return this.#flood(language);
+    if (roll < 50) return this.#takeEveryThread(language);
     if (roll < 60) return this.#queueAndFetch(language);
     if (roll < 65) return this.#batch(language);
     if (roll < 70) return this.#crowd(language);
@@ -55,6 +57,28 @@ export class User {
   /** Small jobs from many connections at once, which is when they are bundled. */
   async #crowd(language: string): Promise<void> {
     await Promise.all(Array.from({ length: 24 }, (_, index) => this.runGood(language, {}, index + 1)));
+  }
+
+  async #flood(language: string): Promise<void> {
+    const [input, limits] = [1 + this.#below(20), { ...LIMITS, outputBytes: '16MiB' }];
+    const job = await this.#make('/v1/jobs', { language, source: scriptsFor(language).flood, input, limits });
+    this.#expectResult(job, input);
+    ok(job.status !== 'ok' || job.stdout.length === input * 1e5, `A ${language} job lost some of its output.`);
+  }
+
+  /** With jobs that sleep or compute until their time is up, and so give way to the other tenants'. */
+  async #takeEveryThread(language: string): Promise<void> {
+    const { sleeper, endless } = scriptsFor(language);
+    const runs = Array.from({ length: 16 }, () => ({}));
+    const request = {
+      language,
+      source: this.#pick([sleeper, endless]),
+      runs,
+      limits: { memoryBytes: '2MiB', timeMs: 40 },
+    };
+    const { jobs } = await this.#api.json<{ jobs: Job[] }>('POST', '/v1/batches', request);
+    this.#tally.jobs += runs.length;
+    for (const job of jobs) this.#expectEnd(job, ['time_limit']);
   }
 
   async #queueAndFetch(language: string): Promise<void> {

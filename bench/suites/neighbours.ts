@@ -1,19 +1,29 @@
 // What one tenant's jobs cost another: its delay, its share of the cores, and the process's memory.
 import { setTimeout as delay } from 'node:timers/promises';
 import { Api, type Job } from '../servers/client.ts';
-import { launch } from '../servers/launch.ts';
+import { launch, peakMiB, resetPeakMiB, type Server } from '../servers/launch.ts';
+import { ANSWER, median, perSecond, WARM_UP_SECONDS } from '../servers/load.ts';
 import { percentile } from '../servers/probe.ts';
-import type { Figure } from '../suite.ts';
+import { type Figure, fastestMs } from '../suite.ts';
 
 const ADMIN_KEY = 'the-admin-key-of-the-benchmark';
 const WORKERS = 2;
 const PROMISED_MS = 50;
 const SMALL_JOBS = 400;
 const SHARING_MS = 4000;
+const PROMISED_MIB = 150;
+const COST_ROUNDS = 21;
 
 const lasting = (language: string, source: string): object => ({ language, source, limits: { timeMs: 60_000 } });
 const SPIN = lasting('lua', 'while true do end');
 const SLEEP = lasting('tcl', 'after 60000');
+/** 16 MB of output, which is 117 MB as JSON. */
+const FLOOD = {
+  language: 'lua',
+  source: 'local s = ("\\0"):rep(1e5 - 1) .. "\\xff" for i = 1, 160 do io.write(s) end',
+  limits: { memoryBytes: '1MiB', outputBytes: '16MiB' },
+};
+const SUM = lasting('lua', 'local sum = 0 for i = 1, 1e7 do sum = sum + i % 7 end return sum');
 
 class Tenants {
   readonly #url: string;
@@ -45,9 +55,22 @@ async function queue(api: Api, request: object, count: number): Promise<string[]
   );
 }
 
-async function smallJobsBeside(tenants: Tenants, name: string, load: (api: Api) => Promise<unknown>): Promise<Figure> {
+/** Keeps twice as many such jobs going as there are workers, and reads every answer to its end. */
+async function flood(api: Api, signal: AbortSignal): Promise<void> {
+  const repeat = async (): Promise<void> => {
+    while (!signal.aborted) await api.drain('POST', '/v1/jobs', FLOOD);
+  };
+  await Promise.all(Array.from({ length: 2 * WORKERS }, repeat));
+}
+
+async function smallJobsBeside(
+  tenants: Tenants,
+  name: string,
+  load: (api: Api, signal: AbortSignal) => Promise<unknown>,
+): Promise<Figure> {
   const [hog, other] = [await tenants.add(), await tenants.add()];
-  await load(hog);
+  const done = new AbortController();
+  const loaded = load(hog, done.signal);
   const times: number[] = [];
   for (let count = 0; count < SMALL_JOBS; count++) {
     await delay(5);
@@ -55,6 +78,8 @@ async function smallJobsBeside(tenants: Tenants, name: string, load: (api: Api) 
     await other.json('POST', '/v1/jobs', { language: 'lua', source: 'return 1' });
     times.push(performance.now() - startMs);
   }
+  done.abort();
+  await loaded;
   await tenants.removeAll();
   const ms = percentile(times, 0.99);
   return {
@@ -92,16 +117,64 @@ async function sharing(tenants: Tenants): Promise<Figure> {
   };
 }
 
-export async function measure(): Promise<Figure[]> {
-  const { url, stop } = await launch('guardzone', { workers: WORKERS, languages: ['lua', 'tcl'], adminKey: ADMIN_KEY });
+async function growthByOutput(server: Server): Promise<Figure> {
+  const api = new Api(server.url, ADMIN_KEY);
+  const idleMiB = resetPeakMiB(server);
+  await api.drain('POST', '/v1/jobs', FLOOD);
+  const [job] = (await api.json<{ jobs: Job[] }>('GET', '/v1/jobs')).jobs;
+  if (job?.status !== 'ok') throw new Error(`The job with large output ended as ${job?.status}.`);
+  await api.drain('GET', `/v1/jobs/${job.id}`);
+  const grownMiB = peakMiB(server) - idleMiB;
+  const name = `growth for 16 MB of output, read twice ÷ ${PROMISED_MIB} MiB`;
+  return { name, ratio: grownMiB / PROMISED_MIB, detail: `${grownMiB.toFixed(0)} MiB`, atMost: 1 };
+}
+
+/** With more jobs under way than workers, the cores are watched and shared out. With fewer, none of that runs. */
+async function costOfPausing(): Promise<Figure[]> {
+  const server = await launch('guardzone', { workers: WORKERS, languages: ['lua', 'tcl'] });
+  const api = new Api(server.url);
+  const speeds = async (): Promise<[lone: number, small: number]> => {
+    const { sum } = await fastestMs(2, { sum: () => api.json('POST', '/v1/jobs', SUM) });
+    return [1 / sum, await perSecond(server, ANSWER, 1)];
+  };
   try {
-    const tenants = new Tenants(url);
+    const [lone, small]: [number[], number[]] = [[], []];
+    await perSecond(server, ANSWER, WARM_UP_SECONDS);
+    for (let round = 0; round < COST_ROUNDS; round++) {
+      const alone = await speeds();
+      const sleepers: Job[] = [];
+      while (sleepers.length <= WORKERS) sleepers.push(await api.start(SLEEP));
+      const beside = await speeds();
+      for (const { id } of sleepers) await api.drain('DELETE', `/v1/jobs/${id}`);
+      lone.push(beside[0] / alone[0]);
+      small.push(beside[1] / alone[1]);
+    }
+    const detail = `the median of ${COST_ROUNDS} pairs`;
     return [
+      { name: "a lone job's speed while cores are shared ÷ not", ratio: median(lone), detail, atLeast: 0.97 },
+      { name: 'small jobs a second while cores are shared ÷ not', ratio: median(small), detail, atLeast: 0.97 },
+    ];
+  } finally {
+    await server.stop();
+  }
+}
+
+async function besideOthers(): Promise<Figure[]> {
+  const server = await launch('guardzone', { workers: WORKERS, languages: ['lua', 'tcl'], adminKey: ADMIN_KEY });
+  try {
+    const tenants = new Tenants(server.url);
+    return [
+      await growthByOutput(server),
       await smallJobsBeside(tenants, 'busy loops', (api) => queue(api, SPIN, 20)),
       await smallJobsBeside(tenants, 'sleepers', (api) => queue(api, SLEEP, 20)),
+      await smallJobsBeside(tenants, 'floods of output', flood),
       await sharing(tenants),
     ];
   } finally {
-    await stop();
+    await server.stop();
   }
+}
+
+export async function measure(): Promise<Figure[]> {
+  return [...(await besideOthers()), ...(await costOfPausing())];
 }

@@ -1,8 +1,7 @@
 // A job and one ten times its size, through the whole service. Memory is the growth of the process's peak resident size,
 // which Linux reports.
-import { readFileSync, writeFileSync } from 'node:fs';
 import { Api, type Job } from '../servers/client.ts';
-import { launch, type Server } from '../servers/launch.ts';
+import { launch, peakMiB, resetPeakMiB } from '../servers/launch.ts';
 import { type Figure, fastestMs } from '../suite.ts';
 
 const ROUNDS = 3;
@@ -43,10 +42,6 @@ const KINDS: Record<string, (scripts: Scripts, scale: number) => object> = {
   dump: ({ keep }, scale) => ({ source: keep(100_000 * scale), debug: { dumpBlocks: 100_000 * scale } }),
 };
 
-function peakMiB({ process }: Server): number {
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${process.pid}/status`, 'utf8'))?.[1]) / 1024;
-}
-
 async function compare(name: string, language: string, requestAt: (scale: number) => object): Promise<Figure[]> {
   const server = await launch('guardzone', { workers: 1, languages: [language] });
   try {
@@ -57,9 +52,7 @@ async function compare(name: string, language: string, requestAt: (scale: number
       if (error !== null) throw new Error(`${name} failed: ${error.message}`);
       await api.drain('GET', `/v1/jobs/${id}/memory/active`);
     }
-    // Starting up has left a peak of its own, which this resets to the present size.
-    writeFileSync(`/proc/${server.process.pid}/clear_refs`, '5');
-    const idleMiB = peakMiB(server);
+    const idleMiB = resetPeakMiB(server);
     await run(small);
     const smallMiB = peakMiB(server) - idleMiB;
     await run(large);

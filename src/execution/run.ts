@@ -18,7 +18,7 @@ export class Run {
   readonly facts: JobFacts;
   readonly #control: ControlBlock;
   readonly #startMs = performance.now();
-  /** The first is in the mailbox or being answered. Like commands are merged, so there are never more than six. */
+  /** The first is in the slot or being answered. Like commands are merged, so there are never more than six. */
   #pending: Pending[] = [];
   #cancelled = false;
   /** Once this is set the control block belongs to the next job, and must not be touched. */
@@ -91,7 +91,7 @@ export class Run {
     this.#result = result;
     const [first] = this.#pending;
     if (first === undefined) return;
-    const taken = !this.#control.hasMail;
+    const taken = !this.#control.hasCommand;
     if (taken) this.#noteTaken(first.command);
     for (const { askers } of this.#pending.splice(taken ? 1 : 0)) for (const asker of askers) asker(null);
   }
