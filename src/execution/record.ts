@@ -135,5 +135,5 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
 
 function loweredWarning({ request, limits }: JobFacts): string {
   const change = `from ${request.limits.memoryBytes} to ${limits.memoryBytes}`;
-  return `limits.memoryBytes was lowered ${change}, because the budget was lowered while the job was queued`;
+  return `limits.memoryBytes was lowered ${change}, because the budget, or what this machine can give the language, had become smaller when the job started`;
 }

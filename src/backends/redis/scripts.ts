@@ -18,7 +18,7 @@ export interface ClaimedJob {
 export type Claim =
   | { verdict: 'none' }
   | { verdict: 'doomed'; id: string }
-  | { verdict: 'resize'; bytes: number }
+  | { verdict: 'resize'; bytes: number; language: string }
   | { verdict: 'alone' | 'bundle'; jobs: ClaimedJob[]; more: boolean };
 
 export interface Answers {

@@ -150,7 +150,7 @@ export class SharedQueue implements Sharing {
       maxAttempts: MAX_ATTEMPTS,
       ...this.#offers.abilities,
     });
-    const claim: Claim & { language?: string } = JSON.parse(String(json));
+    const claim: Claim = JSON.parse(String(json));
     if ('jobs' in claim) {
       this.#offers.settle(tenant, offer, claim.more ? offer : undefined);
       return { jobs: readClaimed(claim.jobs, parts), isBundle: claim.verdict === 'bundle' };
