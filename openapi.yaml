@@ -38,6 +38,7 @@ paths:
           description: An id or alias from `GET /v1/languages`, in any letter case.
           schema:
             type: string
+            minLength: 1
         - name: name
           in: query
           description: "The file name in errors, dumps and traces: `main.lua` or `main.tcl`."
@@ -57,6 +58,7 @@ paths:
           schema:
             anyOf:
               - type: string
+                minLength: 1
               - type: array
                 items:
                   type: string
@@ -66,6 +68,7 @@ paths:
           schema:
             anyOf:
               - type: string
+                minLength: 1
               - type: array
                 items:
                   type: string
@@ -74,16 +77,21 @@ paths:
           description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
             `maxJobBytes`.
           schema:
-            type:
-              - number
-              - string
+            anyOf:
+              - type: integer
+                minimum: 0
+                maximum: 9007199254740991
+              - type: string
         - name: timeMs
           in: query
-          description: Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.
+          description: Running time, the queue not counted, in milliseconds or as a time such as "2s". 5,000, up to the tenant's
+            `maxTimeMs`.
           schema:
-            type: integer
-            minimum: 1
-            maximum: 9007199254740991
+            anyOf:
+              - type: integer
+                minimum: 1
+                maximum: 9007199254740991
+              - type: string
       requestBody:
         required: true
         content:
@@ -110,12 +118,32 @@ paths:
       responses:
         "200":
           description: The job, whatever became of the script.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
         "202":
           description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          headers:
+            Location:
+              $ref: "#/components/headers/Location"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -169,6 +197,15 @@ paths:
       responses:
         "200":
           description: A page of jobs.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -202,12 +239,32 @@ paths:
       responses:
         "200":
           description: The job, whatever became of the script.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
         "202":
           description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          headers:
+            Location:
+              $ref: "#/components/headers/Location"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -236,12 +293,30 @@ paths:
       responses:
         "200":
           description: The jobs, in the order of `runs`.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
                 $ref: "#/components/schemas/Batch"
         "202":
           description: With `wait=false`, or if the service shuts down first.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -269,6 +344,15 @@ paths:
       responses:
         "200":
           description: The job.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -290,6 +374,15 @@ paths:
       responses:
         "204":
           description: It is gone.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
         default:
           $ref: "#/components/responses/Problem"
   /v1/jobs/{id}/request:
@@ -308,6 +401,15 @@ paths:
       responses:
         "200":
           description: A request for the same job, with its seed.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -330,6 +432,15 @@ paths:
       responses:
         "200":
           description: The job, now `cancelled`.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -358,6 +469,15 @@ paths:
       responses:
         "200":
           description: The job, with the change in force.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -387,6 +507,15 @@ paths:
       responses:
         "200":
           description: As text, the six lines of `memory info`.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -418,6 +547,19 @@ paths:
       responses:
         "200":
           description: As text, `Guardzone-Truncated` says if blocks were left out. As pprof, a gzipped heap profile.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -463,6 +605,19 @@ paths:
       responses:
         "200":
           description: Oldest first. As text, `next` and `dropped` are in `Guardzone-Next` and `Guardzone-Dropped`.
+          headers:
+            Guardzone-Next:
+              $ref: "#/components/headers/Guardzone-Next"
+            Guardzone-Dropped:
+              $ref: "#/components/headers/Guardzone-Dropped"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -493,6 +648,17 @@ paths:
       responses:
         "200":
           description: As text, in MEMWATCH's format.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -516,6 +682,15 @@ paths:
       responses:
         "200":
           description: At most 500 samples, the peak among them.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -539,6 +714,15 @@ paths:
       responses:
         "200":
           description: The verdict, and how many blocks are live.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -568,6 +752,15 @@ paths:
       responses:
         "200":
           description: Since the service started.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -593,6 +786,15 @@ paths:
       responses:
         "200":
           description: With the service's own budget.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -610,6 +812,15 @@ paths:
       responses:
         "200":
           description: All of them, by id.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -630,7 +841,8 @@ paths:
       tags:
         - Tenants
       summary: Create a tenant, or replace its settings
-      description: A setting that is left out takes its default. Keys and debug options are kept. Takes the admin key.
+      description: A setting that is left out takes its default. Keys are kept, and so are the options that `debug` does not
+        name. Takes the admin key.
       parameters:
         - name: id
           in: path
@@ -646,12 +858,30 @@ paths:
       responses:
         "200":
           description: The settings were replaced.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
                 $ref: "#/components/schemas/Tenant"
         "201":
           description: The tenant was created.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -673,6 +903,15 @@ paths:
       responses:
         "200":
           description: The tenant.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -694,6 +933,15 @@ paths:
       responses:
         "204":
           description: It is gone.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
         default:
           $ref: "#/components/responses/Problem"
   /v1/tenants/{id}/debug:
@@ -718,6 +966,15 @@ paths:
       responses:
         "200":
           description: The tenant.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -740,6 +997,17 @@ paths:
       responses:
         "201":
           description: The key. Only its hash is stored.
+          headers:
+            Cache-Control:
+              $ref: "#/components/headers/Cache-Control"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -775,6 +1043,15 @@ paths:
       responses:
         "200":
           description: Oldest first.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -820,6 +1097,15 @@ paths:
       responses:
         "204":
           description: No later request is taken with it.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
         default:
           $ref: "#/components/responses/Problem"
   /v1/languages:
@@ -832,6 +1118,15 @@ paths:
       responses:
         "200":
           description: Those that are not available too.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -901,6 +1196,15 @@ paths:
       responses:
         "200":
           description: The tenant, and whether it may administer.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -926,6 +1230,15 @@ paths:
       responses:
         "200":
           description: Prometheus's text format.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             text/plain: {}
         default:
@@ -941,6 +1254,15 @@ paths:
       responses:
         "200":
           description: It does.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -960,11 +1282,20 @@ paths:
       tags:
         - Service
       summary: Learn whether new jobs are taken
-      description: 503 while the store cannot be written, no worker can start, or the service is shutting down. Takes no key.
+      description: 503 while the store cannot be written, no worker can start, or the service has been told to stop. Takes no key.
       security: []
       responses:
         "200":
           description: They are.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/json:
               schema:
@@ -989,6 +1320,15 @@ paths:
       responses:
         "200":
           description: OpenAPI 3.1.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
           content:
             application/yaml: {}
         default:
@@ -998,9 +1338,77 @@ components:
     key:
       type: http
       scheme: bearer
+  headers:
+    Allow:
+      description: "With 405: the methods that the path takes."
+      schema:
+        type: string
+    Cache-Control:
+      description: "`no-store`, since the answer holds a secret."
+      schema:
+        type: string
+    Content-Disposition:
+      description: "As pprof: a name for the file."
+      schema:
+        type: string
+    Guardzone-Dropped:
+      description: "As text: `dropped`."
+      schema:
+        type: integer
+    Guardzone-Next:
+      description: "As text: `next`, unless it is null."
+      schema:
+        type: integer
+    Guardzone-Truncated:
+      description: "As text: `truncated`."
+      schema:
+        type: boolean
+    Location:
+      description: The job's path.
+      schema:
+        type: string
+    Retry-After:
+      description: "With 429, and 503 but for `language_unavailable`: seconds to wait."
+      schema:
+        type: integer
+    WWW-Authenticate:
+      description: "With 401: `Bearer`."
+      schema:
+        type: string
+    X-Content-Type-Options:
+      description: "`nosniff`."
+      schema:
+        type: string
+    Access-Control-Allow-Origin:
+      description: For an `Origin` that `--cors-origins` names.
+      schema:
+        type: string
+    Access-Control-Expose-Headers:
+      description: For an `Origin` that `--cors-origins` names.
+      schema:
+        type: string
+    Vary:
+      description: "With `--cors-origins`: `origin`."
+      schema:
+        type: string
   responses:
     Problem:
       description: A refusal. 429 and most 503s come with `Retry-After`.
+      headers:
+        Allow:
+          $ref: "#/components/headers/Allow"
+        Retry-After:
+          $ref: "#/components/headers/Retry-After"
+        WWW-Authenticate:
+          $ref: "#/components/headers/WWW-Authenticate"
+        X-Content-Type-Options:
+          $ref: "#/components/headers/X-Content-Type-Options"
+        Access-Control-Allow-Origin:
+          $ref: "#/components/headers/Access-Control-Allow-Origin"
+        Access-Control-Expose-Headers:
+          $ref: "#/components/headers/Access-Control-Expose-Headers"
+        Vary:
+          $ref: "#/components/headers/Vary"
       content:
         application/problem+json:
           schema:
@@ -1381,14 +1789,19 @@ components:
         memoryBytes:
           description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
             `maxJobBytes`.
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 0
+              maximum: 9007199254740991
+            - type: string
         timeMs:
-          type: integer
-          minimum: 1
-          maximum: 9007199254740991
-          description: Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.
+          description: Running time, the queue not counted, in milliseconds or as a time such as "2s". 5,000, up to the tenant's
+            `maxTimeMs`.
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 9007199254740991
+            - type: string
         steps:
           anyOf:
             - type: integer
@@ -1398,9 +1811,11 @@ components:
           description: "Metering steps: a CPU limit that does not depend on load."
         outputBytes:
           description: stdout, stderr, the result and returned files together. 1 MiB, up to the tenant's `maxOutputBytes`.
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 0
+              maximum: 16777216
+            - type: string
       additionalProperties: false
     Debug:
       type: object
@@ -1645,7 +2060,7 @@ components:
             - type: "null"
           description: Checks every block and the allocator's lists after `start` operations, then every `each`.
       additionalProperties: false
-      description: The options that can change while a job runs. `null` switches one off.
+      description: The options that can change while a job runs. `null` switches a number off.
     Dump:
       type: object
       properties:
@@ -2034,6 +2449,11 @@ components:
         createdAt:
           type: string
           format: date-time
+        warnings:
+          description: Only in the answer to a body that had a name twice.
+          type: array
+          items:
+            type: string
       required:
         - id
         - budgetBytes
@@ -2054,24 +2474,32 @@ components:
       properties:
         budgetBytes:
           description: "What the limits of its running jobs may add up to: 512 MiB."
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 1099511627776
+            - type: string
         maxJobBytes:
           description: "The largest limit of one job: 256 MiB, and never above the budget."
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 469762048
+            - type: string
         maxTimeMs:
-          type: integer
-          minimum: 1
-          maximum: 3600000
           description: "The longest time limit of one job: 60,000."
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 3600000
+            - type: string
         maxOutputBytes:
           description: "The largest output limit of one job: 16 MiB."
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 0
+              maximum: 16777216
+            - type: string
         maxRunning:
           anyOf:
             - type: integer
@@ -2093,19 +2521,38 @@ components:
           description: "How many jobs may wait: 1,000."
         maxQueuedBytes:
           description: "What the requests of waiting jobs may add up to: 128 MiB."
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 4096
+              maximum: 4294967296
+            - type: string
         retentionMs:
-          type: integer
-          minimum: 1000
-          maximum: 315360000000
           description: "How long a job is kept after its end: 7 days."
+          anyOf:
+            - type: integer
+              minimum: 1000
+              maximum: 315360000000
+            - type: string
         retentionBytes:
           description: "What its stored jobs may add up to before the oldest go: 1 GiB."
-          type:
-            - number
-            - string
+          anyOf:
+            - type: integer
+              minimum: 4096
+              maximum: 1099511627776
+            - type: string
+        id:
+          type: string
+          description: Must be the one in the path.
+        debug:
+          $ref: "#/components/schemas/LiveDebug"
+        createdAt:
+          type: string
+          description: Ignored.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Ignored.
       additionalProperties: false
     Problem:
       type: object

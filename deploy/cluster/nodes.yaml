@@ -15,7 +15,8 @@ spec:
       # Otherwise the Service named guardzone sets GUARDZONE_PORT to a tcp:// URL.
       enableServiceLinks: false
       automountServiceAccountToken: false
-      terminationGracePeriodSeconds: 20
+      # The shutdown delay, the 8 seconds that running jobs get, and time to store them.
+      terminationGracePeriodSeconds: 30
       securityContext:
         runAsNonRoot: true
         runAsUser: 1000
@@ -32,6 +33,9 @@ spec:
               value: redis://:$(REDIS_PASSWORD)@guardzone-redis:6379
             - name: GUARDZONE_WORKERS
               value: "2"
+            # A pod that is being removed gets requests until every proxy has heard of it.
+            - name: GUARDZONE_SHUTDOWN_DELAY_MS
+              value: "10000"
             - name: GUARDZONE_ADMIN_KEY
               valueFrom:
                 secretKeyRef: { name: guardzone, key: admin-key }

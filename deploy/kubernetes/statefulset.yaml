@@ -16,7 +16,8 @@ spec:
       # Otherwise the Service named guardzone sets GUARDZONE_PORT to a tcp:// URL.
       enableServiceLinks: false
       automountServiceAccountToken: false
-      terminationGracePeriodSeconds: 20
+      # The shutdown delay, the 8 seconds that running jobs get, and time to store them.
+      terminationGracePeriodSeconds: 30
       securityContext:
         runAsNonRoot: true
         runAsUser: 1000
@@ -30,6 +31,9 @@ spec:
           env:
             - name: GUARDZONE_WORKERS
               value: "2"
+            # A pod that is being removed gets requests until every proxy has heard of it.
+            - name: GUARDZONE_SHUTDOWN_DELAY_MS
+              value: "10000"
             - name: GUARDZONE_ADMIN_KEY
               valueFrom:
                 secretKeyRef: { name: guardzone, key: admin-key }

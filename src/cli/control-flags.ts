@@ -1,5 +1,5 @@
 // The flags of `guardzone status` and `guardzone stop`.
-import { text, wholeNumber } from '../support/option-kinds.ts';
+import { milliseconds, text } from '../support/option-kinds.ts';
 import type { Flags } from './flags.ts';
 
 export const DEFAULT_STOP_TIMEOUT_MS = 60_000;
@@ -18,7 +18,7 @@ export const STOP_FLAGS: Flags<ControlOptions> = {
   timeoutMs: {
     name: 'timeout-ms',
     placeholder: 'N',
-    ...wholeNumber(0, 86_400_000),
+    ...milliseconds(0, 86_400_000),
     help: `How long to wait before giving up (${DEFAULT_STOP_TIMEOUT_MS})`,
   },
 };

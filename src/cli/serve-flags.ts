@@ -44,6 +44,18 @@ export const SERVE_FLAGS: Flags<ServiceOptions> = {
     ...OPTION_KINDS.memoryBudgetBytes,
     help: "What running jobs' limits may add up to (a sixth of the memory)",
   },
+  keepAliveMs: {
+    name: 'keep-alive-ms',
+    placeholder: 'N',
+    ...OPTION_KINDS.keepAliveMs,
+    help: 'How long an idle connection is kept open (72000)',
+  },
+  shutdownDelayMs: {
+    name: 'shutdown-delay-ms',
+    placeholder: 'N',
+    ...OPTION_KINDS.shutdownDelayMs,
+    help: 'How long to serve on after SIGTERM, while /readyz fails (0)',
+  },
   graceMs: {
     name: 'grace-ms',
     placeholder: 'N',
@@ -60,6 +72,13 @@ export const SERVE_FLAGS: Flags<ServiceOptions> = {
     placeholder: 'A,B',
     ...OPTION_KINDS.allowedHosts,
     help: 'More host names to answer to without keys',
+  },
+  corsOrigins: {
+    name: 'cors-origins',
+    placeholder: 'A,B',
+    ...OPTION_KINDS.corsOrigins,
+    repeats: true,
+    help: 'Origins whose pages may call the service (none)',
   },
   logLevel: {
     name: 'log-level',

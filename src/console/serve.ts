@@ -90,7 +90,8 @@ function acceptedEncodings({ headers }: FastifyRequest): string[] {
 }
 
 function sendFile(request: FastifyRequest, reply: FastifyReply, file: StaticFile, caching: string): FastifyReply {
-  reply.headers({ ...securityHeaders(), 'cache-control': caching, etag: file.etag, vary: 'accept-encoding' });
+  const vary = [reply.getHeader('vary') ?? [], 'accept-encoding'].flat().join(', ');
+  reply.headers({ ...securityHeaders(), 'cache-control': caching, etag: file.etag, vary });
   if (request.headers['if-none-match']?.includes(file.etag)) return reply.code(304).send();
   const accepted = acceptedEncodings(request);
   const compressed = file.compressed.find(({ name }) => accepted.includes(name));
@@ -116,7 +117,12 @@ export function addConsole(app: FastifyInstance, { adminKey }: { adminKey: strin
     reply.headers({ ...securityHeaders(nonce), 'cache-control': 'no-store' }).type(HTML_TYPE);
     return consolePage.replace(NONCE_SLOT, nonce).replace(ACCESS_SLOT, adminKey === null ? 'open' : 'keys');
   });
-  app.get('/docs', open, async (request, reply) => sendFile(request, reply, (await site()).referencePage, 'no-cache'));
+  app.get('/docs', open, async (request, reply) => {
+    // The page's links are relative, so that it works under a proxy's prefix. From `/docs/` they would miss.
+    const slashes = /docs(\/*)/i.exec(request.url)?.[1]?.length ?? 0;
+    if (slashes > 0) return reply.redirect(`${'../'.repeat(slashes)}docs`);
+    return sendFile(request, reply, (await site()).referencePage, 'no-cache');
+  });
   app.get<{ Params: { name: string } }>(`/${HASHED_FOLDER}/:name`, open, async (request, reply) => {
     const file = (await site()).hashed.get(request.params.name);
     if (file === undefined) throw new Problem('not_found', `There is no asset ${quote(request.params.name)}.`);

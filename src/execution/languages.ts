@@ -16,9 +16,9 @@ export interface LanguageInfo
 
 type Named = Pick<Language, 'id' | 'aliases'>;
 
-/** By id or alias, in any letter case. */
+/** By id or alias, in any letter case and with any spaces around it. */
 export function findLanguage<Item extends Named>(languages: readonly Item[], name: string): Item | undefined {
-  const wanted = name.toLowerCase();
+  const wanted = name.trim().toLowerCase();
   return languages.find(({ id, aliases }) => id === wanted || aliases.includes(wanted));
 }
 

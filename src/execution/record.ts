@@ -99,6 +99,10 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
   const { status } = standing;
   const build = facts.startedMs === null ? null : buildId();
   let { warnings } = standing;
+  if (request.warnings !== undefined) warnings = [...request.warnings, ...warnings];
+  if (request.warningOnError !== undefined && (status === 'error' || status === 'syntax_error')) {
+    warnings = [request.warningOnError, ...warnings];
+  }
   if (limits.memoryBytes < request.limits.memoryBytes) warnings = [loweredWarning(facts), ...warnings];
   if (build !== null && request.originalBuild !== undefined && request.originalBuild !== build) {
     warnings = [OTHER_BUILD_WARNING, ...warnings];

@@ -44,6 +44,7 @@ function splitAuthority(authority: string): { name: string; port: string } {
 
 export class Gate {
   readonly #tenants: Tenants;
+  readonly #isInvited: (origin: string) => boolean;
   readonly #adminHash: string | null;
   readonly #metricsHash: string | null;
   readonly #allowAnonymous: boolean;
@@ -51,8 +52,11 @@ export class Gate {
   /** Nearly every request has the same `Host` as the one before. */
   #lastGoodHost: string | null = null;
 
-  constructor(tenants: Tenants, { adminKey, metricsKey, allowAnonymous, allowedHosts }: AccessOptions) {
+  /** `isInvited` says whether the operator lets in pages on another origin. */
+  constructor(tenants: Tenants, options: AccessOptions, isInvited: (origin: string) => boolean) {
+    const { adminKey, metricsKey, allowAnonymous, allowedHosts } = options;
     this.#tenants = tenants;
+    this.#isInvited = isInvited;
     this.#adminHash = adminKey === null ? null : hashKey(adminKey);
     this.#metricsHash = metricsKey === null ? null : hashKey(metricsKey);
     this.#allowAnonymous = allowAnonymous;
@@ -102,12 +106,13 @@ export class Gate {
       }
       this.#lastGoodHost = host;
     }
-    if (origin === undefined) return;
+    if (origin === undefined || this.#isInvited(origin)) return;
     const from = splitAuthority(/^https?:\/\/(.*)$/.exec(origin)?.[1] ?? '');
     const to = splitAuthority(host ?? '');
     const sameName = from.name === to.name || (isLoopback(from.name) && isLoopback(to.name));
     if (from.name !== '' && sameName && from.port === to.port) return;
-    throw new Problem('foreign_origin', `A service without keys does not answer pages from Origin ${quote(origin)}.`);
+    const detail = `A service without keys does not answer pages from Origin ${quote(origin)}.`;
+    throw new Problem('foreign_origin', `${detail} Name it in --cors-origins.`);
   }
 
   #isOurs(name: string): boolean {

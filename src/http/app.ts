@@ -11,11 +11,13 @@ import { z } from 'zod';
 import { Problem, quote } from '../model/problem.ts';
 import { validate } from '../model/validate.ts';
 import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './access.ts';
-import { BODY_TYPES, isJson, MAX_BODY_BYTES } from './body.ts';
+import { BODY_TYPES, bytesOf, isJson, MAX_BODY_BYTES } from './body.ts';
 import { BodyReader } from './body-reader.ts';
+import { type Cors, isPreflight } from './cors.ts';
+import { inflate, isCompressed } from './inflate.ts';
 import { closeWithConnection } from './pipelining.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
-import type { Answer, Call, Route, Services } from './route.ts';
+import { type Answer, type Call, METHODS, type Route, type Services } from './route.ts';
 import { ROUTES } from './routes/index.ts';
 import { COUNTED_FROM_BYTES, Transfers } from './transfers.ts';
 
@@ -33,22 +35,30 @@ declare module 'fastify' {
 
 /** A reader that takes nothing of a large answer for this long is cut off. */
 const STALLED_DOWNLOAD_MS = 60_000;
-const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 const noQuery = z.strictObject({});
 
 /** An app with no routes yet. */
-export function createApp(log: FastifyBaseLogger): FastifyInstance {
+export function createApp(log: FastifyBaseLogger, cors: Cors, keepAliveMs: number): FastifyInstance {
   const app = Fastify({
     // Requests are not logged: a job is, once, and a URL may hold a name or a misplaced key.
     logController: new LogController({ disableRequestLogging: true }),
     childLoggerFactory: () => log,
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
+    keepAliveTimeout: keepAliveMs,
     return503OnClosing: false,
-    routerOptions: { maxParamLength: maxHeaderSize },
+    routerOptions: {
+      maxParamLength: maxHeaderSize,
+      caseSensitive: false,
+      ignoreTrailingSlash: true,
+      ignoreDuplicateSlashes: true,
+    },
     clientErrorHandler: answerClientError,
-    frameworkErrors: (error, _request, reply) => sendProblem(reply, new Problem('invalid_request', error.message)),
+    frameworkErrors: (error, request, reply) => {
+      cors.label(request, reply);
+      sendProblem(reply, new Problem('invalid_request', error.message));
+    },
   });
   // Given a logger as an option, fastify times every response, and listens for its end.
   app.log = log;
@@ -98,13 +108,16 @@ function addRoute(
   bodies: BodyReader,
   route: Route,
 ): void {
-  const { backend, node } = services;
+  const { backend, node, isStopping } = services;
   const querySchema = z.compile(route.query ?? noQuery);
   const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
     const { caller } = request;
     const query = validate(querySchema, request.query, 'query');
+    if (route.body !== undefined && isCompressed(request)) {
+      request.body = await inflate(bytesOf(request), transfers, caller.tenant);
+    }
     const params = request.params as Call['params'];
-    const answer = await route.handle({ backend, node, bodies, caller, params, query, request, reply });
+    const answer = await route.handle({ backend, node, isStopping, bodies, caller, params, query, request, reply });
     if (request.raw.socket.writable === false && typeof answer.body === 'string') {
       // Nobody is left to read it.
       reply.hijack();
@@ -128,8 +141,8 @@ function noRoute(app: FastifyInstance, { method, url }: FastifyRequest, reply: F
 }
 
 /** Adds the API. Every route, those added to `app` afterwards too, is closed unless its `config.access` opens it. */
-export function addApi(app: FastifyInstance, services: Services, options: AccessOptions): void {
-  const gate = new Gate(services.backend.tenants, options);
+export function addApi(app: FastifyInstance, services: Services, cors: Cors, options: AccessOptions): void {
+  const gate = new Gate(services.backend.tenants, options, (origin) => cors.allows(origin));
   const transfers = new Transfers();
   const bodies = new BodyReader(transfers, (error) =>
     app.log.error({ err: error }, 'the thread that reads large bodies failed'),
@@ -142,6 +155,8 @@ export function addApi(app: FastifyInstance, services: Services, options: Access
   app.addHook('onRequest', (request, reply, done) => {
     request.caller = NOBODY;
     closeWithConnection(reply.raw);
+    cors.label(request, reply);
+    if (isPreflight(request)) return cors.answerPreflight(request, reply);
     if (request.is404) throw noRoute(app, request, reply);
     const caller = gate.admit(request, request.routeOptions.config.access ?? 'admin');
     if (caller instanceof Promise) {

@@ -10,22 +10,30 @@ import { validate } from '../model/validate.ts';
 import { readJson } from './body.ts';
 import { readForm } from './form.ts';
 
-function refuseFixedOptions(value: unknown): unknown {
-  const fixed = FIXED_OPTION_NAMES.find((name) => Object.hasOwn(Object(value), name));
-  if (fixed === undefined) return value;
+function refuseFixedOptions(json: JsonBody): JsonBody {
+  const fixed = FIXED_OPTION_NAMES.find((name) => Object.hasOwn(Object(json.value), name));
+  if (fixed === undefined) return json;
   const live = Object.keys(liveDebug.shape).join(', ');
   throw new Problem('invalid_request', `${fixed} can only be set in a job's request. The live options are ${live}.`);
 }
 
 const noFields = z.strictObject({});
 
+/** What a schema makes of a body, beside what there is to say about how it was written. */
+function checked<Value>(
+  schema: z.ZodType<Value>,
+  { value, warnings }: JsonBody,
+): { value: Value; warnings?: string[] } {
+  return { value: validate(schema, value, 'body'), warnings };
+}
+
 const CHECKS = {
   job: checkRequest,
   batch: checkBatch,
-  replay: ({ value }: JsonBody) => validate(replayBody, value, 'body'),
-  liveDebug: ({ value }: JsonBody) => validate(liveDebug, refuseFixedOptions(value), 'body'),
-  tenant: ({ value }: JsonBody) => validate(tenantBody, value, 'body'),
-  empty: ({ value }: JsonBody) => validate(noFields, value, 'body'),
+  replay: (json: JsonBody) => checked(replayBody, json),
+  liveDebug: (json: JsonBody) => checked(liveDebug, refuseFixedOptions(json)),
+  tenant: (json: JsonBody) => checked(tenantBody, json),
+  empty: (json: JsonBody) => checked(noFields, json),
 };
 
 export type BodyKind = keyof typeof CHECKS;

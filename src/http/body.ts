@@ -2,12 +2,15 @@
 import { isUtf8 } from 'node:buffer';
 import type { FastifyRequest } from 'fastify';
 import { type JsonBody, scanJson } from '../model/json-scanner.ts';
-import { Problem, quote } from '../model/problem.ts';
+import { Problem } from '../model/problem.ts';
 import { MIB } from '../model/size.ts';
 
 export const MAX_BODY_BYTES = 8 * MIB;
 
 const JSON_TYPE = /^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
+/** Before the brace: white space, a byte order mark, and the zero bytes of UTF-16. */
+const OBJECT_START = /^[\s\0\xbb\xbf\xef\xfe\xff]*\{/;
+const START_BYTES = 1024;
 const NO_BYTES = Buffer.alloc(0);
 
 /** All that a body can be: other types mean one of these. */
@@ -19,12 +22,11 @@ export function isJson(request: FastifyRequest): boolean {
 }
 
 export function bytesOf(request: FastifyRequest): Buffer {
-  const encoding = request.headers['content-encoding'];
-  if (encoding !== undefined && encoding.toLowerCase() !== 'identity') {
-    const detail = `Content-Encoding ${quote(encoding)} is not supported. Send the body as it is.`;
-    throw new Problem('unsupported_media_type', detail);
-  }
   return (request.body as Buffer | undefined) ?? NO_BYTES;
+}
+
+export function beginsAsObject(bytes: Buffer): boolean {
+  return OBJECT_START.test(bytes.toString('latin1', 0, START_BYTES));
 }
 
 /** JSON begins with an ASCII character, so UTF-16 shows in the first two bytes even without a mark. */

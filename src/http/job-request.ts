@@ -2,9 +2,11 @@
 
 import { Problem, quote } from '../model/problem.ts';
 import type { CheckedRequest } from '../model/request.ts';
+import { repeatWarning } from '../model/validate.ts';
 import { parseRaw } from './bodies.ts';
-import { bytesOf, isJson } from './body.ts';
+import { beginsAsObject, bytesOf, isJson } from './body.ts';
 import { isForm } from './form.ts';
+import { warnOfJoinedLines } from './joined-lines.ts';
 import type { Call } from './route.ts';
 import { type JobQuery, rawFields } from './schemas/queries.ts';
 
@@ -14,23 +16,30 @@ function splitVariable(text: string): [string, string] {
   throw new Problem('invalid_request', `The query parameter env must be NAME=VALUE, and not ${quote(text)}.`);
 }
 
-/** The body of `POST /v1/jobs`: JSON, a form, or under any other type the script itself. */
-export function readScriptBody({ bodies, request, query }: Call<JobQuery>): CheckedRequest | Promise<CheckedRequest> {
-  if (isJson(request)) {
-    const misplaced = Object.keys(query).find((name) => Object.hasOwn(rawFields, name));
-    if (misplaced !== undefined) {
-      const advice = 'Put it in the JSON, or send the script itself under another Content-Type.';
-      const detail = `The query parameter ${misplaced} goes only with a raw body or a form. ${advice}`;
-      throw new Problem('invalid_request', detail);
-    }
-    return bodies.read('job', request);
-  }
+/** A script or a form, with its options in the query. */
+async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<CheckedRequest> {
   const { wait: _, memory: memoryBytes, timeMs, env, ...named } = query;
   if (named.language === undefined) {
-    const advice = 'If the body is a JSON request, send "Content-Type: application/json".';
-    const detail = `The query parameter language is required with a raw body or a form. ${advice}`;
+    const detail = 'The query parameter language is required, unless the body is a JSON request and begins with "{".';
     throw new Problem('invalid_request', detail);
   }
-  const fields = { ...named, limits: { memoryBytes, timeMs }, env: env && Object.fromEntries(env.map(splitVariable)) };
-  return isForm(request.declaredType) ? bodies.readForm(request, fields) : parseRaw(bytesOf(request), fields);
+  const variables = env?.map(splitVariable);
+  const fields = { ...named, limits: { memoryBytes, timeMs }, env: variables && Object.fromEntries(variables) };
+  const isRaw = !isForm(request.declaredType);
+  const checked = isRaw ? parseRaw(bytesOf(request), fields) : await bodies.readForm(request, fields);
+  const repeated = variables?.filter(([name], index) => variables.findIndex(([other]) => other === name) < index) ?? [];
+  if (repeated.length > 0) checked.warnings = [repeatWarning(repeated.map(([name]) => ['env', name]))];
+  if (isRaw) warnOfJoinedLines(checked, bytesOf(request), request.declaredType);
+  return checked;
+}
+
+/** The body is JSON if its type says so, or if it looks it and the query names no language: `curl -d` calls all a form. */
+export function readScriptBody(call: Call<JobQuery>): CheckedRequest | Promise<CheckedRequest> {
+  const { bodies, request, query } = call;
+  if (!isJson(request) && (query.language !== undefined || !beginsAsObject(bytesOf(request)))) return readUpload(call);
+  const misplaced = Object.keys(query).find((name) => Object.hasOwn(rawFields, name));
+  if (misplaced === undefined) return bodies.read('job', request);
+  const advice = 'Put it in the JSON, or send the script itself, with language, under another Content-Type.';
+  const detail = `The query parameter ${misplaced} goes only with a raw body or a form. ${advice}`;
+  throw new Problem('invalid_request', detail);
 }

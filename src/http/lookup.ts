@@ -18,7 +18,8 @@ export function jobEnded({ id }: JobText): Problem {
 }
 
 export async function findJob({ backend, caller, params }: Call, part: 'whole' | 'without output'): Promise<JobText> {
-  const job = JOB_ID.test(params.id) ? await backend.jobs.get(params.id, part) : null;
+  const id = params.id.trim().toLowerCase();
+  const job = JOB_ID.test(id) ? await backend.jobs.get(id, part) : null;
   if (job === null || !(caller.admin || job.tenant === caller.tenant)) throw noSuchJob(params.id);
   return job;
 }

@@ -1,8 +1,10 @@
 // Writes the OpenAPI description from the route table and its zod schemas.
 import { stringify } from 'yaml';
 import { z } from 'zod';
+import { type HeaderName, RESPONSE_HEADERS } from '../model/headers.ts';
 import { VERSION } from '../support/version.ts';
 import type { Access } from './access.ts';
+import { CORS_HEADERS } from './cors.ts';
 import type { ResponseDescription, Route } from './route.ts';
 import { ROUTES } from './routes/index.ts';
 import { problem } from './schemas/responses.ts';
@@ -42,10 +44,20 @@ class Components {
   }
 }
 
-function describeResponse({ description, json, types = [] }: ResponseDescription, components: Components): Json {
+function describeHeaders(own: readonly HeaderName[]): Json {
+  const names = [...own, 'X-Content-Type-Options', ...Object.keys(CORS_HEADERS)];
+  return Object.fromEntries(names.map((name) => [name, { $ref: `#/components/headers/${name}` }]));
+}
+
+function describeResponse(response: ResponseDescription, components: Components): Json {
+  const { description, json, types = [], headers = [] } = response;
   const content: Json = json === undefined ? {} : { 'application/json': { schema: components.convert(json) } };
   for (const type of types) content[type] = {};
-  return Object.keys(content).length === 0 ? { description } : { description, content };
+  return {
+    description,
+    headers: describeHeaders(headers),
+    content: Object.keys(content).length > 0 ? content : undefined,
+  };
 }
 
 function describeBody({ json, optional = false, form, raw }: NonNullable<Route['body']>, components: Components): Json {
@@ -88,8 +100,13 @@ export function openApiYaml(): string {
   }
   const refusal = {
     description: 'A refusal. 429 and most 503s come with `Retry-After`.',
+    headers: describeHeaders(['Allow', 'Retry-After', 'WWW-Authenticate']),
     content: { 'application/problem+json': { schema: components.convert(problem) } },
   };
+  const headers = Object.entries({ ...RESPONSE_HEADERS, ...CORS_HEADERS }).map(([name, { type, description }]) => [
+    name,
+    { description, schema: { type } },
+  ]);
   const document = {
     openapi: '3.1.0',
     info: {
@@ -105,6 +122,7 @@ export function openApiYaml(): string {
     paths,
     components: {
       securitySchemes: { key: { type: 'http', scheme: 'bearer' } },
+      headers: Object.fromEntries(headers),
       responses: { Problem: refusal },
       schemas: components.schemas,
     },

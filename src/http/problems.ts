@@ -33,7 +33,7 @@ export function sendProblem(reply: FastifyReply, problem: Problem): void {
   // Fastify would close at once, and a caller that is still sending would then see a reset and not this answer. Node
   // throws the rest of the body away instead, for at most the request timeout.
   if (status === 413) reply.removeHeader('connection');
-  reply.code(status).type(PROBLEM_TYPE).send(problemJson(problem));
+  reply.code(status).header('x-content-type-options', 'nosniff').type(PROBLEM_TYPE).send(problemJson(problem));
 }
 
 function parserProblem(code: string | undefined): Problem {

@@ -3,9 +3,12 @@ import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { Node } from '../execution/node.ts';
+import type { HeaderName, HeaderValues } from '../model/headers.ts';
 import type { Backend } from '../scheduling/backend.ts';
 import type { Access, Caller } from './access.ts';
 import type { BodyReader } from './body-reader.ts';
+
+export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
@@ -13,6 +16,8 @@ export const TEXT_TYPE = 'text/plain; charset=utf-8';
 export interface Services {
   backend: Backend;
   node: Pick<Node, 'languages' | 'metrics' | 'memoryTotals' | 'pool' | 'memoryBudgetBytes'>;
+  /** Whether the service has been told to stop. It may still take jobs for a while. */
+  isStopping(): boolean;
 }
 
 export interface Call<Query = unknown> extends Services {
@@ -28,7 +33,7 @@ export interface Call<Query = unknown> extends Services {
 export interface Answer {
   status?: number;
   type?: string;
-  headers?: Record<string, string | number>;
+  headers?: HeaderValues;
   body?: string | Readable;
   /** What a streamed body keeps in memory until it has been read. */
   heldBytes?: number;
@@ -41,10 +46,12 @@ export interface ResponseDescription {
   json?: z.ZodType;
   /** Other media types it can have. */
   types?: string[];
+  /** Those that it can have, beside the ones that every answer can. */
+  headers?: HeaderName[];
 }
 
 export interface Route<Query = unknown> {
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  method: (typeof METHODS)[number];
   /** With parameters as fastify writes them: `/v1/jobs/:id`. */
   path: string;
   access: Access;

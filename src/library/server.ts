@@ -16,11 +16,14 @@ export interface ServerOptions {
   workers?: number;
   languages?: readonly string[];
   memoryBudgetBytes?: number;
+  keepAliveMs?: number;
+  shutdownDelayMs?: number;
   graceMs?: number;
   adminKey?: string;
   metricsKey?: string;
   allowAnonymous?: boolean;
   allowedHosts?: readonly string[];
+  corsOrigins?: readonly string[];
   logLevel?: 'debug' | 'info' | 'warn' | 'error' | 'silent';
   /** Where the JSON log goes: standard output. */
   logStream?: Writable;
@@ -31,7 +34,7 @@ export interface Server {
   readonly app: FastifyInstance;
   /** Resolves with the URL. */
   listen(): Promise<string>;
-  /** Stops intake, gives running jobs `graceMs` to end, keeps the others, and frees everything. */
+  /** After `shutdownDelayMs`, stops intake, gives running jobs `graceMs` to end, keeps the others, and frees everything. */
   close(): Promise<void>;
 }
 

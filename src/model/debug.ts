@@ -32,10 +32,10 @@ const fixedOptions = {
 
 export const debugOptions = z.strictObject({ ...liveOptions, ...fixedOptions }) satisfies z.ZodType<DebugOptions>;
 
-export const liveDebug = z
-  .strictObject(liveOptions)
-  .partial()
-  .meta({ id: 'LiveDebug', description: 'The options that can change while a job runs. `null` switches one off.' });
+export const liveDebug = z.strictObject(liveOptions).partial().meta({
+  id: 'LiveDebug',
+  description: 'The options that can change while a job runs. `null` switches a number off.',
+});
 
 export const FIXED_OPTION_NAMES = Object.keys(fixedOptions);
 

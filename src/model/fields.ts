@@ -1,20 +1,26 @@
 // The kinds of field that several schemas share.
 import { z } from 'zod';
+import { parseDuration } from './duration.ts';
 import { oneLine } from './files.ts';
 import { parseSize } from './size.ts';
 
 const MAX_NAME_CHARS = 255;
 const SIZE_HINT = 'must be a number of bytes, or a size such as "4MiB"';
+const DURATION_HINT = 'must be a number of milliseconds, or a time such as "2s"';
 
-export const size = (minBytes: number, maxBytes: number) =>
+/** A whole number, or text that has a unit. */
+const quantity = (parse: (text: string) => number | null, hint: string) => (min: number, max: number) =>
   z
-    .union([z.number(), z.string()], SIZE_HINT)
+    .union([z.number().meta({ type: 'integer', minimum: min, maximum: max }), z.string()], hint)
     .transform((given, context) => {
-      const bytes = typeof given === 'number' ? given : parseSize(given);
-      if (bytes === null) context.issues.push({ code: 'custom', message: SIZE_HINT, input: given });
-      return bytes ?? z.NEVER;
+      const amount = typeof given === 'number' ? given : parse(given);
+      if (amount === null) context.issues.push({ code: 'custom', message: hint, input: given });
+      return amount ?? z.NEVER;
     })
-    .pipe(z.int().min(minBytes).max(maxBytes));
+    .pipe(z.int().min(min).max(max));
+
+export const size = quantity(parseSize, SIZE_HINT);
+export const duration = quantity(parseDuration, DURATION_HINT);
 
 export const fileName = oneLine.max(MAX_NAME_CHARS);
 
@@ -33,13 +39,14 @@ export const sourceLine = { file: z.string(), line: count.describe('0 is work ou
 export const wholeNumberText = (min: number, max: number) =>
   z
     .string()
+    .trim()
     .regex(/^-?\d{1,16}$/, 'must be a whole number')
     .transform(Number)
     .pipe(z.int().min(min).max(max));
 
 export const flagText = z.enum(['true', 'false']).transform((text) => text === 'true');
 
-/** A parameter that may be given several times. */
+/** A parameter that may be given several times. Those that are empty are left out. */
 export const repeatedText = z
-  .union([z.string(), z.array(z.string())])
-  .transform((given) => (typeof given === 'string' ? [given] : given));
+  .union([z.string().min(1), z.array(z.string())])
+  .transform((given) => [given].flat().filter((text) => text !== ''));

@@ -4,6 +4,7 @@
 // 8 MiB of empty arrays that the service would only write out again.
 import { MAX_INPUT_DEPTH } from '../../sandboxes/types.ts';
 import { Problem, quote } from './problem.ts';
+import { repeatWarning } from './validate.ts';
 
 /** Outside inputs. The largest valid request, a full batch with arguments, may come close to the first. */
 export const MAX_VALUES = 100_000;
@@ -14,6 +15,8 @@ export interface JsonBody {
   /** The document, with each `input` replaced by its index in `inputs`. */
   value: unknown;
   inputs: string[];
+  /** Left out if there are none. */
+  warnings?: string[];
 }
 
 /** Where a value stands. Only the body and the items of its `runs` can have an `input`. */
@@ -28,6 +31,8 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
 
 class Scanner {
   readonly inputs: string[] = [];
+  /** The paths of names that an object has had before. Each container adds its step on the way out. */
+  readonly repeated: PropertyKey[][] = [];
   readonly #text: string;
   #at = 0;
   #values = 0;
@@ -87,22 +92,31 @@ class Scanner {
     const itemPlace = place === 'input' ? 'input' : place === 'runs' ? 'run' : 'other';
     this.#at++;
     if (this.#accept(close)) return;
+    const names = isObject && place !== 'input' ? new Set<string>() : null;
+    let index = 0;
     do {
-      if (isObject) this.#member(place, depth);
+      const known = this.repeated.length;
+      let step: PropertyKey = index++;
+      if (isObject) step = this.#member(place, depth, names);
       else this.#value(itemPlace, depth);
+      for (let at = known; at < this.repeated.length; at++) this.repeated[at]?.unshift(step);
     } while (this.#accept(COMMA));
     if (!this.#accept(close)) this.#fail(`"," or "${String.fromCharCode(close)}"`);
   }
 
-  #member(place: Place, depth: number): void {
+  /** Gives its name, and adds that to `names`. Inside an input there are neither. */
+  #member(place: Place, depth: number, names: Set<string> | null): string {
     if (this.#peek() !== QUOTE) this.#fail('a name in double quotes');
     const start = this.#at;
     this.#string();
     const name = place === 'input' ? '' : this.#nameFrom(start);
+    if (names?.has(name)) this.repeated.push([]);
+    names?.add(name);
     if (!this.#accept(COLON)) this.#fail('":"');
     if (place === 'input') this.#value('input', depth);
     else if (name === 'input' && (place === 'body' || place === 'run')) this.#input();
     else this.#value(name === 'runs' && place === 'body' ? 'runs' : 'other', depth);
+    return name;
   }
 
   #nameFrom(start: number): string {
@@ -148,5 +162,6 @@ class Scanner {
 
 export function scanJson(text: string): JsonBody {
   const scanner = new Scanner(text);
-  return { value: JSON.parse(scanner.scan()), inputs: scanner.inputs };
+  const body = { value: JSON.parse(scanner.scan()), inputs: scanner.inputs };
+  return scanner.repeated.length === 0 ? body : { ...body, warnings: [repeatWarning(scanner.repeated)] };
 }

@@ -1,7 +1,7 @@
 // A job's limits: as a request asks for them, and as they are in force.
 import { z } from 'zod';
 import type { Limits } from '../../sandboxes/types.ts';
-import { count, size } from './fields.ts';
+import { count, duration, size } from './fields.ts';
 import { Problem } from './problem.ts';
 import { formatSize, MIB } from './size.ts';
 import { MAX_OUTPUT_BYTES, type Tenant } from './tenant.ts';
@@ -11,12 +11,14 @@ export const DEFAULT_LIMITS: Readonly<Limits> = { memoryBytes: 16 * MIB, timeMs:
 export const memoryBytes = size(0, Number.MAX_SAFE_INTEGER).describe(
   'The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant\'s `maxJobBytes`.',
 );
-export const TIME_DESCRIPTION = "Running time, the queue not counted. 5,000, up to the tenant's `maxTimeMs`.";
+export const timeMs = duration(1, Number.MAX_SAFE_INTEGER).describe(
+  'Running time, the queue not counted, in milliseconds or as a time such as "2s". 5,000, up to the tenant\'s `maxTimeMs`.',
+);
 
 export const limits = z
   .strictObject({
     memoryBytes,
-    timeMs: z.int().min(1).describe(TIME_DESCRIPTION),
+    timeMs,
     steps: z.int().min(1).nullable().describe('Metering steps: a CPU limit that does not depend on load.'),
     outputBytes: size(0, MAX_OUTPUT_BYTES).describe(
       "stdout, stderr, the result and returned files together. 1 MiB, up to the tenant's `maxOutputBytes`.",

@@ -77,6 +77,10 @@ interface Completed {
   debug: z.infer<typeof debug>;
   /** For a replay: the build that ran the original, or null if that is not known. */
   originalBuild?: string | null;
+  /** About how it was sent. Each of its jobs has them. */
+  warnings?: string[];
+  /** Only a job whose script fails has this one. */
+  warningOnError?: string;
 }
 
 /** A request that has been checked and completed: all that is needed to run it again. All but `source` is JSON. */
@@ -102,7 +106,7 @@ function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: Run, inp
   return run;
 }
 
-function checkFields(body: JobBody, inputs: string[]): CheckedRequest {
+function checkFields(body: JobBody, { inputs, warnings }: JsonBody): CheckedRequest {
   const { sourceBase64, ...fields } = checkRun(body, inputs);
   const given = (['source', 'sourceBase64', 'main'] as const).filter((name) => body[name] !== undefined);
   if (given.length === 0) throw invalid('source or sourceBase64 is required, or main with files.');
@@ -110,6 +114,7 @@ function checkFields(body: JobBody, inputs: string[]): CheckedRequest {
   // A `Buffer` may be a window on a shared pool, all of which would be copied to the worker.
   const source = sourceBase64 === undefined ? (body.source ?? '') : new Uint8Array(Buffer.from(sourceBase64, 'base64'));
   const request: CheckedRequest = Object.assign(fields, { source });
+  if (warnings !== undefined) request.warnings = warnings;
   if (body.files !== undefined) request.files = checkTree(body.files);
   if (body.main === undefined) return request;
 
@@ -122,17 +127,18 @@ function checkFields(body: JobBody, inputs: string[]): CheckedRequest {
 /** The one body that comes thousands of times a second. */
 const compiledJobBody = z.compile(jobBody);
 
-export function checkRequest({ value, inputs }: JsonBody): CheckedRequest {
-  return checkFields(validate(compiledJobBody, value, 'body'), inputs);
+export function checkRequest(json: JsonBody): CheckedRequest {
+  return checkFields(validate(compiledJobBody, json.value, 'body'), json);
 }
 
-export function checkBatch({ value, inputs }: JsonBody): { request: CheckedRequest; runs: Variation[] } {
-  const { runs, ...fields } = validate(batchBody, value, 'body');
-  return { request: checkFields(fields, inputs), runs: runs.map((run) => checkRun(run, inputs)) };
+export function checkBatch(json: JsonBody): { request: CheckedRequest; runs: Variation[] } {
+  const { runs, ...fields } = validate(batchBody, json.value, 'body');
+  return { request: checkFields(fields, json), runs: runs.map((run) => checkRun(run, json.inputs)) };
 }
 
 /** A body for `POST /v1/jobs` that asks for the same job. */
-export function jobRequestJson({ inputJson, originalBuild: _, ...request }: JobRequest): string {
+export function jobRequestJson(stored: JobRequest): string {
+  const { inputJson, originalBuild: _, warnings: __, warningOnError: ___, ...request } = stored;
   const { source, stdin = '', args = [], modules = [], files, env, main } = request;
   const script = source instanceof Uint8Array ? compactContentsOf(source) : source;
   const text = JSON.stringify({

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { type LiveOptions, MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
 import { liveDebug } from './debug.ts';
-import { count, size, time } from './fields.ts';
+import { count, duration, size, time } from './fields.ts';
 import { Problem, quote } from './problem.ts';
 import { GIB, KIB, MIB, TIB } from './size.ts';
 
@@ -21,7 +21,7 @@ const MAX_RETENTION_MS = 3650 * DAY_MS;
 const settingFields = {
   budgetBytes: size(1, TIB).describe('What the limits of its running jobs may add up to: 512 MiB.'),
   maxJobBytes: size(1, MAX_LIMIT_BYTES).describe('The largest limit of one job: 256 MiB, and never above the budget.'),
-  maxTimeMs: z.int().min(1).max(MAX_TIME_MS).describe('The longest time limit of one job: 60,000.'),
+  maxTimeMs: duration(1, MAX_TIME_MS).describe('The longest time limit of one job: 60,000.'),
   maxOutputBytes: size(0, MAX_OUTPUT_BYTES).describe('The largest output limit of one job: 16 MiB.'),
   maxRunning: z
     .int()
@@ -37,13 +37,23 @@ const settingFields = {
     .describe("Its new jobs, with a second's burst: any."),
   maxQueued: z.int().min(0).max(MAX_QUEUED).describe('How many jobs may wait: 1,000.'),
   maxQueuedBytes: size(4 * KIB, 4 * GIB).describe('What the requests of waiting jobs may add up to: 128 MiB.'),
-  retentionMs: z.int().min(1000).max(MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
+  retentionMs: duration(1000, MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
   retentionBytes: size(4 * KIB, TIB).describe('What its stored jobs may add up to before the oldest go: 1 GiB.'),
 };
 
-export const tenantBody = z.strictObject(settingFields).partial().meta({ id: 'TenantSettings' });
+/** It takes all that a tenant is answered as, so that one can be read, changed and put back. */
+export const tenantBody = z
+  .strictObject({
+    ...settingFields,
+    id: z.string().describe('Must be the one in the path.'),
+    debug: liveDebug,
+    createdAt: z.string().describe('Ignored.'),
+    warnings: z.array(z.string()).describe('Ignored.'),
+  })
+  .partial()
+  .meta({ id: 'TenantSettings' });
 
-export type TenantSettings = Required<z.infer<typeof tenantBody>>;
+export type TenantSettings = Required<Pick<z.infer<typeof tenantBody>, keyof typeof settingFields>>;
 
 export const DEFAULT_SETTINGS: Readonly<TenantSettings> = {
   budgetBytes: 512 * MIB,
@@ -75,6 +85,7 @@ export const tenant = z
     maxJobsPerSecond: count.nullable(),
     debug: liveDebug,
     createdAt: time,
+    warnings: z.array(z.string()).optional().describe('Only in the answer to a body that had a name twice.'),
   })
   .meta({ id: 'Tenant' });
 

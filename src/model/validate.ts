@@ -1,6 +1,7 @@
-// Turns a schema's complaint into a problem that names the field and the bound.
+// Holds a caller's value to a schema, and turns a complaint into a problem that names the field and the bound.
 import type { z } from 'zod';
 import { Problem, quote } from './problem.ts';
+import { type Part, respell } from './spelling.ts';
 
 const MAX_NAMED_FIELDS = 5;
 
@@ -45,7 +46,7 @@ function complaint(issue: z.core.$ZodRawIssue): string {
   }
 }
 
-function refusal(issues: z.core.$ZodIssue[], part: 'body' | 'query' | 'path'): Problem {
+function refusal(issues: z.core.$ZodIssue[], value: unknown, part: Part): Problem {
   // A misspelt field often explains a missing one, so it is named first.
   const unknown = issues.find((issue) => issue.code === 'unrecognized_keys');
   if (unknown !== undefined) {
@@ -55,16 +56,28 @@ function refusal(issues: z.core.$ZodIssue[], part: 'body' | 'query' | 'path'): P
   }
   const sentences = issues.slice(0, MAX_NAMED_FIELDS).map(({ path, message }) => {
     const subject = path.length === 0 ? `The ${part}` : pathText(path);
-    return `${part === 'query' ? 'The query parameter ' : ''}${subject} ${message}.`;
+    if (part !== 'query') return `${subject} ${message}.`;
+    const isRepeated = Array.isArray(Object(value)[subject]);
+    return `The query parameter ${subject} ${isRepeated ? 'may be given only once' : message}.`;
   });
   return new Problem('invalid_request', sentences.join(' '));
 }
 
 const CONTEXT = { error: complaint };
 
-export function validate<Value>(schema: z.ZodType<Value>, value: unknown, part: 'body' | 'query' | 'path'): Value {
-  // Given a context, zod takes several times as long, so only what is refused is parsed with one.
+export function validate<Value>(schema: z.ZodType<Value>, value: unknown, part: Part): Value {
+  // Given a context, zod takes several times as long. So only what it refuses is spelt anew, and parsed with one.
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  throw refusal(schema.safeParse(value, CONTEXT).error?.issues ?? [], part);
+  const second = schema.safeParse(respell(schema, value, part), CONTEXT);
+  if (second.success) return second.data;
+  throw refusal(second.error.issues, value, part);
+}
+
+/** `paths` has a name for each time that it was given again. */
+export function repeatWarning(paths: readonly (readonly PropertyKey[])[]): string {
+  const names = [...new Set(paths.map(pathText))];
+  const more = names.length > MAX_NAMED_FIELDS ? ` and ${names.length - MAX_NAMED_FIELDS} more` : '';
+  const subject = `${names.slice(0, MAX_NAMED_FIELDS).join(', ')}${more} ${names.length > 1 ? 'were' : 'was'}`;
+  return `${subject} given more than once, and only the last value counts`;
 }

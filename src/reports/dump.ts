@@ -25,6 +25,7 @@ export const dumpReport = report({
   description: 'Of a running job as it is now, and of any other where its script ended.',
   answer: 'As text, `Guardzone-Truncated` says if blocks were left out. As pprof, a gzipped heap profile.',
   json: dump,
+  headers: ['Guardzone-Truncated', 'Content-Disposition'],
   part: 'dump',
   read: (reports) => reports.dump,
   whyMissing: () => "The job's heap could not be dumped.",

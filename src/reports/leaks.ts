@@ -27,6 +27,7 @@ export const leaksReport = report({
   description: 'For a job that ran with `debug.leaks`. 409 until it has ended.',
   answer: "As text, in MEMWATCH's format.",
   json: leaks,
+  headers: ['Guardzone-Truncated'],
   part: 'dump',
   check(job) {
     if (!detailsOf(job).debug.leaks) {

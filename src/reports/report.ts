@@ -4,13 +4,14 @@ import { z } from 'zod';
 import type { Reports } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart } from '../../workers/protocol.ts';
 import { count, sourceLine } from '../model/fields.ts';
+import type { HeaderName, HeaderValues } from '../model/headers.ts';
 import type { JobText } from '../model/job.ts';
 
 /** A report in another format than JSON. */
 export interface Rendering {
   body: Readable;
   /** For the fields that the format has no room for. */
-  headers?: Record<string, string | number>;
+  headers?: HeaderValues;
 }
 
 export interface Report<Json = unknown, Data = unknown, Query = object> {
@@ -22,6 +23,8 @@ export interface Report<Json = unknown, Data = unknown, Query = object> {
   /** Describes the answer. */
   answer: string;
   json: z.ZodType<Json>;
+  /** Those that its renderings have. */
+  headers?: HeaderName[];
   /** Its parameters, beside `format`. All are optional. */
   query?: z.ZodType<Query> & Pick<z.ZodObject, 'shape'>;
   /** What a running job is asked for. */

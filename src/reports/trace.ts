@@ -27,6 +27,7 @@ export const traceReport = report({
   summary: 'Read the trace of allocations and frees',
   answer: 'Oldest first. As text, `next` and `dropped` are in `Guardzone-Next` and `Guardzone-Dropped`.',
   json: trace,
+  headers: ['Guardzone-Next', 'Guardzone-Dropped'],
   query: z.object({
     after: wholeNumberText(0, Number.MAX_SAFE_INTEGER).optional().describe('The `next` of an earlier answer.'),
     limit: wholeNumberText(1, MAX_TRACE_EVENTS).optional().describe('All that were kept: 100,000.'),

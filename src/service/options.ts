@@ -7,7 +7,18 @@ import type { AccessOptions } from '../http/access.ts';
 import { MIB } from '../model/size.ts';
 import { LOG_LEVELS, type LogLevel } from '../support/log.ts';
 import { machineMemoryBytes } from '../support/machine.ts';
-import { type Kind, key, list, oneOf, onOff, sizeFrom, text, wholeNumber } from '../support/option-kinds.ts';
+import {
+  type Kind,
+  key,
+  list,
+  milliseconds,
+  oneOf,
+  onOff,
+  origins,
+  sizeFrom,
+  text,
+  wholeNumber,
+} from '../support/option-kinds.ts';
 
 export interface ServiceOptions extends NodeOptions, AccessOptions {
   host: string;
@@ -18,6 +29,12 @@ export interface ServiceOptions extends NodeOptions, AccessOptions {
   redis: string | null;
   /** In a cluster, how long after a node's last sign of life its jobs are taken from it. */
   leaseMs: number;
+  /** The origins whose pages may call the service. */
+  corsOrigins: readonly string[];
+  /** How long an idle connection is kept open. */
+  keepAliveMs: number;
+  /** How long the service goes on serving, while `/readyz` fails, before it begins to stop. */
+  shutdownDelayMs: number;
   /** How long running jobs get to end when the service stops. */
   graceMs: number;
   logLevel: LogLevel;
@@ -30,13 +47,16 @@ export const OPTION_KINDS = {
   host: text,
   dataDir: text,
   redis: text,
-  leaseMs: wholeNumber(1000, 600_000),
+  leaseMs: milliseconds(1000, 600_000),
   workers: wholeNumber(1, 256),
   languages: list,
   memoryBudgetBytes: sizeFrom('1MiB'),
-  graceMs: wholeNumber(0, 3_600_000),
+  keepAliveMs: milliseconds(1000, 86_400_000),
+  shutdownDelayMs: milliseconds(0, 3_600_000),
+  graceMs: milliseconds(0, 3_600_000),
   allowAnonymous: onOff,
   allowedHosts: list,
+  corsOrigins: origins,
   logLevel: oneOf(LOG_LEVELS),
   adminKey: key,
   metricsKey: key,
@@ -71,11 +91,14 @@ export function completeOptions(given: Partial<ServiceOptions>): ServiceOptions 
     workers: given.workers ?? Math.min(Math.max(availableParallelism(), 2), MAX_DEFAULT_WORKERS),
     languages: given.languages ?? null,
     memoryBudgetBytes: given.memoryBudgetBytes ?? defaultMemoryBudgetBytes(),
+    keepAliveMs: given.keepAliveMs ?? 72_000,
+    shutdownDelayMs: given.shutdownDelayMs ?? 0,
     graceMs: given.graceMs ?? 8000,
     adminKey: given.adminKey ?? null,
     metricsKey: given.metricsKey ?? null,
     allowAnonymous: given.allowAnonymous ?? false,
     allowedHosts: given.allowedHosts ?? [],
+    corsOrigins: given.corsOrigins ?? [],
     logLevel: given.logLevel ?? 'info',
     logStream: given.logStream ?? process.stdout,
   };

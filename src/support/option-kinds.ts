@@ -1,5 +1,8 @@
 // The kinds of value that an option can have, each read from text.
+import { parseDuration } from '../model/duration.ts';
+import { parseOrigin } from '../model/origin.ts';
 import { parseSize } from '../model/size.ts';
+import { parseSwitch } from '../model/switch.ts';
 
 export interface Kind<Value> {
   /** What a good value is, for the message about a bad one. */
@@ -8,15 +11,9 @@ export interface Kind<Value> {
   parse(text: string): Value | null;
 }
 
-const SWITCH_WORDS: Record<string, boolean> = { true: true, 1: true, yes: true, false: false, 0: false, no: false };
-
 export const text: Kind<string> = { expected: 'not empty', parse: (given) => (given === '' ? null : given) };
 
-export const onOff: Kind<boolean> = {
-  expected: 'true or false',
-  parse: (given) =>
-    (Object.hasOwn(SWITCH_WORDS, given.toLowerCase()) ? SWITCH_WORDS[given.toLowerCase()] : null) ?? null,
-};
+export const onOff: Kind<boolean> = { expected: 'true or false', parse: parseSwitch };
 
 export const list: Kind<string[]> = {
   expected: 'names with commas between them',
@@ -26,9 +23,25 @@ export const list: Kind<string[]> = {
   },
 };
 
+export const origins: Kind<string[]> = {
+  expected: 'origins such as https://app.example.com with commas between them, or * for any',
+  parse(given) {
+    const names = list.parse(given);
+    return names?.every((name) => parseOrigin(name) !== null) ? names : null;
+  },
+};
+
 export const wholeNumber = (min: number, max: number): Kind<number> => ({
   expected: `a whole number from ${min} to ${max}`,
   parse: (given) => (/^\d+$/.test(given) && Number(given) >= min && Number(given) <= max ? Number(given) : null),
+});
+
+export const milliseconds = (min: number, max: number): Kind<number> => ({
+  expected: `a whole number from ${min} to ${max} of milliseconds, or such a time with its unit, as in 2s`,
+  parse(given) {
+    const ms = parseDuration(given);
+    return ms !== null && ms >= min && ms <= max ? ms : null;
+  },
 });
 
 export const sizeFrom = (min: string): Kind<number> => ({

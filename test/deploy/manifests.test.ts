@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { parseAllDocuments } from 'yaml';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { variablesOf } from '../../src/cli/flags.ts';
 import { SERVE_FLAGS } from '../../src/cli/serve-flags.ts';
@@ -67,6 +68,18 @@ test("the probes and the image's health check pass without a key, and the check 
   await service.close();
   expect((await check()).code).toBe(1);
 });
+
+test.each(['kubernetes/statefulset.yaml', 'cluster/nodes.yaml'])(
+  'in %s, a pod serves on until its probe has failed, and then has time to stop',
+  (name) => {
+    const { terminationGracePeriodSeconds, containers } =
+      parseAllDocuments(readText(name))[0]?.toJS().spec.template.spec ?? {};
+    const [{ env, readinessProbe }] = containers;
+    const delayMs = Number(env.find((one: { name: string }) => one.name === 'GUARDZONE_SHUTDOWN_DELAY_MS').value);
+    expect(delayMs).toBeGreaterThan(readinessProbe.periodSeconds * 1000);
+    expect(terminationGracePeriodSeconds * 1000).toBeGreaterThan(delayMs + completeOptions({}).graceMs + 5000);
+  },
+);
 
 test('the files agree on paths, user, version and time to stop', () => {
   const copied = [...dockerfile.matchAll(/^COPY (?!--from)(.+) \S+$/gm)].flatMap(

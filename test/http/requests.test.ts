@@ -125,9 +125,9 @@ test('a caller that asks leave to send a body of a good size gets it', async () 
   expect((await exchange(service.url, asking)).status).toBe(100);
 });
 
-test('what is not HTTP, and a compressed body, get problems too', async () => {
+test('what is not HTTP, and an unknown encoding, get problems too', async () => {
   expect(JSON.parse((await exchange(service.url, 'hello\r\n\r\n')).body)).toMatchObject({ code: 'invalid_request' });
-  const compressed = await service.send('POST', '/v1/jobs', '{}', { 'content-encoding': 'gzip' });
+  const compressed = await service.send('POST', '/v1/jobs', '{}', { 'content-encoding': 'zstd' });
   expect(verdict(compressed)).toBe('415 unsupported_media_type');
 });
 

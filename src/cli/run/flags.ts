@@ -1,5 +1,5 @@
 // The flags of `guardzone run`.
-import { type Kind, key, onOff, sizeFrom, text, wholeNumber } from '../../support/option-kinds.ts';
+import { type Kind, key, milliseconds, onOff, sizeFrom, text, wholeNumber } from '../../support/option-kinds.ts';
 import type { Flags } from '../flags.ts';
 
 export interface RunFlags {
@@ -48,7 +48,7 @@ const url: Kind<URL> = {
 export const RUN_FLAGS: Flags<RunFlags> = {
   language: { name: 'language', placeholder: 'NAME', ...text, help: 'lua5.4, lua5.3 or tcl8.6 (by the extension)' },
   memoryBytes: { name: 'memory', placeholder: 'SIZE', ...sizeFrom('1 byte'), help: 'Memory limit (16MiB)' },
-  timeMs: { name: 'time-ms', placeholder: 'N', ...count, help: 'Time limit (5000)' },
+  timeMs: { name: 'time-ms', placeholder: 'N', ...milliseconds(1, Number.MAX_SAFE_INTEGER), help: 'Time limit (5000)' },
   steps: { name: 'steps', placeholder: 'N', ...count, help: 'Limit on metering steps (none)' },
   outputBytes: { name: 'max-output', placeholder: 'SIZE', ...sizeFrom('0 bytes'), help: 'Output limit (1MiB)' },
   input: { name: 'input', placeholder: 'JSON|@FILE', ...text, help: 'The value of the script\'s "input"' },

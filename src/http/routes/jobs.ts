@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { liveDebug } from '../../model/debug.ts';
 import { flagText, tenantId, wholeNumberText } from '../../model/fields.ts';
 import { JOB_ID } from '../../model/ids.ts';
-import { hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
+import { detailsJson, detailsOf, hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
 import { jobBody, jobRequestJson } from '../../model/request.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { findJob, findTenant, jobEnded, noSuchJob } from '../lookup.ts';
@@ -22,6 +22,11 @@ async function waitFor({ backend, reply }: Call, id: string): Promise<JobText> {
   return job;
 }
 
+function withWarnings(job: JobText, warnings: string[]): JobText {
+  const details = detailsOf(job);
+  return { ...job, detailsJson: detailsJson({ ...details, warnings: [...warnings, ...details.warnings] }) };
+}
+
 export const jobRoutes = [
   route({
     method: 'GET',
@@ -34,7 +39,13 @@ export const jobRoutes = [
       status: z.enum(JOB_STATUSES).optional(),
       tenant: tenantId.optional(),
       limit: wholeNumberText(1, MAX_PAGE_JOBS).optional().describe('50, up to 1,000.'),
-      cursor: z.string().regex(JOB_ID, 'must be the "next" of a page').optional().describe('The `next` of a page.'),
+      cursor: z
+        .string()
+        .trim()
+        .toLowerCase()
+        .regex(JOB_ID, 'must be the "next" of a page')
+        .optional()
+        .describe('The `next` of a page.'),
     }),
     responses: { 200: { description: 'A page of jobs.', json: responses.jobPage } },
     async handle(call) {
@@ -111,9 +122,10 @@ export const jobRoutes = [
     responses: { 200: { description: 'The job, with the change in force.', json: responses.job } },
     async handle(call) {
       const job = await findJob(call, 'without output');
-      const options = await call.bodies.read('liveDebug', call.request);
+      const { value: options, warnings } = await call.bodies.read('liveDebug', call.request);
       if (!(await call.backend.jobs.configure(job.id, options))) throw jobEnded(job);
-      return answerWithJob(await findJob(call, 'whole'));
+      const changed = await findJob(call, 'whole');
+      return answerWithJob(warnings === undefined ? changed : withWarnings(changed, warnings));
     },
   }),
 ];

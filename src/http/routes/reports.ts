@@ -58,7 +58,7 @@ function routeOf(report: Report): Route {
     summary: report.summary,
     description: report.description,
     query: z.strictObject({ ...formatField, ...report.query?.shape }),
-    responses: { 200: { description: report.answer, json: report.json, types } },
+    responses: { 200: { description: report.answer, json: report.json, types, headers: report.headers } },
     async handle(call) {
       const job = await findJob(call, 'without output');
       report.check?.(job);

@@ -13,9 +13,14 @@ const anyQuery = z.object({});
 
 let openApiText: string | undefined;
 
-function isReady({ backend }: Services): boolean {
+function checkReady({ backend, isStopping }: Services): void {
+  if (isStopping()) throw new Problem('shutting_down', 'The service is shutting down.');
+  backend.jobs.checkOpen();
+}
+
+function isReady(services: Services): boolean {
   try {
-    backend.jobs.checkOpen();
+    checkReady(services);
     return true;
   } catch {
     return false;
@@ -95,11 +100,11 @@ export const serviceRoutes = [
     access: 'public',
     operationId: 'getReadiness',
     summary: 'Learn whether new jobs are taken',
-    description: '503 while the store cannot be written, no worker can start, or the service is shutting down.',
+    description: '503 while the store cannot be written, no worker can start, or the service has been told to stop.',
     query: anyQuery,
     responses: { 200: { description: 'They are.', json: responses.health } },
-    async handle({ backend }) {
-      backend.jobs.checkOpen();
+    async handle(call) {
+      checkReady(call);
       return OK;
     },
   }),

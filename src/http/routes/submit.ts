@@ -12,17 +12,24 @@ import type { AwaitedJob } from '../../scheduling/jobs.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { readScriptBody } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
-import { type Answer, type Call, route } from '../route.ts';
+import { type Answer, type Call, type Route, route } from '../route.ts';
 import { formBody, jobQuery, waitQuery } from '../schemas/queries.ts';
 import * as responses from '../schemas/responses.ts';
 
 /** Jobs that end after a batch's answer holds this much come without their output. */
 const MAX_BATCH_OUTPUT_BYTES = 32 * MIB;
 
+/** Each replay of a replay can add one. */
+const MAX_REPLAY_WARNINGS = 4;
+
 const NOT_ENDED = 'With `wait=false`, or if the service shuts down first.';
-const JOB_RESPONSES = {
+const JOB_RESPONSES: Route['responses'] = {
   200: { description: 'The job, whatever became of the script.', json: responses.job },
-  202: { description: `${NOT_ENDED} The job is stored, and \`Location\` names it.`, json: responses.job },
+  202: {
+    description: `${NOT_ENDED} The job is stored, and \`Location\` names it.`,
+    json: responses.job,
+    headers: ['Location'],
+  },
 };
 
 type Waitable = Call<{ wait?: boolean }>;
@@ -106,7 +113,7 @@ export const submitRoutes = [
     async handle(call) {
       const { backend, node } = call;
       const job = await findJob(call, 'without output');
-      const changes = await call.bodies.read('replay', call.request);
+      const { value: changes, warnings = [] } = await call.bodies.read('replay', call.request);
       const tenant = await findTenant(call, job.tenant);
       const request = await backend.jobs.request(job.id);
       if (request === null) throw noSuchJob(job.id);
@@ -115,7 +122,10 @@ export const submitRoutes = [
       const { attempts, build = null } = detailsOf(job);
       // One that never ran has no allocations to differ from.
       const originalBuild = attempts === 0 || !hasEnded(job.status) ? undefined : build;
-      return start(call, tenant, { ...request, limits, debug: { ...request.debug, ...changes.debug }, originalBuild });
+      const replay = { ...request, limits, debug: { ...request.debug, ...changes.debug }, originalBuild };
+      if (warnings.length > 0)
+        replay.warnings = [...warnings, ...(request.warnings ?? [])].slice(0, MAX_REPLAY_WARNINGS);
+      return start(call, tenant, replay);
     },
   }),
   route({

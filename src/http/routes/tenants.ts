@@ -1,4 +1,5 @@
 // The routes about tenants and their keys.
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { liveDebug } from '../../model/debug.ts';
 import { tenantId } from '../../model/fields.ts';
@@ -28,7 +29,8 @@ export const tenantRoutes = [
     access: 'admin',
     operationId: 'putTenant',
     summary: 'Create a tenant, or replace its settings',
-    description: 'A setting that is left out takes its default. Keys and debug options are kept.',
+    description:
+      'A setting that is left out takes its default. Keys are kept, and so are the options that `debug` does not name.',
     body: { json: tenantBody, optional: true },
     responses: {
       200: { description: 'The settings were replaced.', json: responses.tenant },
@@ -36,9 +38,18 @@ export const tenantRoutes = [
     },
     async handle({ backend, bodies, params, request }) {
       const { id } = validate(tenantPath, params, 'path');
-      const settings = completeSettings(await bodies.read('tenant', request));
-      const { tenant, created } = await backend.tenants.put(id, settings);
-      return json(tenant, created ? 201 : 200);
+      const { value, warnings } = await bodies.read('tenant', request);
+      const { id: idInBody = id, debug = {}, createdAt: _, warnings: __, ...settings } = value;
+      if (idInBody !== id) {
+        const detail = `id is ${quote(idInBody)}, and the path names ${quote(id)}. Leave id out to copy the settings.`;
+        throw new Problem('invalid_request', detail);
+      }
+      const { tenant: put, created } = await backend.tenants.put(id, completeSettings(settings));
+      // Options that were only read and sent back must not override those of the tenant's jobs.
+      const changes = Object.entries(debug).filter(([name, to]) => !isDeepStrictEqual(Object(put.debug)[name], to));
+      const tenant = changes.length === 0 ? put : await backend.tenants.configure(id, Object.fromEntries(changes));
+      if (tenant === null) throw noSuchTenant(id);
+      return json({ ...tenant, warnings }, created ? 201 : 200);
     },
   }),
   route({
@@ -75,9 +86,10 @@ export const tenantRoutes = [
     responses: { 200: { description: 'The tenant.', json: responses.tenant } },
     async handle(call) {
       const { id } = await findTenant(call, call.params.id);
-      const tenant = await call.backend.tenants.configure(id, await call.bodies.read('liveDebug', call.request));
+      const { value: options, warnings } = await call.bodies.read('liveDebug', call.request);
+      const tenant = await call.backend.tenants.configure(id, options);
       if (tenant === null) throw noSuchTenant(id);
-      return json(tenant);
+      return json({ ...tenant, warnings });
     },
   }),
   route({
@@ -86,7 +98,9 @@ export const tenantRoutes = [
     access: 'admin',
     operationId: 'createKey',
     summary: 'Make a key for a tenant',
-    responses: { 201: { description: 'The key. Only its hash is stored.', json: responses.newKey } },
+    responses: {
+      201: { description: 'The key. Only its hash is stored.', json: responses.newKey, headers: ['Cache-Control'] },
+    },
     async handle({ backend, bodies, params: { id }, request }) {
       await bodies.read('empty', request);
       const { key, record } = mintKey(id);
@@ -116,7 +130,7 @@ export const tenantRoutes = [
     responses: { 204: { description: 'No later request is taken with it.' } },
     async handle({ backend, params: { id, keyId } }) {
       // The id is not repeated, in case the caller has put the key itself there.
-      if (await backend.tenants.removeKey(id, keyId)) return NO_CONTENT;
+      if (await backend.tenants.removeKey(id, keyId.trim().toLowerCase())) return NO_CONTENT;
       throw new Problem('not_found', `The tenant ${quote(id)} has no key with that id.`);
     },
   }),

@@ -1,7 +1,7 @@
 // The queries and the form that the routes which make jobs take.
 import { z } from 'zod';
-import { flagText, repeatedText, wholeNumberText } from '../../model/fields.ts';
-import { memoryBytes, TIME_DESCRIPTION } from '../../model/limits.ts';
+import { flagText, repeatedText } from '../../model/fields.ts';
+import { memoryBytes, timeMs } from '../../model/limits.ts';
 import { language, main, name, RETURN_DESCRIPTION } from '../../model/request.ts';
 
 const upload = z.string().meta({ format: 'binary' });
@@ -17,13 +17,13 @@ export const waitQuery = z.strictObject({
 
 /** What the request of a raw body or a form says in the query. */
 export const rawFields = {
-  language: language.optional(),
+  language: language.min(1).optional(),
   name: name.optional(),
   main: main.optional(),
   env: repeatedText.optional().describe('`NAME=VALUE`, once for each variable.'),
   returnFiles: repeatedText.optional().describe(`${RETURN_DESCRIPTION} Once for each pattern.`),
   memory: memoryBytes.optional(),
-  timeMs: wholeNumberText(1, Number.MAX_SAFE_INTEGER).optional().describe(TIME_DESCRIPTION),
+  timeMs: timeMs.optional(),
 };
 
 export const jobQuery = waitQuery.extend(rawFields);

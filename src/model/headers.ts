@@ -1,0 +1,18 @@
+// The headers of the API's answers, beyond HTTP's own. `openapi.yaml` declares these, and pages on other origins may read them.
+
+export const RESPONSE_HEADERS = {
+  Allow: { type: 'string', description: 'With 405: the methods that the path takes.' },
+  'Cache-Control': { type: 'string', description: '`no-store`, since the answer holds a secret.' },
+  'Content-Disposition': { type: 'string', description: 'As pprof: a name for the file.' },
+  'Guardzone-Dropped': { type: 'integer', description: 'As text: `dropped`.' },
+  'Guardzone-Next': { type: 'integer', description: 'As text: `next`, unless it is null.' },
+  'Guardzone-Truncated': { type: 'boolean', description: 'As text: `truncated`.' },
+  Location: { type: 'string', description: "The job's path." },
+  'Retry-After': { type: 'integer', description: 'With 429, and 503 but for `language_unavailable`: seconds to wait.' },
+  'WWW-Authenticate': { type: 'string', description: 'With 401: `Bearer`.' },
+  'X-Content-Type-Options': { type: 'string', description: '`nosniff`.' },
+} as const;
+
+export type HeaderName = keyof typeof RESPONSE_HEADERS;
+
+export type HeaderValues = Partial<Record<Lowercase<HeaderName>, string | number>>;
