@@ -75,6 +75,52 @@ export interface Outcome {
   steps: number;
   /** Dump, timeline, trace and leaks in one versioned format, which `openReports` reads. It may share its buffer. */
   reports: Uint8Array;
+  /** Present if the job was to leave one, and returned or raised an error; for a setup, only if all went well. */
+  image?: Image;
+}
+
+/**
+ * An interpreter between jobs, for any sandbox of the same language in this process. Nothing ever changes it. A clone
+ * copies the interpreter's memory, and shares the request's files. It does not outlive a build, so never store one.
+ */
+export interface Image {
+  /** About what it takes of the host's memory, the request's files included. */
+  readonly sizeBytes: number;
+  /** The `baselineBytes` of a job that starts from it. */
+  readonly liveBytes: number;
+  /** The sandbox's own. */
+  readonly state: object;
+}
+
+export interface Setup {
+  /** It may be empty. Its file is `setup` with the script's extension; if that name is taken, `main.lua#setup`. */
+  source: string | Uint8Array;
+  /** The time that it sees, since 1970. That moves only as it sleeps, and by a microsecond at each look. */
+  clockMs: number;
+}
+
+/**
+ * How a job starts from an image. The image has the `modules` and `files`, so the job's own are ignored, and its `env`
+ * adds to the image's. What a script switched on with `memory` stays on.
+ *
+ * If the language cannot be kept, or a setup's image has other `guardBytes` than the job, the setup is first run again,
+ * silently, within the job's memory and time. An image that a later job has left keeps its `guardBytes`.
+ */
+export interface Start {
+  image: Image;
+  /**
+   * `stored` runs the script that was prepared, and ignores the job's `name` and `source`. `source` runs the job's own,
+   * whose file is its name and its place among the jobs since the setup, such as `main.lua#3`.
+   */
+  runs: 'stored' | 'source';
+  /**
+   * For a kept interpreter, in a language that `canKeep`. The interpreter is not closed, unless for `leaks` once the
+   * image is taken. Counters and maximums carry over, and dumps show all that was allocated since the setup. So the
+   * `memory` and `reports` of the outcome that brought an image describe that image while it is idle.
+   */
+  leavesImage: boolean;
+  /** Random numbers go on from where the last job left them, and `seed` is ignored. */
+  keepsRandom?: boolean;
 }
 
 /** A running job, paused at a point where its heap is whole. Valid only during `Supervisor.checkIn`. */
@@ -106,7 +152,12 @@ export interface Supervisor {
 export interface Sandbox {
   readonly baselineBytes: number;
   /** Whatever the script does is an outcome. This throws only if the host itself is broken. */
-  run(script: Script, supervisor: Supervisor): Outcome;
+  run(script: Script, supervisor: Supervisor, start?: Start): Outcome;
+  /**
+   * Runs the setup as a job with the script's files, limits and options, compiles the script without running it, and
+   * leaves an image. The same arguments give the same image. With two empty sources, it is a bare interpreter's.
+   */
+  prepare(script: Script, setup: Setup, supervisor: Supervisor): Outcome;
 }
 
 /** `Assets` is what the workers share, such as a compiled module; it must survive structured clone. */
@@ -123,6 +174,8 @@ export interface Language<Assets = unknown> {
    * takes for each byte that it charges.
    */
   readonly realBytesPerByte?: number;
+  /** Whether a job can leave an image for the next. If not, an image from `prepare` holds only what it was made from. */
+  readonly canKeep: boolean;
   /** Once for each process. If the language cannot be served, it rejects with a message that says what to do. */
   load(): Promise<Assets>;
   /** Once for each worker. */

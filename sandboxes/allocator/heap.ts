@@ -15,7 +15,7 @@ import { Names } from './names.ts';
 import { corruption } from './stop.ts';
 import { type Frame, MAX_LIMIT_BYTES, type MemoryFigures, type SourceLine, type Usage } from './types.ts';
 
-/** A source line whose file is a number from `Heap.fileNumber`. File 0 is the script itself. */
+/** A source line whose file is a number from `Heap.fileNumber`. */
 export interface Position {
   file: number;
   line: number;
@@ -50,6 +50,8 @@ export interface HeapImage {
   totalBytes: number;
   currentPackets: number;
   currentBytes: number;
+  /** With none, all of its blocks are the baseline, and the figures below start afresh. */
+  history?: Pick<Heap, 'baselineSerial' | 'maximumPackets' | 'maximumBytes' | 'packetsAtMaximum' | 'refusals'>;
 }
 
 export interface Survey extends Usage {
@@ -72,6 +74,8 @@ export class Heap {
   /** The names of the kinds; a block's kind is an index. */
   readonly kinds: readonly string[];
   files = new Names(MAX_FILES);
+  /** The running script's number in `files`: 0, unless the job started from an image. */
+  scriptFile = 0;
   locator: Locator = NO_SCRIPT;
   observer: Observer | null = null;
   /** Called before slow work, while the heap is whole. It may throw a `Stop`. */
@@ -88,7 +92,7 @@ export class Heap {
   packetsAtMaximum = 0;
   refusals = 0;
   baselineBytes = 0;
-  /** Blocks with a serial up to this are the interpreter's start-up. */
+  /** Blocks with a serial up to this are the interpreter's start-up, and a stored script's setup. */
   baselineSerial = 0;
   private refusedBytes = 0;
   private refusedForFootprint = false;
@@ -105,13 +109,16 @@ export class Heap {
   }
 
   /** The half of a snapshot that is not in the memory. Copy the memory, up to `arena.top`, after this. */
-  save(): HeapImage {
+  save(withHistory = false): HeapImage {
     const { totalMallocs, totalBytes, currentPackets, currentBytes } = this;
     const guardBytes = this.layout.guardBytes;
-    return { arena: this.arena.save(), guardBytes, totalMallocs, totalBytes, currentPackets, currentBytes };
+    const image = { arena: this.arena.save(), guardBytes, totalMallocs, totalBytes, currentPackets, currentBytes };
+    if (!withHistory) return image;
+    const { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, refusals } = this;
+    return { ...image, history: { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, refusals } };
   }
 
-  /** Goes back to `image`, whose blocks become the baseline. The caller restores the memory's bytes. */
+  /** Goes back to `image`. The caller restores the memory's bytes. */
   restore(memory: WebAssembly.Memory, image: HeapImage): void {
     this.layout.attach(memory, image.guardBytes);
     this.arena.restore(image.arena);
@@ -120,17 +127,26 @@ export class Heap {
     this.currentPackets = this.maximumPackets = this.packetsAtMaximum = image.currentPackets;
     this.currentBytes = this.maximumBytes = this.baselineBytes = image.currentBytes;
     this.refusals = 0;
+    if (image.history !== undefined) Object.assign(this, image.history);
     this.locator = NO_SCRIPT;
     this.observer = null;
     this.poll = () => {};
     this.setLimit(MAX_LIMIT_BYTES);
   }
 
-  /** Funds a job. False if the baseline alone is past a bound, which `describeRefusal` then names. */
-  begin(limitBytes: number, scriptName: string, locator: Locator): boolean {
+  /**
+   * Funds a job. False if the baseline alone is past a bound, which `describeRefusal` then names. `knownFiles` are
+   * those whose numbers the blocks of an image have.
+   */
+  begin(limitBytes: number, scriptName: string, locator: Locator, knownFiles?: readonly string[]): boolean {
     this.setLimit(Math.min(limitBytes, MAX_LIMIT_BYTES));
-    this.files = new Names(MAX_FILES);
-    this.files.intern(scriptName);
+    this.files = new Names(MAX_FILES, knownFiles);
+    this.scriptFile = Math.max(0, this.files.intern(scriptName));
+    if (this.maximumBytes > this.limitBytes) {
+      // An earlier job had a larger limit.
+      this.maximumBytes = this.currentBytes;
+      this.packetsAtMaximum = this.currentPackets;
+    }
     this.locator = locator;
     const overLimit = this.currentBytes > this.limitBytes;
     if (!overLimit && this.arena.top <= this.arena.ceiling) return true;
@@ -145,7 +161,8 @@ export class Heap {
 
   /** A file's number for `Position`, good for this job. Past 4,096 files, it is the script's own. */
   fileNumber(name: string): number {
-    return Math.max(0, this.files.intern(name));
+    const number = this.files.intern(name);
+    return number < 0 ? this.scriptFile : number;
   }
 
   here(): SourceLine {

@@ -207,6 +207,10 @@ export class Layout {
     this.changeInfo(chunk, KIND_MASK, kind);
   }
 
+  setFile(chunk: number, file: number): void {
+    this.changeInfo(chunk, FILE_MASK << FILE_SHIFT, file << FILE_SHIFT);
+  }
+
   isHeld(chunk: number): boolean {
     return (this.field(chunk, INFO) & HELD) !== 0;
   }

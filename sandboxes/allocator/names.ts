@@ -4,8 +4,13 @@ export class Names {
   private readonly numbers = new Map<string, number>();
   private readonly capacity: number;
 
-  constructor(capacity: number) {
+  constructor(capacity: number, known?: readonly string[]) {
     this.capacity = capacity;
+    if (known !== undefined) for (const name of known) this.intern(name);
+  }
+
+  has(name: string): boolean {
+    return this.numbers.has(name);
   }
 
   /** The name's number, or -1 if it is new and there is no room. */

@@ -10,6 +10,19 @@ export class Words {
   private start = 0;
   private capacity = 0;
 
+  /** A copy. */
+  static of(values: Uint32Array): Words {
+    const words = new Words();
+    words.words = values.slice();
+    words.length = words.capacity = values.length;
+    return words;
+  }
+
+  /** A copy, in a buffer of its own. */
+  toArray(): Uint32Array {
+    return this.words.slice(this.start, this.start + this.length);
+  }
+
   get(index: number): number {
     return index >= 0 && index < this.length ? (this.words[this.start + index] as number) : 0;
   }

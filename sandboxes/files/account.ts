@@ -6,4 +6,6 @@ export interface Account {
   /** The address of a block of the kind `file`. It may collect garbage, but runs none of the script's code. */
   allocate(bytes: number): number;
   charge(steps: number): void;
+  /** The time that the job sees. */
+  nowSeconds(): number;
 }

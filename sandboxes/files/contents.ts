@@ -12,6 +12,9 @@ export type Bytes = () => Uint8Array;
 /** What a file holds at first. A function is called once, when the file is first looked at. */
 export type Given = string | Uint8Array | (() => Uint8Array);
 
+/** In an image: what was given, or where the pages lie. */
+export type SavedContents = Uint8Array | { pages: readonly number[]; capacity: number; length: number };
+
 export interface Contents {
   readonly size: number;
   /** Answers how many bytes there were. */
@@ -32,13 +35,30 @@ export class FileContents implements Contents {
   private readonly account: Account | null;
   private given: Given | null;
   /** Addresses. Only the first page can be short, and then it is the only one. */
-  private readonly pages: number[] = [];
+  private pages: number[] = [];
   private capacity = 0;
   private length = 0;
 
   constructor(account: Account | null, given: Given | null) {
     this.account = account;
     this.given = given;
+  }
+
+  static of(account: Account, saved: SavedContents): FileContents {
+    if (ArrayBuffer.isView(saved)) return new FileContents(account, saved);
+    const contents = new FileContents(account, null);
+    contents.pages = [...saved.pages];
+    contents.capacity = saved.capacity;
+    contents.length = saved.length;
+    return contents;
+  }
+
+  save(): SavedContents {
+    const given = this.givenBytes();
+    if (given === null) return { pages: [...this.pages], capacity: this.capacity, length: this.length };
+    // A window on Node's pool of buffers would bring the whole pool along, with other jobs' bytes.
+    const isWindow = !(given.buffer instanceof SharedArrayBuffer) && given.length < given.buffer.byteLength;
+    return isWindow ? new Uint8Array(given) : given;
   }
 
   get size(): number {

@@ -1,11 +1,10 @@
+import { Children } from './children.ts';
 import { type Contents, FileContents } from './contents.ts';
 
 /** The owner's bits of a mode, and the modes of new entries. The script owns every file. */
 export const MODE = { read: 0o400, write: 0o200, search: 0o100, file: 0o644, folder: 0o755, link: 0o777 } as const;
 /** The bits that a new file does not get, though it asks for them. */
 export const UMASK = 0o022;
-
-let entriesShared = 0;
 
 /** A file, a folder, a symbolic link, or a device such as `/dev/null`. */
 export class Entry {
@@ -15,7 +14,7 @@ export class Entry {
   /** Null for a folder or a link. */
   readonly contents: Contents | null;
   /** Null unless it is a folder. */
-  readonly children: Map<string, Entry> | null;
+  readonly children: Children<Entry> | null;
   /** Null unless it is a link. */
   target: string | null = null;
   mode: number;
@@ -35,7 +34,7 @@ export class Entry {
     this.type = type;
     this.inode = inode;
     this.contents = contents;
-    this.children = type === 'folder' ? new Map() : null;
+    this.children = type === 'folder' ? new Children() : null;
     this.mode = MODE[type === 'device' ? 'file' : type];
   }
 }
@@ -43,15 +42,23 @@ export class Entry {
 /** Inodes below this are those of shared entries. */
 export const FIRST_JOB_INODE = 2 ** 24;
 
+/** Of each shared root, by inode less one. The numbers are the same on every thread, so an image may hold them. */
+const SHARED_ENTRIES = new WeakMap<Entry, Entry[]>();
+
+export const sharedEntry = (root: Entry, inode: number): Entry => SHARED_ENTRIES.get(root)?.[inode - 1] as Entry;
+
 /** A root folder that holds the files, by their absolute paths, for every job of an interpreter to see. */
 export function sharedFolder(files: ReadonlyMap<string, Uint8Array>): Entry {
+  const entries: Entry[] = [];
   const shared = (bytes: Uint8Array | null): Entry => {
-    const entry = new Entry(bytes ? 'file' : 'folder', ++entriesShared, bytes && new FileContents(null, bytes));
+    const entry = new Entry(bytes ? 'file' : 'folder', entries.length + 1, bytes && new FileContents(null, bytes));
     entry.isReadOnly = true;
     entry.mode &= ~MODE.write;
+    entries.push(entry);
     return entry;
   };
   const root = shared(null);
+  SHARED_ENTRIES.set(root, entries);
   for (const [path, bytes] of files) {
     const names = path.split('/').slice(1);
     let folder = root;

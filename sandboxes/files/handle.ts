@@ -21,7 +21,12 @@ export type Whence = 'set' | 'cur' | 'end';
 const HANDLE_BYTES = 512;
 const STEPS_PER_TRANSFER = 16;
 
-export const nowSeconds = (): number => Math.floor(Date.now() / 1000);
+export interface SavedHandle {
+  inode: number;
+  mode: OpenMode;
+  block: number;
+  position: number;
+}
 
 export class Handle {
   readonly entry: Entry;
@@ -30,12 +35,18 @@ export class Handle {
   private readonly mode: OpenMode;
   private position = 0;
 
-  constructor(account: Account, entry: Entry, mode: OpenMode) {
+  /** With `saved`, it is one that an earlier job opened and paid for. */
+  constructor(account: Account, entry: Entry, mode: OpenMode, saved?: SavedHandle) {
     this.account = account;
     this.entry = entry;
     this.mode = mode;
-    this.block = account.allocate(HANDLE_BYTES);
-    if (mode.truncate && mode.write) this.truncate(0);
+    this.block = saved?.block ?? account.allocate(HANDLE_BYTES);
+    if (saved !== undefined) this.position = saved.position;
+    else if (mode.truncate && mode.write) this.truncate(0);
+  }
+
+  save(): SavedHandle {
+    return { inode: this.entry.inode, mode: this.mode, block: this.block, position: this.position };
   }
 
   /** Answers how many bytes there were. */
@@ -82,6 +93,6 @@ export class Handle {
   private noteChange(): void {
     this.entry.isWritten = true;
     this.entry.givenAs = null;
-    this.entry.modifiedSeconds = nowSeconds();
+    this.entry.modifiedSeconds = this.account.nowSeconds();
   }
 }

@@ -12,8 +12,9 @@ import { type Contents, FileContents, type Given } from './contents.ts';
 import { Descriptors } from './descriptors.ts';
 import { Entry, FIRST_JOB_INODE, MODE, UMASK } from './entry.ts';
 import { type Errno, isErrno } from './errno.ts';
-import { Handle, nowSeconds, type OpenMode } from './handle.ts';
+import { Handle, type OpenMode } from './handle.ts';
 import { type LastLink, locate, type Place, pathOf } from './locate.ts';
+import { Records, type SavedTree } from './saved.ts';
 
 export { MAX_NAME_BYTES } from './locate.ts';
 
@@ -47,18 +48,50 @@ export class FileTree {
   readonly root: Entry;
   private readonly account: Account;
   private readonly descriptors: Descriptors;
-  private readonly startSeconds = nowSeconds();
+  private readonly records: Records;
+  private readonly startSeconds: number;
   private nextInode = FIRST_JOB_INODE;
   private temporaryNames = 0;
 
-  /** What is in the folder `shared` shows at the root. */
-  constructor(account: Account, shared: Entry | null) {
+  /** What is in the folder `shared` shows at the root. `devices` are by path. */
+  constructor(
+    account: Account,
+    shared: Entry | null,
+    devices: ReadonlyMap<string, Contents> = new Map(),
+    saved: SavedTree | null = null,
+  ) {
     this.account = account;
     this.descriptors = new Descriptors(account);
+    this.records = new Records(account, shared, devices, saved);
+    this.startSeconds = account.nowSeconds();
+    if (saved !== null) {
+      this.root = this.records.revive(saved.root);
+      this.resume(saved);
+      return;
+    }
     this.root = this.ownCopyOf(shared);
     for (const path of [JOB_FOLDER, TEMPORARY_FOLDER]) {
       this.root.children?.set(path.slice(1), this.newEntry('folder', null));
     }
+    for (const [path, contents] of devices) {
+      const device = this.newEntry('device', contents);
+      device.mode = 0o666;
+      this.put(path, device);
+    }
+  }
+
+  /** For an image. The blocks that it names are in the image's heap. */
+  save(): SavedTree {
+    const { root, workingFolder, nextInode, temporaryNames } = this;
+    const handles = [...this.descriptors.handles];
+    return {
+      entries: this.records.save([root, ...handles.map(([, { entry }]) => entry)]),
+      handles: handles.map(([descriptor, handle]) => [descriptor, handle.save()]),
+      root: root.inode,
+      workingFolder,
+      nextInode,
+      temporaryNames,
+    };
   }
 
   /**
@@ -67,12 +100,6 @@ export class FileTree {
    */
   give(path: string, bytes: Given): Entry | null {
     return this.put(path, this.newEntry('file', new FileContents(this.account, bytes)));
-  }
-
-  addDevice(path: string, contents: Contents): void {
-    const device = this.newEntry('device', contents);
-    device.mode = 0o666;
-    this.put(path, device);
   }
 
   find(path: string, lastLink: LastLink = 'follow'): Entry | Errno {
@@ -211,11 +238,21 @@ export class FileTree {
   /** Frees every block, before a search for leaks: files end with the job, and are none. */
   release(): void {
     for (const descriptor of this.descriptors.handles.keys()) this.close(descriptor);
-    const pending = [...(this.root.children?.values() ?? [])];
-    for (const entry of pending) {
+    const pending = [...(this.root.children ?? [])];
+    for (const [, entry] of pending) {
       if (entry.isReadOnly) continue;
-      for (const child of entry.children?.values() ?? []) pending.push(child);
+      for (const child of entry.children ?? []) pending.push(child);
       this.dropName(entry);
+    }
+  }
+
+  private resume({ workingFolder, nextInode, temporaryNames, handles }: SavedTree): void {
+    this.workingFolder = workingFolder;
+    this.nextInode = nextInode;
+    this.temporaryNames = temporaryNames;
+    for (const [descriptor, saved] of handles) {
+      const handle = new Handle(this.account, this.records.revive(saved.inode), saved.mode, saved);
+      this.descriptors.handles.set(descriptor, handle);
     }
   }
 
@@ -273,7 +310,7 @@ export class FileTree {
     const entry = this.newEntry(type, type === 'file' ? new FileContents(this.account, null) : null);
     entry.nameBlocks = [this.account.allocate(ENTRY_BYTES + Buffer.byteLength(place.name) + targetBytes)];
     entry.isWritten = true;
-    entry.modifiedSeconds = entry.accessedSeconds = nowSeconds();
+    entry.modifiedSeconds = entry.accessedSeconds = this.account.nowSeconds();
     this.setChild(place, entry);
     return entry;
   }
@@ -286,7 +323,7 @@ export class FileTree {
     const folder = folders.at(-1) as Entry;
     if (entry !== null) folder.children?.set(ownCopy(name), entry);
     else folder.children?.delete(name);
-    folder.modifiedSeconds = nowSeconds();
+    folder.modifiedSeconds = this.account.nowSeconds();
   }
 
   private link(place: Place, entry: Entry, nameBlock: number): void {

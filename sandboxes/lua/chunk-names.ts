@@ -19,37 +19,48 @@ function shownName(name: string): string {
   return bytes.length <= MAX_SHOWN_NAME_BYTES ? name : `...${bytes.subarray(3 - MAX_SHOWN_NAME_BYTES)}`;
 }
 
-export class ChunkNames {
-  private readonly job: Job;
+export interface Spellings {
   /** Each path that was loaded, whole and as messages show it. Null if the script had written that file. */
-  private readonly spellings = new Map<string, string | null>();
-  private spellingsBytes = 0;
-  private givenNames: Set<string> | null = null;
+  files: Map<string, string | null>;
+  sizeBytes: number;
+}
+
+const NO_SPELLINGS: Spellings = { files: new Map(), sizeBytes: 0 };
+
+export class ChunkNames {
+  spellings: Spellings;
+  private readonly job: Job;
+  /** Those that the job began with, which it may not change. */
+  private readonly inherited: Spellings;
   private shortenedNames: Map<string, string> | null = null;
 
-  constructor(job: Job) {
+  constructor(job: Job, inherited: Spellings | null) {
     this.job = job;
+    this.spellings = this.inherited = inherited ?? NO_SPELLINGS;
   }
 
   /** Code is being loaded from `path`, which holds the request's `file`. */
   note(path: string, file: string | null): void {
-    if (!this.spellings.has(path)) this.spellingsBytes += SPELLING_BYTES + 2 * path.length;
-    if (this.spellingsBytes > MAX_SPELLINGS_BYTES) {
-      this.spellings.clear();
-      this.spellingsBytes = 0;
+    if (this.spellings === this.inherited) this.spellings = { ...this.inherited, files: new Map(this.inherited.files) };
+    const { spellings } = this;
+    if (!spellings.files.has(path)) spellings.sizeBytes += SPELLING_BYTES + 2 * path.length;
+    if (spellings.sizeBytes > MAX_SPELLINGS_BYTES) {
+      spellings.files.clear();
+      spellings.sizeBytes = 0;
     }
-    this.spellings.set(path, file).set(shownName(path), file);
+    spellings.files.set(path, file).set(shownName(path), file);
   }
 
   /** A path that was never loaded may still name a file: a script can read one, and give `load` its name. */
   fileAt(path: string): string | null {
     if (path === this.job.script.name) return path;
-    const noted = this.spellings.get(path);
+    const noted = this.spellings.files.get(path);
     if (noted !== undefined) return noted;
+    if (this.job.plan !== null && this.job.heap.files.has(path)) return path;
     if (path.length > MAX_PATH_BYTES) return null;
-    const absolute = posix.resolve(this.job.openedFiles?.workingFolder ?? JOB_FOLDER, path);
+    const absolute = posix.resolve(this.job.workingFolder, path);
     const inJob = absolute.startsWith(`${JOB_FOLDER}/`) ? absolute.slice(JOB_FOLDER.length + 1) : path;
-    return [inJob, path].find((name) => this.given.has(name)) ?? null;
+    return [inJob, path].find((name) => this.isGiven(name)) ?? null;
   }
 
   /** A message that was raised again has several positions, the origin last. */
@@ -67,24 +78,24 @@ export class ChunkNames {
   private leadingPosition(text: string): (SourceLine & { end: number }) | null {
     for (const match of text.slice(0, MAX_SHOWN_NAME_BYTES + MAX_LINE_CHARACTERS).matchAll(LINE)) {
       const shown = text.slice(0, match.index);
-      const isShortened = shown.startsWith('...') && !this.spellings.has(shown);
+      const isShortened = shown.startsWith('...') && !this.spellings.files.has(shown);
       const file = this.fileAt(shown) ?? (isShortened ? this.shortened.get(shown) : null);
       if (file) return { file, line: Number(match[1]), end: match.index + match[0].length };
     }
     return null;
   }
 
-  private get given(): Set<string> {
-    const { name, modules, files } = this.job.script;
-    this.givenNames ??= new Set([name, ...[...modules, ...files].map(([path]) => path)]);
-    return this.givenNames;
+  private isGiven(path: string): boolean {
+    const { name, modules, files } = this.job.given;
+    return path === name || modules.has(path) || files.has(path);
   }
 
   /** Of two names that end alike, the earlier is meant. */
   private get shortened(): Map<string, string> {
-    this.shortenedNames ??= new Map(
-      [...this.given].reverse().map((name) => [shownName(`${JOB_FOLDER}/${name}`), name]),
-    );
+    if (this.shortenedNames !== null) return this.shortenedNames;
+    const { given, heap } = this.job;
+    const names = [given.name, ...given.modules.keys(), ...given.files.keys(), ...heap.files.all];
+    this.shortenedNames = new Map(names.reverse().map((name) => [shownName(`${JOB_FOLDER}/${name}`), name]));
     return this.shortenedNames;
   }
 }

@@ -9,7 +9,7 @@ import { pushJson } from './from-json.ts';
 import { expectType, type HostFunction, LuaError, type LuaStack, pushText, setField, TYPE } from './stack.ts';
 import { toJson } from './to-json.ts';
 
-/** Sets `arg` and `input` in the table on top. An input of `null` is nil, like none. */
+/** Sets `arg` and `input` in the table on top. An input of `null` is nil, like none: not an earlier job's. */
 export function setGlobals(stack: LuaStack, job: Job): void {
   const { name, args, inputJson } = job.script;
   setField(stack, 'arg', () => {
@@ -19,8 +19,11 @@ export function setGlobals(stack: LuaStack, job: Job): void {
       stack.rawSetIndex(-2, index);
     }
   });
-  if (inputJson === null || inputJson.trim() === 'null') return;
-  setField(stack, 'input', () => pushJson(stack, job, Buffer.from(inputJson), MAX_INPUT_DEPTH));
+  if (inputJson !== null && inputJson.trim() !== 'null') {
+    setField(stack, 'input', () => pushJson(stack, job, Buffer.from(inputJson), MAX_INPUT_DEPTH));
+  } else if (job.plan?.past) {
+    setField(stack, 'input', () => stack.pushNil());
+  }
 }
 
 /** Pushes the script's `...`, and answers how many that is. */
@@ -72,8 +75,8 @@ export const exit: HostFunction = (stack) => {
   throw new Exit(code | 0, stack.toBoolean(2));
 };
 
-/** `os.clock`: the job's own running time. The thread's would tell of other jobs. */
+/** `os.clock`. */
 export const clock: HostFunction = (stack, job) => {
-  stack.pushFloat(Math.round(job.elapsedMs() * 1000) / 1e6);
+  stack.pushFloat(Math.round(job.ranMs() * 1000) / 1e6);
   return 1;
 };

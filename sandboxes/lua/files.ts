@@ -4,8 +4,9 @@ import { readAll } from '../files/contents.ts';
 import { MODE } from '../files/entry.ts';
 import { type Errno, isErrno } from '../files/errno.ts';
 import { ByteBuilder } from '../runtime/byte-builder.ts';
+import type { Code } from '../runtime/given.ts';
 import type { Job } from '../runtime/job.ts';
-import { ChunkNames } from './chunk-names.ts';
+import { ChunkNames, type Spellings } from './chunk-names.ts';
 import { inSlices } from './slices.ts';
 import { LuaError } from './stack.ts';
 
@@ -33,13 +34,17 @@ function drain(read: (into: Uint8Array) => number): Buffer {
 
 export class LuaFiles {
   private readonly job: Job;
-  private readonly modules: Map<string, string>;
   private readonly names: ChunkNames;
 
-  constructor(job: Job) {
+  /** `spellings` are those that the job's image has. */
+  constructor(job: Job, spellings: Spellings | null) {
     this.job = job;
-    this.modules = new Map(job.script.modules);
-    this.names = new ChunkNames(job);
+    this.names = new ChunkNames(job, spellings);
+  }
+
+  /** For an image. */
+  get spellings(): Spellings {
+    return this.names.spellings;
   }
 
   /**
@@ -54,17 +59,18 @@ export class LuaFiles {
   findModule(name: string): string | null {
     const path = name.replaceAll('.', '/');
     return (
-      [name, `${name}.lua`, path, `${path}.lua`, `${path}/init.lua`].find((file) => this.modules.has(file)) ?? null
+      [name, `${name}.lua`, path, `${path}.lua`, `${path}/init.lua`].find((file) => this.job.given.modules.has(file)) ??
+      null
     );
   }
 
-  scriptCode(): Buffer {
-    return this.code(this.job.script.name, this.job.script.source);
+  scriptCode({ name, source }: Code): Buffer {
+    return this.code(name, source);
   }
 
   moduleCode(file: string): Buffer {
     this.names.note(file, file);
-    return this.code(file, this.modules.get(file) ?? '');
+    return this.code(file, this.job.given.modules.get(file) ?? '');
   }
 
   /** The rest of standard input, after what a stream has read ahead of the script. */

@@ -6,6 +6,8 @@ export const USUAL_PATH = './?.lua;./?/init.lua';
 /** The path that the request's `env` asks for, if it does. As in `lua`, `;;` stands for the usual one. */
 export function pathFromEnv(job: Job, version: '5_3' | '5_4'): string | undefined {
   if (job.script.env.length === 0) return undefined;
-  const given = job.variable(`LUA_PATH_${version}`) ?? job.variable('LUA_PATH');
+  // Not `job.variable`: an image's `env` has had its effect, and a script may have changed the path since.
+  const env = new Map(job.script.env);
+  const given = env.get(`LUA_PATH_${version}`) ?? env.get('LUA_PATH');
   return given?.replace(/^(.*?);;(.*)$/s, (_, before, after) => [before, USUAL_PATH, after].filter(Boolean).join(';'));
 }

@@ -19,9 +19,11 @@ export const lua53: Language<FengariAssets> = {
     'The only files and environment are those of the job. There are no processes, C modules or JavaScript objects, and load takes only text.',
     'The debug library does not reach the state of library functions, the real registry or the metatable of a userdata.',
     'cjson and lfs are built in, but not lpeg, re or bit.',
+    "It cannot be kept between jobs, and a stored script's setup runs again before each.",
     'Local time is UTC, and the only locale is "C".',
   ],
   realBytesPerByte: REAL_BYTES_PER_BYTE,
+  canKeep: false,
   load: async () => ({ source: await readFengari(), builtIns: await loadBuiltIns() }),
-  boot: (assets) => createSandbox(new FengariInterpreter(assets)),
+  boot: (assets) => createSandbox(new FengariInterpreter(assets), lua53),
 };

@@ -1,5 +1,5 @@
 // Lua 5.3: runs a job on a private copy of fengari.
-import { Heap, type Position } from '../allocator/heap.ts';
+import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import { Stop } from '../allocator/stop.ts';
 import { type Frame, MIN_GUARD_BYTES } from '../allocator/types.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
@@ -8,11 +8,12 @@ import { KINDS } from '../lua/kinds.ts';
 import { pathFromEnv } from '../lua/search-path.ts';
 import { pushText, setField, TYPE, toText, typeName } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
-import type { Completion, Interpreter } from '../runtime/interpreter.ts';
+import type { Code } from '../runtime/given.ts';
+import type { Completion, Interpreter, SavedInterpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import type { ScriptError } from '../types.ts';
 import { Baseline } from './baseline.ts';
-import { ALL_RESULTS, type LibraryFunction } from './fengari.ts';
+import { ALL_RESULTS, type LibraryFunction, REGISTRY, type Thread } from './fengari.ts';
 import { Hooks } from './hooks.ts';
 import { compile } from './libraries/loading.ts';
 import { Libraries } from './libraries/open.ts';
@@ -24,6 +25,8 @@ import { FengariStack } from './stack.ts';
 
 /** The main thread's stack. The script's function gives way to its results. */
 const SLOT = { errorHandler: 1, results: 2 } as const;
+/** In the registry, between a setup and its job: the script, compiled. */
+const STORED_SCRIPT = '_SCRIPT';
 /** The heap's memory never shrinks, so one that has spanned more than this is dropped. */
 const MAX_KEPT_BYTES = 4 * 2 ** 20;
 
@@ -85,15 +88,28 @@ export class FengariInterpreter implements Interpreter {
     this.baseline.restore(this.memory);
   }
 
+  /** The objects are on the JavaScript heap, and stay there for the job that follows at once. */
+  save(heap: HeapImage): SavedInterpreter {
+    return { heap, sizeBytes: 0 };
+  }
+
+  restore({ heap }: SavedInterpreter): void {
+    this.heap.restore(this.memory, heap);
+    this.libraries.resetStreams();
+  }
+
   execute(job: Job): Completion {
-    const run: Run = { job, files: new LuaFiles(job), failure: null };
+    const run: Run = { job, files: new LuaFiles(job, this.current?.files.spellings ?? null), failure: null };
     this.current = run;
     this.locator.begin(run.files);
     this.hooks.random.seed(job.script.seed);
     this.heap.locator = this.locator;
     this.meter.start(job);
     try {
-      return this.runScript(run);
+      const completion = this.runScript(run);
+      return job.plan?.runs === 'setup' && completion.kind === 'returned'
+        ? this.storeScript(job, completion)
+        : completion;
     } catch (thrown) {
       if (thrown instanceof Exit) return { kind: 'exited', exitCode: thrown.code };
       if (!(thrown instanceof Error) || thrown.message.includes('call stack')) throw thrown;
@@ -125,9 +141,9 @@ export class FengariInterpreter implements Interpreter {
   }
 
   private runScript(run: Run): Completion {
-    const { job, files } = run;
+    const { job } = run;
     const { lua } = this.hooks;
-    const L = this.baseline.start();
+    const L = this.objectHeap.mainThread ?? this.baseline.start();
     const stack = new FengariStack(this.hooks, L);
     lua.lua_pushcclosure(L, this.noteError, 0);
     lua.lua_pushglobaltable(L);
@@ -138,14 +154,29 @@ export class FengariInterpreter implements Interpreter {
       setField(stack, 'path', () => pushText(stack, path));
     }
     stack.setTop(SLOT.errorHandler);
-    if (!compile(lua, L, `@${job.script.name}`, files.scriptCode())) {
-      return { kind: 'syntax_error', error: this.errorOnTop(stack, '') };
-    }
+    if (job.plan?.runs === 'stored') lua.lua_getfield(L, REGISTRY, STORED_SCRIPT);
+    else if (!this.compile(L, job.script)) return { kind: 'syntax_error', error: this.errorOnTop(stack, '') };
     if (lua.lua_pcall(L, pushArguments(stack, job), ALL_RESULTS, SLOT.errorHandler) !== 0) {
       // Lua calls no handler for an error in the handler.
       return { kind: 'error', error: run.failure ?? this.errorOnTop(stack, '') };
     }
     return returned(stack, job, SLOT.results);
+  }
+
+  private compile(L: Thread, code: Code): boolean {
+    return compile(this.hooks.lua, L, `@${code.name}`, this.run.files.scriptCode(code));
+  }
+
+  /** Ends a setup that has returned. */
+  private storeScript(job: Job, completion: Completion): Completion {
+    const L = this.objectHeap.mainThread as Thread;
+    const stack = new FengariStack(this.hooks, L);
+    stack.setTop(0);
+    this.locator.enter(this.heap.fileNumber(job.given.name));
+    if (!this.compile(L, job.given)) return { kind: 'syntax_error', error: this.errorOnTop(stack, '') };
+    this.hooks.lua.lua_setfield(L, REGISTRY, STORED_SCRIPT);
+    this.objectHeap.collect();
+    return completion;
   }
 
   private errorOnTop(stack: FengariStack, traceback: string): ScriptError {

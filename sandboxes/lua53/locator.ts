@@ -38,8 +38,13 @@ export class FengariLocator implements Locator {
 
   begin(files: LuaFiles | null): void {
     this.files = files;
-    this.outside = { file: 0, line: 0 };
+    this.enter(this.objectHeap.heap.scriptFile);
     this.names = null;
+  }
+
+  /** Work outside any function is from now on that of `file`, on no line. */
+  enter(file: number): void {
+    this.outside = { file, line: 0 };
   }
 
   noteReturn(prototype: Prototype, pc: number): void {

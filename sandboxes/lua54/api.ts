@@ -10,6 +10,9 @@ export interface LuaApi {
   offsets(): number;
   newState(): number;
   keepLibraries(L: number): void;
+  keepScript(L: number): void;
+  pushScript(L: number): void;
+  forgetJob(): void;
   compile(L: number, mode: 0): number;
   pushErrorHandler(L: number): void;
   pushHostFunction(L: number, slot: number): number;

@@ -29,7 +29,7 @@ export function calendarImports(layout: Layout, offsets: Offsets, job: () => Job
   }
 
   return {
-    now: (): number => Math.floor(Date.now() / 1000),
+    now: (): number => job().nowSeconds(),
 
     toCivil: (seconds: bigint, at: number): boolean => writeTime(at, toCivil(seconds)),
 

@@ -26,6 +26,7 @@ export const lua54: Language<LuaAssets> = {
     "The debug library cannot reach a C function's state, or change a userdata.",
     'Local time is UTC, and the only locale is "C".',
   ],
+  canKeep: true,
   load: () => loadAssets(assetPath()),
-  boot: (assets) => createSandbox(new LuaInterpreter(assets)),
+  boot: (assets) => createSandbox(new LuaInterpreter(assets), lua54),
 };

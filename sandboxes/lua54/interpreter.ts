@@ -1,7 +1,8 @@
 // Lua 5.4: boots the state that every job starts from, and runs a job in it.
-import { Heap, type Position } from '../allocator/heap.ts';
+import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
 import { BUILT_INS } from '../lua/built-ins.ts';
+import type { Spellings } from '../lua/chunk-names.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles } from '../lua/files.ts';
 import { JSON_LIBRARY } from '../lua/json-library.ts';
@@ -11,10 +12,11 @@ import { OS_LIBRARY } from '../lua/os-library.ts';
 import { pathFromEnv } from '../lua/search-path.ts';
 import { type HostFunction, pushText, setField, toText } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
+import type { Code } from '../runtime/given.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import type { ScriptError } from '../types.ts';
-import { Machine } from '../wasm/machine.ts';
+import { Machine, type Snapshot } from '../wasm/machine.ts';
 import { allocationImports } from './allocation.ts';
 import type { Instance, LuaApi } from './api.ts';
 import { calendarImports } from './calendar.ts';
@@ -37,6 +39,10 @@ export interface LuaAssets {
 const SLOT = { errorHandler: 1, randomSeed: 2, package: 3, globals: 4, script: 5, results: 6 } as const;
 const ALL_RESULTS = -1;
 
+interface SavedLua extends Snapshot<number> {
+  spellings: Spellings;
+}
+
 interface Run {
   job: Job;
   files: LuaFiles;
@@ -56,6 +62,8 @@ export class LuaInterpreter implements Interpreter, Instance {
   /** Its state is the main thread. */
   private readonly machine: Machine<LuaApi, number>;
   private current: Run | null = null;
+  /** Those of the job's image. */
+  private spellings: Spellings | null = null;
 
   constructor({ module, prelude, builtIns }: LuaAssets) {
     const { heap, compiler } = this;
@@ -110,8 +118,19 @@ export class LuaInterpreter implements Interpreter, Instance {
     this.machine.reset(guardBytes);
   }
 
+  restore(saved: SavedLua): void {
+    this.machine.restore(saved);
+    this.spellings = saved.spellings;
+  }
+
+  save(heap: HeapImage): SavedLua {
+    const snapshot = this.machine.save(heap);
+    const { spellings } = this.run.files;
+    return { ...snapshot, spellings, sizeBytes: snapshot.sizeBytes + spellings.sizeBytes };
+  }
+
   execute(job: Job): Completion {
-    const run: Run = { job, files: new LuaFiles(job), failure: null, exit: null };
+    const run: Run = { job, files: new LuaFiles(job, this.spellings), failure: null, exit: null };
     this.current = run;
     this.locator.begin(run.files);
     this.heap.locator = this.locator;
@@ -119,6 +138,7 @@ export class LuaInterpreter implements Interpreter, Instance {
     let completion: Completion;
     try {
       completion = this.runScript(run);
+      if (job.plan?.leavesImage) completion = this.suspend(job, completion);
     } catch (thrown) {
       if (!(thrown instanceof Exit)) throw thrown;
       run.exit = thrown;
@@ -148,7 +168,7 @@ export class LuaInterpreter implements Interpreter, Instance {
   }
 
   release(): void {
-    this.current = null;
+    this.current = this.spellings = null;
     this.locator.begin(null);
     this.compiler.reset();
     this.machine.release();
@@ -180,18 +200,19 @@ export class LuaInterpreter implements Interpreter, Instance {
   }
 
   private runScript(run: Run): Completion {
-    const { job, files } = run;
+    const { job } = run;
     const { stack, exports: api } = this;
     const L = this.machine.state;
     stack.L = L;
-    stack.pushValue(SLOT.randomSeed);
-    stack.pushInteger(job.script.seed);
-    api.lua_callk(L, 1, 0, 0, 0);
+    if (!job.plan?.keepsRandom) {
+      stack.pushValue(SLOT.randomSeed);
+      stack.pushInteger(job.script.seed);
+      api.lua_callk(L, 1, 0, 0, 0);
+    }
     this.setSearchPath(job);
     setGlobals(stack, job);
-    if (!this.compiler.compile(`@${job.script.name}`, files.scriptCode())) {
-      return { kind: 'syntax_error', error: this.errorOnTop('') };
-    }
+    if (job.plan?.runs === 'stored') api.pushScript(L);
+    else if (!this.compile(job.script)) return { kind: 'syntax_error', error: this.errorOnTop('') };
     this.locator.noteScript(stack.identity(SLOT.script));
     stack.pushValue(SLOT.script);
     if (api.lua_pcallk(L, pushArguments(stack, job), ALL_RESULTS, SLOT.errorHandler, 0, 0) !== 0) {
@@ -200,6 +221,26 @@ export class LuaInterpreter implements Interpreter, Instance {
     }
     this.locator.noteReturn(L);
     return returned(stack, job, SLOT.results);
+  }
+
+  private compile(code: Code): boolean {
+    return this.compiler.compile(`@${code.name}`, this.run.files.scriptCode(code));
+  }
+
+  /** Leaves the state as the next job expects it. After a setup, that has the script compiled, and no garbage. */
+  private suspend(job: Job, completion: Completion): Completion {
+    const { stack, locator, exports: api } = this;
+    const L = this.machine.state;
+    locator.noteScript(0);
+    stack.setTop(SLOT.globals);
+    if (job.plan?.runs === 'setup' && completion.kind === 'returned') {
+      locator.enter(this.heap.fileNumber(job.given.name));
+      if (!this.compile(job.given)) return { kind: 'syntax_error', error: this.errorOnTop('') };
+      api.keepScript(L);
+      api.collect(L);
+    }
+    api.forgetJob();
+    return completion;
   }
 
   private errorOnTop(traceback: string): ScriptError {
@@ -223,6 +264,6 @@ export class LuaInterpreter implements Interpreter, Instance {
   }
 
   private flushFiles(job: Job): void {
-    if (job.openedFiles !== null) this.exports.flushFiles(this.machine.state);
+    if (job.mayHaveFiles) this.exports.flushFiles(this.machine.state);
   }
 }

@@ -51,9 +51,14 @@ export class LuaLocator implements Locator {
 
   begin(files: LuaFiles | null): void {
     this.files = files;
-    this.script = 0;
-    this.outside = { file: 0, line: 0 };
+    this.enter(this.heap.scriptFile);
     this.forget();
+  }
+
+  /** Work outside any function is from now on that of `file`, on no line. */
+  enter(file: number): void {
+    this.script = 0;
+    this.outside = { file, line: 0 };
   }
 
   /** A function is being compiled, so the addresses of dead ones may soon mean something else. */
@@ -130,7 +135,7 @@ export class LuaLocator implements Locator {
   /** Says whether `pc` is in the script. */
   private noteOutside(pc: number): boolean {
     const prototype = this.script === 0 || pc === 0 ? 0 : this.prototypes.find(this.script, pc, MAX_SEARCHED_FUNCTIONS);
-    if (prototype !== 0) this.outside = { file: 0, line: this.prototypes.lineAt(prototype, pc) };
+    if (prototype !== 0) this.outside = { file: this.heap.scriptFile, line: this.prototypes.lineAt(prototype, pc) };
     return prototype !== 0;
   }
 

@@ -31,7 +31,7 @@ export function moduleImports(sources: ModuleSources): WebAssembly.ModuleImports
     const file = files().findModule(name);
     if (file === null) {
       // A script called json.lua that requires "json" means the library, not itself.
-      if (!GLOBAL_LIBRARIES.includes(name) || job.script.name !== `${name}.lua`) return 0;
+      if (!GLOBAL_LIBRARIES.includes(name) || job.given.name !== `${name}.lua`) return 0;
       stack.pushNil();
       return 1;
     }

@@ -2,7 +2,9 @@
 import type { Heap } from '../allocator/heap.ts';
 import type { Stop } from '../allocator/stop.ts';
 import type { Entry } from '../files/entry.ts';
+import type { FileTree } from '../files/tree.ts';
 import type { Script } from '../types.ts';
+import type { Given } from './given.ts';
 import type { Output } from './output.ts';
 
 /** The interpreter, as a running job calls back into it. */
@@ -11,6 +13,8 @@ export interface Engine {
   readonly heap: Heap;
   /** A folder whose entries every job sees at the root of its files. */
   readonly sharedFiles?: Entry;
+  /** Adds what the language makes of the request's files to a new tree. */
+  addFiles?(job: JobServices, tree: FileTree): void;
   /** Frees garbage before a file is refused memory, in the middle of any operation. It runs none of the script's code. */
   collectGarbage?(): void;
   /** Steps run since the interpreter last called `job.tick`. */
@@ -20,9 +24,11 @@ export interface Engine {
 /** The job, as its files and its memory controls use it. `Job` describes each. */
 export interface JobServices {
   readonly script: Script;
+  readonly given: Given;
   readonly heap: Heap;
   readonly output: Output;
   charge(steps: number): void;
+  nowSeconds(): number;
   outOfMemory(requestedBytes?: number): Stop;
   readStdin(into: Uint8Array): number;
   warn(warning: string): void;

@@ -1,4 +1,4 @@
-import type { Locator } from '../allocator/heap.ts';
+import type { HeapImage, Locator } from '../allocator/heap.ts';
 import type { ScriptError, ScriptResult } from '../types.ts';
 import type { Engine } from './callbacks.ts';
 import type { Job } from './job.ts';
@@ -11,14 +11,25 @@ export type Completion =
   | { kind: 'exited'; exitCode: number }
   | { kind: 'error' | 'syntax_error'; error: ScriptError };
 
+/** An interpreter's part of an image. It adds plain data of its own. */
+export interface SavedInterpreter {
+  heap: HeapImage;
+  sizeBytes: number;
+}
+
 /**
- * What a language provides; `createSandbox` adds the rest. For each job the calls are `reset`, `execute`, `close` if
- * `execute` returned, and `release`. `locate` and `callStack` must still answer after a `Stop` has passed through.
+ * What a language provides; `createSandbox` adds the rest. For each job the calls are `reset` or `restore`, `execute`,
+ * perhaps `save` and `close` if `execute` returned, and `release`. `locate` and `callStack` must still answer after a
+ * `Stop` has passed through.
  */
 export interface Interpreter extends Engine, Locator {
   /** Goes back to the state just after start-up, with `heap.restore`, and guards of this size. */
   reset(guardBytes: number): void;
+  /** Goes back to what `save` gave. If the language cannot be kept, this follows `save` with no `release` between. */
+  restore(saved: SavedInterpreter): void;
+  /** Follows `job.plan`, if there is one. */
   execute(job: Job): Completion;
+  save(heap: HeapImage): SavedInterpreter;
   /**
    * Ends the interpreter as the stock one would on exit. With `job.script.debug.leaks` it must free all that it owns;
    * otherwise it may skip whatever the script could not observe. The dump and figures have been taken by now.

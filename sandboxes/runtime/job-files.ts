@@ -3,6 +3,7 @@ import type { Account } from '../files/account.ts';
 import { type Contents, readAll } from '../files/contents.ts';
 import type { Entry } from '../files/entry.ts';
 import { compileGlob } from '../files/glob.ts';
+import type { SavedTree } from '../files/saved.ts';
 import { FileTree, JOB_FOLDER, MAX_PATH_BYTES } from '../files/tree.ts';
 import type { Engine, JobServices } from './callbacks.ts';
 
@@ -24,33 +25,36 @@ function accountOf(job: JobServices, interpreter: Engine): Account {
       return address;
     },
     charge: (steps) => job.charge(steps),
+    nowSeconds: () => job.nowSeconds(),
   };
 }
 
-function addDevices(tree: FileTree, job: JobServices): void {
+function devicesOf(job: JobServices): Map<string, Contents> {
   const nothing: Contents = { size: 0, read: () => 0, write() {}, resize() {} };
-  tree.addDevice('/dev/null', nothing);
-  tree.addDevice('/dev/stdin', { ...nothing, read: (_, into) => job.readStdin(into) });
+  const devices = new Map([['/dev/null', nothing]]);
+  devices.set('/dev/stdin', { ...nothing, read: (_, into) => job.readStdin(into) });
   for (const name of ['stdout', 'stderr'] as const) {
-    tree.addDevice(`/dev/${name}`, { ...nothing, write: (_, __, bytes) => job.output.write(name, bytes()) });
+    devices.set(`/dev/${name}`, { ...nothing, write: (_, __, bytes) => job.output.write(name, bytes()) });
   }
+  return devices;
 }
 
-export function openFiles(job: JobServices, interpreter: Engine): FileTree {
-  const { name, source, files, modules } = job.script;
-  const tree = new FileTree(accountOf(job, interpreter), interpreter.sharedFiles ?? null);
+export function openFiles(job: JobServices, interpreter: Engine, saved: SavedTree | null): FileTree {
+  const tree = new FileTree(accountOf(job, interpreter), interpreter.sharedFiles ?? null, devicesOf(job), saved);
+  if (saved !== null) return tree;
+  const { name, source, files, modules } = job.given;
   const give = (path: string, bytes: string | Uint8Array): boolean => {
     const entry = tree.give(path, bytes);
     if (entry !== null) entry.givenAs = path;
     return entry !== null;
   };
-  addDevices(tree, job);
   for (const [path, bytes] of files) give(path, bytes);
   // With `main`, the script is among the files already.
   give(name, source);
   for (const [path, text] of modules) {
     if (!give(path, text)) job.warn(`the module ${path} is not among the files: another file or folder has its path`);
   }
+  interpreter.addFiles?.(job, tree);
   return tree;
 }
 

@@ -6,12 +6,14 @@ import type { Heap } from '../allocator/heap.ts';
 import { ReportWriter } from '../allocator/reports/writer.ts';
 import { Stop } from '../allocator/stop.ts';
 import type { LiveOptions, MemoryFigures } from '../allocator/types.ts';
-import type { FileTree } from '../files/tree.ts';
+import { type FileTree, JOB_FOLDER } from '../files/tree.ts';
 import type { LiveJob, Script, Supervisor } from '../types.ts';
 import type { Engine, JobServices } from './callbacks.ts';
+import { type Given, givenIn } from './given.ts';
 import { openFiles } from './job-files.ts';
 import { MemoryControls } from './memory-controls.ts';
 import { Output } from './output.ts';
+import type { Plan } from './plan.ts';
 import { decodeSource, type Legacy } from './source.ts';
 
 /** Steps between looks at the clock: tens of microseconds. */
@@ -21,6 +23,7 @@ const MAX_WARNINGS = 20;
 
 export class Job implements LiveJob, JobServices {
   readonly script: Script;
+  readonly plan: Plan | null;
   readonly heap: Heap;
   readonly debug: Debugger;
   readonly memory: MemoryControls;
@@ -32,17 +35,19 @@ export class Job implements LiveJob, JobServices {
   private readonly interpreter: Engine;
   private readonly supervisor: Supervisor;
   private startMs = performance.now();
-  private readonly stepLimit: number;
+  private stepLimit: number;
   private countedSteps = 0;
   private unreadStdin: Uint8Array | null = null;
+  private ownGiven: Given | null = null;
   private variables: Map<string, string> | null = null;
   private stepsSincePoll = 0;
   private nextCheckInMs = CHECK_IN_MS;
   /** Set during a check-in, and thrown after it. */
   private pendingStop: Stop | null = null;
 
-  constructor(script: Script, interpreter: Engine, supervisor: Supervisor) {
+  constructor(script: Script, interpreter: Engine, supervisor: Supervisor, plan: Plan | null = null) {
     this.script = script;
+    this.plan = plan;
     this.interpreter = interpreter;
     this.supervisor = supervisor;
     this.heap = interpreter.heap;
@@ -53,9 +58,25 @@ export class Job implements LiveJob, JobServices {
     this.stepLimit = script.limits.steps ?? Infinity;
   }
 
+  /** The request's files, or those of the request that made the job's image. */
+  get given(): Given {
+    this.ownGiven ??= this.plan?.given ?? givenIn(this.script);
+    return this.ownGiven;
+  }
+
   get files(): FileTree {
-    this.openedFiles ??= openFiles(this, this.interpreter);
+    this.openedFiles ??= openFiles(this, this.interpreter, this.plan?.past?.tree ?? null);
     return this.openedFiles;
+  }
+
+  /** Whether any file can have been opened or written, by this job or an earlier one. */
+  get mayHaveFiles(): boolean {
+    return this.openedFiles !== null || this.plan !== null;
+  }
+
+  /** Unlike `files`, this makes no tree. */
+  get workingFolder(): string {
+    return (this.openedFiles ?? this.plan?.past?.tree)?.workingFolder ?? JOB_FOLDER;
   }
 
   /** Answers how many bytes there were. */
@@ -68,14 +89,46 @@ export class Job implements LiveJob, JobServices {
     return part.length;
   }
 
-  /** A variable of the request's `env`. */
+  /** A variable of the request's `env`, or of the image's. */
   variable(name: string): string | undefined {
     this.variables ??= new Map(this.script.env);
-    return this.variables.get(name);
+    return this.variables.get(name) ?? this.plan?.past?.env.get(name);
   }
 
   elapsedMs(): number {
     return performance.now() - this.startMs;
+  }
+
+  /** The time that the script sees, since 1970. */
+  nowMs(): number {
+    const clock = this.plan?.clock;
+    return clock ? Math.floor(clock.nowMicroseconds() / 1000) : Date.now();
+  }
+
+  nowSeconds(): number {
+    return Math.floor(this.nowMs() / 1000);
+  }
+
+  nowMicroseconds(): number {
+    return this.plan?.clock?.nowMicroseconds() ?? (performance.timeOrigin + performance.now()) * 1000;
+  }
+
+  /** For how long the script sees its interpreter to have run. The thread's time would tell of other jobs. */
+  ranMs(): number {
+    const { plan } = this;
+    return plan?.clock ? plan.clock.look() / 1000 : (plan?.past?.ranMs ?? 0) + this.elapsedMs();
+  }
+
+  /** For the host's own work after the script. It is still timed. */
+  withoutSteps<Result>(work: () => Result): Result {
+    const { stepLimit, countedSteps } = this;
+    this.stepLimit = Infinity;
+    try {
+      return work();
+    } finally {
+      this.stepLimit = stepLimit;
+      this.countedSteps = countedSteps;
+    }
   }
 
   /** How many steps may run before the next `tick`. */
@@ -127,6 +180,7 @@ export class Job implements LiveJob, JobServices {
       this.poll();
       this.supervisor.sleep(Math.max(0, Math.min(untilMs, this.script.limits.timeMs, nowMs + 20) - nowMs));
     }
+    this.plan?.clock?.skip(ms);
   }
 
   /** The stop for the heap's last refusal, or for a request of `requestedBytes` that was never put to it. */

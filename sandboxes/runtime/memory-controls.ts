@@ -30,19 +30,19 @@ export class MemoryControls {
   }
 
   trace(on: boolean): void {
-    this.debug.configure({ trace: on });
+    this.debug.choose({ trace: on });
   }
 
   validate(on: boolean): void {
-    this.debug.configure({ validate: on });
+    this.debug.choose({ validate: on });
   }
 
   traceOnAtMalloc(serial: number): void {
-    this.debug.configure({ traceOnAtMalloc: serialOrOff(serial) });
+    this.debug.choose({ traceOnAtMalloc: serialOrOff(serial) });
   }
 
   breakOnMalloc(serial: number): void {
-    this.debug.configure({ breakOnMalloc: serialOrOff(serial) });
+    this.debug.choose({ breakOnMalloc: serialOrOff(serial) });
   }
 
   init(on: boolean): void {

@@ -7,7 +7,6 @@ import type { Handle } from '../files/handle.ts';
 import { decodePath, FileTree, JOB_FOLDER, MAX_PATH_BYTES } from '../files/tree.ts';
 import type { Host } from './host.ts';
 import { KINDS } from './kinds.ts';
-import { addPackageIndexes } from './package-index.ts';
 
 /** WASI has fewer errors than this, and none with a longer name. */
 const MAX_ERRNO = 128;
@@ -119,7 +118,8 @@ export class FileCalls {
       file_offer_real_path: (at: number, length: number): Answer =>
         this.offerPath(this.atPath(at, length, (path) => this.tree.resolve(path))),
       // Every job asks for this, which must not cost it a tree.
-      file_offer_working_folder: (): Answer => this.offerPath({ path: this.openedTree?.workingFolder ?? JOB_FOLDER }),
+      file_offer_working_folder: (): Answer =>
+        this.offerPath({ path: this.host.runningJob?.workingFolder ?? JOB_FOLDER }),
       file_offer_names: (at: number, length: number): Answer => {
         const entry = this.find(at, length);
         if (isErrno(entry)) return entry;
@@ -166,8 +166,7 @@ export class FileCalls {
     const { heap } = this;
     const job = this.host.runningJob;
     const allocate = (bytes: number): number => heap.allocate(bytes, KINDS.indexOf('file'));
-    this.openedTree = job?.files ?? new FileTree({ heap, allocate, charge() {} }, this.library);
-    if (job !== null) addPackageIndexes(job);
+    this.openedTree = job?.files ?? new FileTree({ heap, allocate, charge() {}, nowSeconds: () => 0 }, this.library);
     return this.openedTree;
   }
 

@@ -92,7 +92,7 @@ export class Host {
       },
 
       // The boot must not depend on when it ran.
-      now_us: (): number => (this.runningJob === null ? 0 : (performance.timeOrigin + performance.now()) * 1000),
+      now_us: (): number => this.runningJob?.nowMicroseconds() ?? 0,
       sleep_ms: (ms: number): void => this.job.sleep(ms),
 
       exit(code: number): never {
@@ -113,7 +113,7 @@ export class Host {
   }
 
   /** A little more than `MAX_ERROR_BYTES` characters at most. */
-  private text(at: number, length: number): string {
+  text(at: number, length: number): string {
     return fromTclText(this.bytes(at, Math.min(length, 3 * MAX_ERROR_BYTES)));
   }
 

@@ -24,6 +24,7 @@ export const tcl86: Language<TclAssets> = {
     'exec, socket, load and chan pipe fail with an error.',
     "The environment has only the request's env, and local time is UTC unless that has TZ.",
   ],
+  canKeep: true,
   load: () => loadAssets(assetPath()),
-  boot: (assets) => createSandbox(new TclInterpreter(assets)),
+  boot: (assets) => createSandbox(new TclInterpreter(assets), tcl86),
 };

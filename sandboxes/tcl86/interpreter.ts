@@ -1,15 +1,19 @@
 // Tcl 8.6 as an `Interpreter`: one instance, booted once and restored for each job.
-import { Heap, type Position } from '../allocator/heap.ts';
+import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
 import { type Entry, sharedFolder } from '../files/entry.ts';
+import type { FileTree } from '../files/tree.ts';
+import type { JobServices } from '../runtime/callbacks.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
-import { Machine } from '../wasm/machine.ts';
+import { Machine, type Snapshot } from '../wasm/machine.ts';
 import { FileCalls } from './file-calls.ts';
 import { Exit, Host } from './host.ts';
 import { KINDS } from './kinds.ts';
 import { unpackLibrary } from './library.ts';
-import { Locations } from './position.ts';
+import { type AtExit, MemoryFiles } from './memory-files.ts';
+import { addPackageIndexes } from './package-index.ts';
+import { Locations, type Span } from './position.ts';
 import { Scripts, scriptText } from './scripts.ts';
 import { type ValueExports, Values } from './values.ts';
 
@@ -27,9 +31,22 @@ interface Exports extends ValueExports {
   errno_name(number: number): number;
   boot(): void;
   set_variable(name: number, value: number): void;
-  run(name: number, source: number, args: number, input: number, seed: number): void;
+  seed(seed: number): void;
+  run(name: number, source: number, args: number, input: number, origin: number, leavesImage: boolean): void;
+  check(name: number, source: number, origin: number): void;
   close(): void;
 }
+
+interface SavedTcl extends Snapshot<void> {
+  spans: readonly Span[];
+  atExit: AtExit | null;
+}
+
+/** About what a span takes on the host. */
+const SPAN_BYTES = 256;
+
+/** Tcl would take a leading tilde for a user's home. */
+const asPath = (name: string): string => (name.startsWith('~') ? `./${name}` : name);
 
 export class TclInterpreter implements Interpreter {
   readonly heap = new Heap(KINDS);
@@ -40,6 +57,8 @@ export class TclInterpreter implements Interpreter {
   private readonly host: Host;
   private readonly machine: Machine<Exports, void>;
   private exited = false;
+  /** The job's image. */
+  private restored: SavedTcl | null = null;
 
   constructor({ module, library }: TclAssets) {
     this.sharedFiles = sharedFolder(unpackLibrary(library));
@@ -65,25 +84,45 @@ export class TclInterpreter implements Interpreter {
     this.machine.reset(guardBytes);
   }
 
+  restore(saved: SavedTcl): void {
+    this.machine.restore(saved);
+    this.restored = saved;
+  }
+
+  save(heap: HeapImage): SavedTcl {
+    const snapshot = this.machine.save(heap);
+    const spans = [...this.locations.spans];
+    const atExit = this.host.memoryFiles?.atExit ?? null;
+    return { ...snapshot, spans, atExit, sizeBytes: snapshot.sizeBytes + SPAN_BYTES * spans.length };
+  }
+
+  addFiles(job: JobServices, tree: FileTree): void {
+    addPackageIndexes(job, tree);
+  }
+
   execute(job: Job): Completion {
+    const { plan } = job;
     const { name, source, args, env, inputJson, seed } = job.script;
     const { exports } = this.machine;
     const script = scriptText(job, name, source);
-    this.locations.begin(script.length);
+    const origin = this.locations.begin(name, script.length, this.restored?.spans ?? null);
     this.host.serve(job);
+    if (this.restored?.atExit) this.host.memoryFiles = new MemoryFiles(job, this.restored.atExit);
     this.machine.start(job);
     this.exited = false;
     const values = new Values(exports, this.host.offer, job);
     try {
       for (const [variable, value] of env) exports.set_variable(values.text(variable), values.text(value));
+      if (!plan?.keepsRandom) exports.seed(seed ^ Math.imul(Math.floor(seed / 2 ** 32), 0x9e3779b1));
       exports.run(
-        // Tcl would take a leading tilde for a user's home.
-        values.text(name.startsWith('~') ? `./${name}` : name),
+        values.text(asPath(name)),
         values.text(script),
         values.list(args),
         inputJson === null ? values.text('') : values.json(inputJson),
-        seed ^ Math.imul(Math.floor(seed / 2 ** 32), 0x9e3779b1),
+        origin,
+        plan?.leavesImage ?? false,
       );
+      if (plan?.runs === 'setup' && this.host.completion?.kind === 'returned') this.check(job, values);
     } catch (thrown) {
       if (!(thrown instanceof Exit)) throw thrown;
       this.exited = true;
@@ -123,8 +162,16 @@ export class TclInterpreter implements Interpreter {
   release(): void {
     this.host.serve(null);
     this.files.release();
-    this.scripts.release();
+    this.restored = null;
     this.machine.release();
+  }
+
+  /** Tcl compiles no file as a whole, so all that can be asked of a stored script is that its commands parse. */
+  private check(job: Job, values: Values): void {
+    const { name, source } = job.given;
+    const script = scriptText(job, name, source);
+    const origin = this.locations.originOf(name, script.length);
+    this.machine.exports.check(values.text(asPath(name)), values.text(script), origin);
   }
 
   /** `exit` leaves Tcl inside a command, from where it cannot be closed. Its blocks go at once, as a process's do. */

@@ -12,12 +12,19 @@ const STEPS_PER_LINE = 64;
 /** Tcl words its errors in lower case. */
 const reasonOf = (errno: Errno): string => ERRNO[errno].message.toLowerCase();
 
-export class MemoryFiles {
-  private readonly job: Job;
-  private readonly atExit: { onexit?: string; checkmem?: string } = {};
+/** The files that are to list what is left when the interpreter closes. */
+export interface AtExit {
+  readonly onexit?: string;
+  readonly checkmem?: string;
+}
 
-  constructor(job: Job) {
+export class MemoryFiles {
+  atExit: AtExit;
+  private readonly job: Job;
+
+  constructor(job: Job, atExit: AtExit = {}) {
     this.job = job;
+    this.atExit = atExit;
   }
 
   get isWantedAtExit(): boolean {
@@ -36,7 +43,7 @@ export class MemoryFiles {
   }
 
   writeAtExit(command: 'onexit' | 'checkmem', path: string): void {
-    this.atExit[command] = path;
+    this.atExit = { ...this.atExit, [command]: path };
   }
 
   /** Once Tcl has freed all that it owns. If both commands named a file, `checkmem` has its way, as in Tcl. */

@@ -1,7 +1,7 @@
 // Lets `package require` find a module or a file by its `package provide` or its name, with no index of the user's.
 import { posix } from 'node:path';
-import { JOB_FOLDER } from '../files/tree.ts';
-import type { Job } from '../runtime/job.ts';
+import { type FileTree, JOB_FOLDER } from '../files/tree.ts';
+import type { JobServices } from '../runtime/callbacks.ts';
 import { decodeSource } from '../runtime/source.ts';
 
 /** In a folder on Tcl's `auto_path`. */
@@ -16,7 +16,11 @@ const SCRIPT_EXTENSIONS = new Set(['.tcl', '.tm', '']);
 const WANTED = '[lindex [info level 0] 1]';
 
 /** Yields each package that the file provides, with the words of a `package ifneeded` for it. */
-function* offersOf(job: Job, name: string, source: string | Uint8Array): Generator<[name: string, words: string]> {
+function* offersOf(
+  job: JobServices,
+  name: string,
+  source: string | Uint8Array,
+): Generator<[name: string, words: string]> {
   job.charge(8 * name.length + (source.length >> 2));
   const path = posix.resolve(JOB_FOLDER, name);
   const word = path.replace(/[^\w/.-]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -32,29 +36,29 @@ function* offersOf(job: Job, name: string, source: string | Uint8Array): Generat
   }
 }
 
-function* moduleLines(job: Job): Generator<string> {
-  for (const [path, source] of job.script.modules) {
+function* moduleLines(job: JobServices): Generator<string> {
+  for (const [path, source] of job.given.modules) {
     for (const [, words] of offersOf(job, path, source)) yield `catch {package ifneeded ${words}}\n`;
   }
   // `tclPkgUnknown` takes the folders that it has yet to search from the end of this list.
-  if (job.script.files.length > 0) yield `set use_path [linsert $use_path 0 ${FILES_FOLDER}]\n`;
+  if (job.given.files.size > 0) yield `set use_path [linsert $use_path 0 ${FILES_FOLDER}]\n`;
 }
 
 /**
  * A project may bring indexes of its own, even ones that are not on `auto_path` yet, and those know better. So `files` are
  * offered last, only for the package that is being looked for, and only if no index has named it.
  */
-function* fileLines(job: Job): Generator<string> {
+function* fileLines(job: JobServices): Generator<string> {
   yield `if {[llength [package versions ${WANTED}]]} return\n`;
-  for (const [path, source] of job.script.files) {
-    if (path === job.script.name || !SCRIPT_EXTENSIONS.has(posix.extname(path).toLowerCase())) continue;
+  for (const [path, source] of job.given.files) {
+    if (path === job.given.name || !SCRIPT_EXTENSIONS.has(posix.extname(path).toLowerCase())) continue;
     for (const [name, words] of offersOf(job, path, source)) {
       yield `if {${WANTED} eq "${name}"} {catch {package ifneeded ${words}}}\n`;
     }
   }
 }
 
-function joinLines(job: Job, lines: Iterable<string>): Buffer {
+function joinLines(job: JobServices, lines: Iterable<string>): Buffer {
   let text = '';
   for (const line of lines) {
     text += line;
@@ -66,9 +70,9 @@ function joinLines(job: Job, lines: Iterable<string>): Buffer {
 }
 
 /** Each index is made when Tcl first reads it. */
-export function addPackageIndexes(job: Job): void {
-  const { modules, files } = job.script;
-  if (modules.length + files.length === 0) return;
-  job.files.give(`${MODULES_FOLDER}/pkgIndex.tcl`, () => joinLines(job, moduleLines(job)));
-  job.files.give(`${FILES_FOLDER}/pkgIndex.tcl`, () => joinLines(job, fileLines(job)));
+export function addPackageIndexes(job: JobServices, tree: FileTree): void {
+  const { modules, files } = job.given;
+  if (modules.size + files.size === 0) return;
+  tree.give(`${MODULES_FOLDER}/pkgIndex.tcl`, () => joinLines(job, moduleLines(job)));
+  tree.give(`${FILES_FOLDER}/pkgIndex.tcl`, () => joinLines(job, fileLines(job)));
 }

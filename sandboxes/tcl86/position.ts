@@ -2,6 +2,7 @@
 // hooks.h describes locations, positions and the call stack. Nothing read here is trusted.
 import type { Heap, Locator, Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
+import { EARLIER_JOBS } from '../runtime/job-names.ts';
 import { fromTclText } from './text.ts';
 
 /** The words that the glue's `layout` gives, in order: four addresses, then offsets in Tcl's structures. */
@@ -14,19 +15,31 @@ const LAYOUT = [
 
 type Layout = Record<(typeof LAYOUT)[number], number>;
 
+/** The locations of one file. A file has fewer lines than bytes, so it is given that many. */
+export interface Span {
+  readonly name: string;
+  readonly origin: number;
+  readonly end: number;
+  /** Normalized, if it was the script of a job that left an image. */
+  readonly path: string | null;
+}
+
 const MAX_NAME_BYTES = 200;
+/** A position holds a location and one more bit, and is read as a signed word. */
+const MAX_LOCATIONS = 2 ** 30;
 
 export class Locations implements Locator {
+  /** Of each file that has run, by origin. */
+  spans: Span[] = [];
   private readonly heap: Heap;
   private layout = {} as Layout;
   /** In words, and outside `layout`, since every allocation reads them. */
   private baseIndex = 0;
   private pcIndex = 0;
-  /** Of each file that has run, the script first. A file has fewer lines than bytes, so it is given that many. */
-  private origins: number[] = [0];
-  private fileNumbers: number[] = [0];
-  private nextOrigin = 0;
-  /** The locations of the file that `position` is in. */
+  private byName: Map<string, Span> | null = null;
+  private scriptName = '';
+  /** The origin and the locations of the file that `position` is in. */
+  private origin = 0;
   private low = 0;
   private high = 0;
   private readonly position: Position = { file: 0, line: 0 };
@@ -41,20 +54,45 @@ export class Locations implements Locator {
     this.pcIndex = this.layout.pc >> 2;
   }
 
-  begin(scriptBytes: number): void {
-    this.origins = [0];
-    this.fileNumbers = [0];
-    this.low = this.position.file = 0;
-    this.high = this.nextOrigin = scriptBytes + 2;
+  /** Answers the script's origin. `earlier` is what the job's image has, which the heap's `files` name. */
+  begin(name: string, bytes: number, earlier: readonly Span[] | null): number {
+    this.spans = earlier?.filter((span) => this.heap.files.has(span.name)) ?? [];
+    this.byName = null;
+    this.low = this.high = 0;
+    this.scriptName = name;
+    return this.originOf(name, bytes);
   }
 
-  /** Answers the file's origin. */
-  addFile(name: string, bytes: number): number {
-    const origin = this.nextOrigin;
-    this.origins.push(origin);
-    this.fileNumbers.push(this.heap.fileNumber(name));
-    this.nextOrigin += bytes + 2;
-    return origin;
+  /** The location before the file's first line; -1 if there are none left to give it. */
+  originOf(name: string, bytes: number): number {
+    this.byName ??= new Map(this.spans.map((span) => [span.name, span]));
+    const known = this.byName.get(name);
+    if (known !== undefined) return known.origin;
+    const { spans } = this;
+    const endBefore = (index: number): number => spans[index - 1]?.end ?? 0;
+    const length = bytes + 2;
+    // The places of jobs that have been forgotten are used last, since code of theirs may still run.
+    const index =
+      endBefore(spans.length) + length <= MAX_LOCATIONS
+        ? spans.length
+        : spans.findIndex(({ origin }, at) => origin - endBefore(at) >= length);
+    if (index < 0) return -1;
+    const span = { name, origin: endBefore(index), end: endBefore(index) + length, path: null };
+    spans.splice(index, 0, span);
+    this.byName.set(name, span);
+    this.heap.fileNumber(name);
+    this.low = this.high = 0;
+    return span.origin;
+  }
+
+  /** Tcl knows the running script by this path. */
+  rememberScript(path: string): void {
+    this.spans = this.spans.map((span) => (span.name === this.scriptName ? { ...span, path } : span));
+  }
+
+  /** Of the script that an earlier job ran from this path; or -1. */
+  earlierOrigin(path: string): number {
+    return this.spans.findLast((span) => span.path === path)?.origin ?? -1;
   }
 
   /** Whether Tcl can do without what it is asking for. */
@@ -71,7 +109,7 @@ export class Locations implements Locator {
   /** The answer is one object, reused. */
   resolve(location: number): Position {
     if (location < this.low || location >= this.high) return this.resolveElsewhere(location);
-    this.position.line = location - this.low;
+    this.position.line = location - this.origin;
     return this.position;
   }
 
@@ -95,19 +133,28 @@ export class Locations implements Locator {
   }
 
   private resolveElsewhere(location: number): Position {
-    const { origins } = this;
-    const known = location >= 0 && location < this.nextOrigin ? location : 0;
+    const { spans, heap, position } = this;
     let first = 0;
-    for (let last = origins.length - 1; first < last; ) {
+    for (let last = spans.length - 1; first < last; ) {
       const middle = (first + last + 1) >> 1;
-      if ((origins[middle] as number) <= known) first = middle;
+      if ((spans[middle] as Span).origin <= location) first = middle;
       else last = middle - 1;
     }
-    this.low = origins[first] as number;
-    this.high = origins[first + 1] ?? this.nextOrigin;
-    this.position.file = this.fileNumbers[first] as number;
-    this.position.line = known - this.low;
-    return this.position;
+    const span = spans[first];
+    const isKnown = span !== undefined && location > 0 && location >= span.origin && location < span.end;
+    if (isKnown) {
+      position.file = heap.fileNumber(span.name);
+      this.origin = span.origin;
+      // Location 0 is no line of the running script, which need not be the first span's.
+      this.low = position.file === heap.scriptFile ? span.origin : Math.max(1, span.origin);
+      this.high = span.end;
+    } else {
+      position.file = location !== 0 && heap.files.has(EARLIER_JOBS) ? heap.fileNumber(EARLIER_JOBS) : heap.scriptFile;
+      this.origin = this.low = location;
+      this.high = location + 1;
+    }
+    position.line = location - this.origin;
+    return position;
   }
 
   /** The command as it was called: a procedure's name, or an object's and its method's. */

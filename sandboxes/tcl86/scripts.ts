@@ -24,17 +24,11 @@ export class Scripts {
   private readonly host: Host;
   private readonly files: FileCalls;
   private readonly locations: Locations;
-  /** Only the request's files have one, so there are no more than it gave. */
-  private readonly origins = new Map<Entry, number>();
 
   constructor(host: Host, files: FileCalls, locations: Locations) {
     this.host = host;
     this.files = files;
     this.locations = locations;
-  }
-
-  release(): void {
-    if (this.origins.size > 0) this.origins.clear();
   }
 
   imports(): WebAssembly.ModuleImports {
@@ -44,7 +38,10 @@ export class Scripts {
       return job === null || isErrno(entry) || entry.givenAs === null ? -1 : act(job, entry, entry.givenAs);
     };
     return {
-      script_origin: ofGivenFile((job, entry, name) => (name === job.script.name ? 0 : this.originOf(entry, name))),
+      script_origin: ofGivenFile((_, { contents }, name) => this.locations.originOf(name, contents?.size ?? 0)),
+      script_remember: (at: number, length: number): void => this.locations.rememberScript(this.host.text(at, length)),
+      script_earlier_origin: (at: number, length: number): number =>
+        this.locations.earlierOrigin(this.host.text(at, length)),
       script_offer_decoded: ofGivenFile((job, { contents }, name) => {
         if (contents === null) return -1;
         job.charge(contents.size >>> 4);
@@ -54,11 +51,5 @@ export class Scripts {
         return this.host.offer(scriptText(job, name, bytes));
       }),
     };
-  }
-
-  private originOf(entry: Entry, name: string): number {
-    const origin = this.origins.get(entry) ?? this.locations.addFile(name, entry.contents?.size ?? 0);
-    this.origins.set(entry, origin);
-    return origin;
   }
 }

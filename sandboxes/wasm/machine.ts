@@ -1,4 +1,5 @@
-// A metered WebAssembly interpreter that is booted once and put back from a snapshot for every job.
+// A metered WebAssembly interpreter that is booted once and put back from a snapshot for every job: the boot's, or
+// one that an earlier job left.
 //
 //   0            stackLow             stackHigh        heap base              top
 //   │ static data │ ◀── the C stack ── │ static data │ the allocator's heap ──▶ │
@@ -38,11 +39,12 @@ export interface MachineOptions<Exports, State> {
   boot(exports: Exports): State;
 }
 
-interface Snapshot<State> {
+export interface Snapshot<State> {
   state: State;
   heap: HeapImage;
   belowStack: Uint8Array;
   aboveStack: Uint8Array;
+  sizeBytes: number;
 }
 
 export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
@@ -74,7 +76,11 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
   reset(guardBytes: number): void {
     this.snapshot ??= this.boot(MIN_GUARD_BYTES);
     // The size of the guards decides every address, so another size needs a boot of its own.
-    const snapshot = guardBytes === MIN_GUARD_BYTES ? this.snapshot : this.boot(guardBytes);
+    this.restore(guardBytes === MIN_GUARD_BYTES ? this.snapshot : this.boot(guardBytes));
+  }
+
+  /** Only after a first `reset`. The snapshot may be from any machine of the same module. */
+  restore(snapshot: Snapshot<State>): void {
     const { heap } = this.options;
     const { top } = snapshot.heap.arena;
     heap.restore(this.exports.memory, snapshot.heap);
@@ -89,6 +95,15 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
     this.stackPointer.value = this.stackHigh;
     this.stackMark.value = this.deeper(this.stackHigh);
     this.fuel.value = this.grantedSteps = 0;
+  }
+
+  /** While no call into the module is under way. */
+  save(heap: HeapImage): Snapshot<State> {
+    const { bytes } = this.options.heap.layout;
+    const belowStack = bytes.slice(0, this.stackLow);
+    const aboveStack = bytes.slice(this.stackHigh, heap.arena.top);
+    const sizeBytes = belowStack.length + aboveStack.length + heap.arena.heads.byteLength;
+    return { state: this.state, heap, belowStack, aboveStack, sizeBytes };
   }
 
   /** Meters the instance for `job`. Call it before the job's first call into the module. */
@@ -139,16 +154,9 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
     this.stackLow = stackLow;
     this.stackMark.value = this.deeper(this.stackHigh);
     heap.format(this.exports.memory, heapBase, guardBytes);
-    const state = boot(this.exports);
-    const image = heap.save();
+    this.state = boot(this.exports);
     this.dirtyTop = heap.arena.highWater;
-    const { bytes } = heap.layout;
-    return {
-      state,
-      heap: image,
-      belowStack: bytes.slice(0, stackLow),
-      aboveStack: bytes.slice(this.stackHigh, image.arena.top),
-    };
+    return this.save(heap.save());
   }
 
   private tick(): number {

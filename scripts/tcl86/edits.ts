@@ -357,6 +357,32 @@ const SANDBOX: Edit[] = [
     replace: 'GzNextSeed()',
   },
   {
+    name: 'seed it afresh in every interpreter of an image',
+    file: 'generic/tclInterp.c',
+    find: '} InterpInfo;',
+    replace: `$&
+      void GzForgetSeeds(Tcl_Interp *interp) {
+        Tcl_HashTable *children = &((InterpInfo *) ((Interp *) interp)->interpInfo)->parent.childTable;
+        Tcl_HashSearch search;
+        ((Interp *) interp)->flags &= ~RAND_SEED_INITIALIZED;
+        for (Tcl_HashEntry *at = Tcl_FirstHashEntry(children, &search); at; at = Tcl_NextHashEntry(&search)) {
+          GzForgetSeeds(((Child *) Tcl_GetHashValue(at))->childInterp);
+        }
+      }`,
+  },
+  {
+    name: "drop what was read ahead of the last job's input",
+    file: 'generic/tclIO.c',
+    find: /int\s+Tcl_InputBlocked\(/g,
+    replace: `void GzForgetInput(Tcl_Channel channel) {
+        ChannelState *statePtr = ((Channel *) channel)->state;
+        DiscardInputQueued(statePtr, 1);
+        ResetFlag(statePtr, CHANNEL_EOF | CHANNEL_STICKY_EOF | CHANNEL_BLOCKED | CHANNEL_NEED_MORE_DATA | INPUT_SAW_CR);
+        statePtr->inputEncodingFlags = TCL_ENCODING_START;
+      }
+      $&`,
+  },
+  {
     name: 'exit the job',
     file: 'generic/tclCmdAH.c',
     find: 'Tcl_Exit(value);',

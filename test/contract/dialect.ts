@@ -24,6 +24,8 @@ export interface Dialect {
   repeat(count: number, statement: string): string;
   /** A new string of this many bytes. */
   bytes(count: number): string;
+  /** Calls a global function. */
+  call(name: string): string;
   exit(code: number): string;
   fail(message: string): string;
   /** Loops for ever, and allocates nothing. */
@@ -32,6 +34,18 @@ export interface Dialect {
   random: string;
   /** Runs the module `helper`. */
   loadHelper: string;
+  /** Ends the script with this result. */
+  give(expression: string): string;
+  getenv(name: string): string;
+  writeFile(path: string, text: string): string;
+  readFile(path: string): string;
+  /** Opens a file into the global `file`, reads its next line, and writes a line to it. */
+  open(path: string, mode: 'r' | 'w'): string;
+  readLine: string;
+  writeLine(text: string): string;
+  changeFolder(path: string): string;
+  /** The time in seconds since 1970. */
+  now: string;
 
   scripts: {
     /** Keeps ever more small values, on line 3. */
@@ -52,5 +66,9 @@ export interface Dialect {
     recurse: string;
     /** Does not compile, because of line 2. */
     malformed: string;
+    /** Defines `grow`, which keeps 50,000 bytes more on line 3, and `fail`, which fails on line 6. */
+    library: string;
+    /** Keeps what every clock says, and the time of a new file, before and after a wait. */
+    clocks: string;
   };
 }

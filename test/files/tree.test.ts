@@ -31,7 +31,7 @@ function newTree(): { tree: FileTree; heap: Heap } {
     heap.layout.bytes.fill(0xaa, address, address + bytes);
     return address;
   };
-  const tree = new FileTree({ heap, allocate, charge() {} }, null);
+  const tree = new FileTree({ heap, allocate, charge() {}, nowSeconds: () => Math.floor(Date.now() / 1000) }, null);
   for (const [path, text] of Object.entries(GIVEN)) tree.give(path, text);
   return { tree, heap };
 }

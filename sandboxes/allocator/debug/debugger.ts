@@ -2,6 +2,7 @@
 import type { Heap, Observer } from '../heap.ts';
 import { corruption, type Place, Stop } from '../stop.ts';
 import type { DebugOptions, LiveOptions } from '../types.ts';
+import type { Words } from '../words.ts';
 import { HeldBlocks } from './held-blocks.ts';
 import { MAX_TAG_LENGTH, Stacks, Tags } from './labels.ts';
 import { TraceLog } from './trace-log.ts';
@@ -19,6 +20,10 @@ export class Debugger implements Observer {
   readonly stacks: Stacks | null;
   /** Freed raw blocks, which are never reused. */
   retired: HeldBlocks | null = null;
+  /** Of raw blocks, by handle, less one. The footprint bound limits how many there are. */
+  rawAddresses: Words | null = null;
+  /** What the script itself has set, which an image keeps. */
+  chosen: { switches: Set<keyof LiveOptions>; fillsNew: boolean } | null = null;
   private readonly scribbled: HeldBlocks | null;
   private retiring = 0;
   private fillNew: boolean;
@@ -52,9 +57,17 @@ export class Debugger implements Observer {
     this.attach();
   }
 
+  /** As `configure`, for the script. */
+  choose(changes: Partial<LiveOptions>): void {
+    const { switches } = this.choices();
+    for (const name of Object.keys(changes)) switches.add(name as keyof LiveOptions);
+    if (changes.traceOnAtMalloc) switches.add('trace');
+    this.configure(changes);
+  }
+
   /** Whether new blocks are filled with 0xAA. */
   setFillNew(on: boolean): void {
-    this.fillNew = on;
+    this.fillNew = this.choices().fillsNew = on;
     this.attach();
   }
 
@@ -149,6 +162,11 @@ export class Debugger implements Observer {
     if (held === null || held.count === 0) return false;
     while (held.count > 0) held.releaseOldest();
     return true;
+  }
+
+  private choices(): NonNullable<Debugger['chosen']> {
+    this.chosen ??= { switches: new Set(), fillsNew: false };
+    return this.chosen;
   }
 
   private attach(): void {

@@ -26,6 +26,20 @@ export class HeldBlocks {
     this.capacity = capacity;
   }
 
+  /** Blocks that are held for good, from `save`. */
+  static of(heap: Heap, rows: Uint32Array, renumber: (file: number) => number): HeldBlocks {
+    const held = new HeldBlocks(heap, Number.MAX_SAFE_INTEGER);
+    for (let row = 0; row < rows.length; row += WIDTH) {
+      held.note(rows[row] as number, renumber(rows[row + 1] as number), rows[row + 2] as number);
+    }
+    return held;
+  }
+
+  /** Only if none was ever released. */
+  save(): Uint32Array {
+    return this.ring.toArray();
+  }
+
   add(chunk: number): void {
     const { layout, locator } = this.heap;
     const { file, line } = locator.locate();
@@ -33,11 +47,7 @@ export class HeldBlocks {
     const size = layout.size(chunk);
     layout.markHeld(chunk);
     layout.bytes.fill(FREED_BYTE, address, address + size);
-    const row = this.row(this.count++);
-    this.ring.set(row, chunk);
-    this.ring.set(row + 1, file);
-    this.ring.set(row + 2, line);
-    this.spanBytes += layout.spanOf(size);
+    this.note(chunk, file, line);
   }
 
   releaseOldest(): void {
@@ -58,6 +68,15 @@ export class HeldBlocks {
       if (this.ring.get(this.row(index)) === chunk) return this.lineOfFree(index);
     }
     return undefined;
+  }
+
+  private note(chunk: number, file: number, line: number): void {
+    const { layout } = this.heap;
+    const row = this.row(this.count++);
+    this.ring.set(row, chunk);
+    this.ring.set(row + 1, file);
+    this.ring.set(row + 2, line);
+    this.spanBytes += layout.spanOf(layout.size(chunk));
   }
 
   private row(index: number): number {

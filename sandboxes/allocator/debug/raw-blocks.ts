@@ -10,11 +10,12 @@ export class MemoryUsageError extends Error {}
 
 export class RawBlocks {
   private readonly debug: Debugger;
-  /** By handle, less one. The footprint bound limits how many there are. */
-  private readonly addresses = new Words();
+  private readonly addresses: Words;
 
   constructor(debug: Debugger) {
     this.debug = debug;
+    debug.rawAddresses ??= new Words();
+    this.addresses = debug.rawAddresses;
   }
 
   /** A handle, counted from 1; or 0 if the block does not fit. */

@@ -11,7 +11,7 @@ export class Timeline {
 
   constructor(heap: Heap) {
     this.heap = heap;
-    this.peakBytes = heap.currentBytes;
+    this.peakBytes = heap.maximumBytes;
     this.samples = [this.now(0)];
   }
 
@@ -36,7 +36,7 @@ export class Timeline {
   private latest(ms: number): Sample[] {
     const { maximumBytes, packetsAtMaximum, currentBytes } = this.heap;
     const present = this.now(ms);
-    if (maximumBytes === this.peakBytes || maximumBytes === currentBytes) return [present];
+    if (maximumBytes <= this.peakBytes || maximumBytes === currentBytes) return [present];
     const between = this.now(((this.samples.at(-1)?.ms ?? 0) + ms) / 2);
     return [{ ms: between.ms, bytes: maximumBytes, packets: packetsAtMaximum }, present];
   }

@@ -1,7 +1,6 @@
 // The host's half of `lfs`: LuaFileSystem 1.8 on the job's files.
 import type { Entry } from '../../files/entry.ts';
 import { ERRNO, type Errno, isErrno } from '../../files/errno.ts';
-import { nowSeconds } from '../../files/handle.ts';
 import type { LastLink } from '../../files/locate.ts';
 import type { FileTree } from '../../files/tree.ts';
 import { atPath, nameAt, pushFailure, pushFileResult } from '../file-calls.ts';
@@ -108,7 +107,7 @@ export const LFS_FUNCTIONS: Readonly<Record<string, HostFunction>> = {
 
   touch(stack, job) {
     const name = nameAt(stack, 'touch', 1);
-    const accessedSeconds = secondsAt(stack, 2, stack.top() === 1 ? nowSeconds() : 0);
+    const accessedSeconds = secondsAt(stack, 2, stack.top() === 1 ? job.nowSeconds() : 0);
     const modifiedSeconds = secondsAt(stack, 3, accessedSeconds);
     const errno = atPath(name, (path) => job.files.changeTimes(path, accessedSeconds, modifiedSeconds));
     return pushFileResult(stack, errno);

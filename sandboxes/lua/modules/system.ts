@@ -3,8 +3,8 @@ import { clock } from '../exchange.ts';
 import { expectType, type HostFunction, TYPE } from '../stack.ts';
 
 export const SYSTEM_FUNCTIONS: Readonly<Record<string, HostFunction>> = {
-  gettime(stack) {
-    stack.pushFloat(Date.now() / 1000);
+  gettime(stack, job) {
+    stack.pushFloat(job.nowMs() / 1000);
     return 1;
   },
 

@@ -1,12 +1,12 @@
 // Lua's file objects, and their methods.
 import { type Errno, isErrno } from '../../files/errno.ts';
-import type { Handle } from '../../files/handle.ts';
 import { openFile, pushFailure } from '../../lua/file-calls.ts';
+import type { Job } from '../../runtime/job.ts';
 import type { LibraryFunction, Thread, UserdataContents } from '../fengari.ts';
 import type { Hooks } from '../hooks.ts';
 import { FengariStack } from '../stack.ts';
 import { readFormats } from './formats.ts';
-import { READ_AHEAD_BYTES, Stream, standardChannel } from './stream.ts';
+import { fileChannel, READ_AHEAD_BYTES, Stream, standardChannel } from './stream.ts';
 
 export const STANDARD_STREAMS = ['stdin', 'stdout', 'stderr'] as const;
 type StandardName = (typeof STANDARD_STREAMS)[number];
@@ -52,21 +52,21 @@ export class FileObjects {
 
   /** Pushes a file, which is closed if it could not be opened. The collector closes one that is garbage. */
   pushOpened(L: Thread, path: string | null, mode: string): Errno | null {
-    const { files } = this.hooks.job();
+    const job = (): Job => this.hooks.job();
     const file = this.pushClosed(L, STREAM_BYTES);
-    const descriptor = openFile(files, path, mode);
+    const descriptor = openFile(job().files, path, mode);
     if (isErrno(descriptor)) return descriptor;
     file.descriptor = descriptor;
-    file.stream = new Stream(files.handle(descriptor) as Handle, this.hooks.job());
+    file.stream = new Stream(fileChannel(job, descriptor), job);
     file.release = () => {
-      if (file.stream !== null) files.close(descriptor);
+      if (file.stream !== null) job().files.close(descriptor);
       file.stream = null;
     };
     return null;
   }
 
   standard(name: StandardName): Stream {
-    this.standardStreams[name] ??= new Stream(standardChannel(this.hooks.job(), name), this.hooks.job());
+    this.standardStreams[name] ??= new Stream(standardChannel(this.hooks.job(), name), () => this.hooks.job());
     return this.standardStreams[name];
   }
 

@@ -39,6 +39,11 @@ export class Libraries {
     this.collector.reset();
   }
 
+  /** Between a setup and its job, which has standard streams of its own. */
+  resetStreams(): void {
+    this.fileObjects.reset();
+  }
+
   open(L: Thread): void {
     const { hooks, files, fileObjects } = this;
     const { lua } = hooks;

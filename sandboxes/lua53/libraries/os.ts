@@ -15,10 +15,9 @@ const MAX_FIELD = 2 ** 30;
 const STEPS_PER_DATE = 32;
 const [PERCENT_SIGN, EXCLAMATION_MARK] = [0x25, 0x21];
 
-const now = (): number => Math.floor(Date.now() / 1000);
-
 export function osFunctions(hooks: Hooks): Record<string, LibraryFunction> {
   const { lua, meter } = hooks;
+  const now = (): number => hooks.job().nowSeconds();
 
   /** A time past 2038 does not fit an integer, so a whole float will do. */
   function timeAt(L: Thread, index: number): number {

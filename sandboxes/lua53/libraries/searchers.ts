@@ -99,7 +99,7 @@ export function searchers(
     const found = stack.top();
     const file = nameAt(stack, 'require', found).toString();
     // A script that is called json.lua does not mean itself by "json".
-    if (files().fileOf(`@${file}`) === job.script.name && isOurs(L)) return 0;
+    if (files().fileOf(`@${file}`) === job.given.name && isOurs(L)) return 0;
     if (!compileFile(hooks, L, files(), found)) throw moduleError(name, file, toText(stack, -1, MAX_ERROR_BYTES));
     lua.lua_pushvalue(L, found);
     return 2;

@@ -30,16 +30,26 @@ export function standardChannel(job: Job, name: 'stdin' | StreamName): Channel {
   };
 }
 
+/** A file that a setup opened is still open in the job that follows, whose tree has a handle of its own for it. */
+export function fileChannel(job: () => Job, descriptor: number): Channel {
+  const handle = (): Handle => job().files.handle(descriptor) as Handle;
+  return {
+    read: (into) => handle().read(into),
+    write: (length, bytes) => handle().write(length, bytes),
+    seek: (offset, whence) => handle().seek(offset, whence),
+  };
+}
+
 export class Stream {
   /** Why a read failed, until its caller clears this. */
   error: Errno | null = null;
   private readonly channel: Channel;
-  private readonly job: Job;
+  private readonly job: () => Job;
   private ahead = NOTHING;
   private at = 0;
   private end = 0;
 
-  constructor(channel: Channel, job: Job) {
+  constructor(channel: Channel, job: () => Job) {
     this.job = job;
     this.channel = channel;
   }
@@ -68,7 +78,7 @@ export class Stream {
       this.at = endsLine ? newline + 1 : last;
       left = endsLine ? 0 : left - (last - at);
       if (left === 0 && gathered === null) return ahead.subarray(at, this.at);
-      gathered ??= new ByteBuilder(() => this.job.poll());
+      gathered ??= new ByteBuilder(() => this.job().poll());
       gathered.append(ahead, at, this.at);
     }
     return gathered?.view() ?? NOTHING;

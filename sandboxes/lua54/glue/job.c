@@ -1,6 +1,8 @@
 /*
  * The state that every job starts from, and the run of one script in it (see interpreter.ts).
  */
+#include <stdio_ext.h>
+
 #include "glue.h"
 
 /* The error's message is on top of the stack, above its traceback. */
@@ -18,6 +20,17 @@ GZ_EXPORT(newState) lua_State *GzNewState(void) {
 
 /* Takes the table on top, which `GzFindBuiltIn` will search. */
 GZ_EXPORT(keepLibraries) void GzKeepLibraries(lua_State *L) { lua_setfield(L, LUA_REGISTRYINDEX, GZ_GLOBAL_LIBRARIES); }
+
+/* An image's script waits in the registry, compiled. This takes it from the top. */
+GZ_EXPORT(keepScript) void GzKeepScript(lua_State *L) { lua_setfield(L, LUA_REGISTRYINDEX, "_SCRIPT"); }
+GZ_EXPORT(pushScript) void GzPushScript(lua_State *L) { lua_getfield(L, LUA_REGISTRYINDEX, "_SCRIPT"); }
+
+/* Drops what an image must not hand on to the next job. */
+GZ_EXPORT(forgetJob) void GzForgetJob(void) {
+    gzFirstTailCall = NULL;
+    __fpurge(stdin);
+    clearerr(stdin);
+}
 
 /* The message handler, which runs while the failed frames still stand. It words errors as `lua` does. */
 static int NoteError(lua_State *L) {

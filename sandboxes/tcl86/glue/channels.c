@@ -21,6 +21,27 @@ static void Delist(Stream *stream) {
     stream->link = NULL;
 }
 
+static void Enlist(Stream *stream) {
+    stream->next = unflushed;
+    stream->link = &unflushed;
+    if (unflushed != NULL) unflushed->link = &stream->next;
+    unflushed = stream;
+}
+
+/* Between the jobs of an image, channels stay as they are, with their transforms. Flushing one may close any other. */
+void GzSuspendChannels(void) {
+    static Stream *waiting;
+    if ((waiting = unflushed) != NULL) waiting->link = &waiting;
+    unflushed = NULL;
+    for (Stream *stream; (stream = waiting) != NULL;) {
+        Tcl_Channel channel = stream->channel;
+        Delist(stream);
+        Enlist(stream);
+        if (stream->file == STDIN_FILENO) GzForgetInput(channel);
+        else if (Tcl_GetChannelMode(channel) & TCL_WRITABLE && Tcl_OutputBuffered(channel) > 0) Tcl_Flush(channel);
+    }
+}
+
 /* A transform may hold bytes back until it is popped, and popping one runs a script, which may close any channel. */
 void GzFlushChannels(void) {
     for (Stream *stream; (stream = unflushed) != NULL;) {
@@ -115,9 +136,8 @@ static const Tcl_ChannelType fileChannel = {
 
 static Tcl_Channel OpenStream(const Tcl_ChannelType *type, const char *name, int file, int direction) {
     Stream *stream = ckalloc(sizeof *stream);
-    *stream = (Stream) {.file = file, .next = unflushed, .link = &unflushed};
-    if (unflushed != NULL) unflushed->link = &stream->next;
-    unflushed = stream;
+    *stream = (Stream) {.file = file};
+    Enlist(stream);
     return stream->channel = Tcl_CreateChannel(type, name, stream, direction);
 }
 

@@ -28,10 +28,22 @@ GZ_IMPORT(sleep_ms) void HostSleepMilliseconds(double duration);
 
 Tcl_Obj *GzTakeText(int length);
 void GzFlushChannels(void);
+void GzSuspendChannels(void);
 void GzForgetScripts(void);
+void GzForgetErrors(void);
 
-/* The script's normalized path, and what position.c knows of the error that ended it. */
+/* The build adds these to Tcl's own files, whose private structures they need: see scripts/tcl86/edits.ts. */
+void GzForgetSeeds(Tcl_Interp *interp);
+void GzForgetInput(Tcl_Channel channel);
+
+/* Makes `path` that of the running script, or with NULL of none. It takes a reference. */
+void GzEnterScript(Tcl_Obj *path, int origin);
+/* The host is to know the running script by its path in later jobs. */
+void GzRememberScript(void);
+
+/* The script's normalized path and its origin, and what position.c knows of the error that ended it. */
 extern Tcl_Obj *gzScriptPath;
+extern int gzScriptOrigin;
 uint32_t GzErrorLocation(Tcl_Obj *message, int *failedToParse);
 
 #endif

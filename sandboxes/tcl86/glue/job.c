@@ -1,6 +1,6 @@
 /*
  * The life of the interpreter, as interpreter.ts drives it: boot once; then for each job build the request's values,
- * run, and perhaps close.
+ * run, and perhaps close. A job that leaves an image is followed by another in the same interpreter.
  */
 #include "glue.h"
 
@@ -80,8 +80,12 @@ GZ_EXPORT(dict_add) void DictAdd(Tcl_Obj *dict, Tcl_Obj *key, Tcl_Obj *value) {
     Tcl_DecrRefCount(value);
 }
 
+/* An earlier job may have made the name an array's, which would refuse the value. */
 static void SetGlobal(const char *name, Tcl_Obj *value) {
-    Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY);
+    if (Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY) == NULL) {
+        Tcl_UnsetVar2(mainInterp, name, NULL, TCL_GLOBAL_ONLY);
+        Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY);
+    }
     Tcl_DecrRefCount(value);
 }
 
@@ -97,7 +101,8 @@ GZ_EXPORT(set_variable) void SetVariable(Tcl_Obj *name, Tcl_Obj *value) {
     if (strcmp(name->bytes, "TCLLIBPATH") == 0) {
         Tcl_Obj *rest = Tcl_GetVar2Ex(mainInterp, "auto_path", NULL, TCL_GLOBAL_ONLY);
         Tcl_Obj *folders = Referenced(Tcl_DuplicateObj(value));
-        if (Tcl_ListObjAppendList(NULL, folders, rest) == TCL_OK) SetGlobal("auto_path", Referenced(folders));
+        int isList = rest == NULL || Tcl_ListObjAppendList(NULL, folders, rest) == TCL_OK;
+        if (isList) SetGlobal("auto_path", Referenced(folders));
         Tcl_DecrRefCount(folders);
     }
     Tcl_DecrRefCount(name);
@@ -109,7 +114,7 @@ static void ReportError(Tcl_Obj *name) {
     Tcl_Obj *message = Referenced(Tcl_GetObjResult(mainInterp));
     int isSyntax, length, infoLength;
     uint32_t location = GzErrorLocation(message, &isSyntax);
-    if (location == 0) location = interp->errorLine;
+    if (location == 0) location = gzScriptOrigin + interp->errorLine;
     Tcl_AppendObjToErrorInfo(
         mainInterp, Tcl_ObjPrintf("\n    (file \"%s\" line %d)", TclGetString(name), interp->errorLine)
     );
@@ -119,21 +124,32 @@ static void ReportError(Tcl_Obj *name) {
     Tcl_DecrRefCount(message);
 }
 
-/* Evaluates the script as tclsh does a file: a command at a time, uncompiled. */
-GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_Obj *input, uint32_t seed) {
-    Interp *interp = (Interp *) mainInterp;
-    int count, length;
+GZ_EXPORT(seed) void Seed(uint32_t seed) {
     randomState = seed;
+    GzForgetSeeds(mainInterp);
+}
+
+/* Evaluates `source` from the command at `from`, which is on `line`. */
+static int Evaluate(Tcl_Obj *name, Tcl_Obj *source, int origin, const char *from, int line) {
+    Interp *interp = (Interp *) mainInterp;
+    GzEnterScript(Tcl_FSGetNormalizedPath(NULL, name) ?: name, origin);
+    GzForgetErrors();
+    if (interp->scriptFile != NULL) Tcl_DecrRefCount(interp->scriptFile);
+    interp->scriptFile = Referenced(name);
+    interp->evalFlags |= TCL_EVAL_FILE;
+    return TclEvalEx(mainInterp, from, source->bytes + source->length - from, 0, line, NULL, from);
+}
+
+/* Evaluates the script as tclsh does a file: a command at a time, uncompiled. */
+GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_Obj *input, int origin, int leavesImage) {
+    int count, length;
     Tcl_ListObjLength(NULL, arguments, &count);
     SetGlobal("argc", Referenced(Tcl_NewIntObj(count)));
     SetGlobal("argv", arguments);
     SetGlobal("argv0", Referenced(name));
     SetGlobal("input", input);
 
-    gzScriptPath = Referenced(Tcl_FSGetNormalizedPath(NULL, name));
-    interp->scriptFile = Referenced(name);
-    interp->evalFlags |= TCL_EVAL_FILE;
-    if (TclEvalEx(mainInterp, source->bytes, source->length, 0, 1, NULL, source->bytes) == TCL_OK) {
+    if (Evaluate(name, source, origin, source->bytes, 1) == TCL_OK) {
         const char *result = Tcl_GetStringFromObj(Tcl_GetObjResult(mainInterp), &length);
         HostReturned(result, length);
     } else {
@@ -141,14 +157,32 @@ GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_
     }
     Tcl_DecrRefCount(source);
     Tcl_DecrRefCount(name);
-    GzFlushChannels();
+    if (!leavesImage) return GzFlushChannels();
+    GzRememberScript();
+    Tcl_ResetResult(mainInterp);
+    GzSuspendChannels();
+}
+
+/* Runs nothing. If a command does not parse, it fails as `Run` would on reaching that command. */
+GZ_EXPORT(check) void Check(Tcl_Obj *name, Tcl_Obj *source, int origin) {
+    const char *at = source->bytes, *end = at + source->length;
+    for (int line = 1; at < end;) {
+        Tcl_Parse parse;
+        if (Tcl_ParseCommand(NULL, at, end - at, 0, &parse) != TCL_OK) {
+            Evaluate(name, source, origin, at, line);
+            ReportError(name);
+            break;
+        }
+        for (; at < parse.commandStart + parse.commandSize; at++) line += *at == '\n';
+        Tcl_FreeParse(&parse);
+    }
+    Tcl_DecrRefCount(source);
+    Tcl_DecrRefCount(name);
 }
 
 /* Frees everything. tclsh does not at its exit, so the host sees to it that the script cannot tell. */
 GZ_EXPORT(close) void Close(void) {
     Tcl_DeleteInterp(mainInterp);
-    Tcl_DecrRefCount(gzScriptPath);
-    gzScriptPath = NULL;
     GzForgetScripts();
     Tcl_Finalize();
     GzFree(gz.callbackPool);

@@ -5,7 +5,6 @@
 #include "tclOOInt.h"
 
 GzState gz = {.position = {.base = 1}};
-Tcl_Obj *gzScriptPath;
 char gzMayContinue[];
 
 /* Where things are, for position.ts, which reads them without calling in. */
@@ -126,6 +125,8 @@ typedef struct RaisedError {
 static RaisedError recentErrors[RECENT_ERRORS];
 static unsigned errorCount;
 
+void GzForgetErrors(void) { errorCount = 0; }
+
 static uint32_t Fingerprint(Tcl_Obj *message) {
     int length;
     const char *text = Tcl_GetStringFromObj(message, &length);
@@ -156,7 +157,7 @@ void GzNoteError(Tcl_Interp *interp) {
 
 void GzNoteParseError(Tcl_Interp *interp, int line, const char *from, const char *command, int origin) {
     uint32_t location = origin < 0 ? GzLocation() : origin + line + CountNewlines(from, command);
-    NoteError(interp, 1, location, origin == 0);
+    NoteError(interp, 1, location, origin == gzScriptOrigin);
 }
 
 uint32_t GzErrorLocation(Tcl_Obj *message, int *failedToParse) {

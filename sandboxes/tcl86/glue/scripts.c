@@ -8,6 +8,27 @@ GZ_IMPORT(script_origin) int HostScriptOrigin(const char *path, int length);
 /* Offers the text of such a file if it is not UTF-8, and answers its length; or else -1. */
 GZ_IMPORT(script_offer_decoded) int HostOfferDecoded(const char *path, int length);
 
+/* The scripts of earlier jobs are listed on the host, so that a job leaves no block behind for its name. */
+GZ_IMPORT(script_remember) void HostRememberScript(const char *path, int length);
+GZ_IMPORT(script_earlier_origin) int HostEarlierOrigin(const char *path, int length);
+
+Tcl_Obj *gzScriptPath;
+int gzScriptOrigin;
+static int hasEarlierScripts;
+
+void GzEnterScript(Tcl_Obj *path, int origin) {
+    if (path != NULL) Tcl_IncrRefCount(path);
+    if (gzScriptPath != NULL) Tcl_DecrRefCount(gzScriptPath);
+    gzScriptPath = path;
+    gzScriptOrigin = origin;
+}
+
+void GzRememberScript(void) {
+    const char *path = TclGetString(gzScriptPath);
+    HostRememberScript(path, gzScriptPath->length);
+    hasEarlierScripts = 1;
+}
+
 /* By normalized path. A procedure is compiled when it is first called, and by then its file may have gone. */
 static Tcl_HashTable *origins;
 
@@ -36,12 +57,16 @@ void GzPrepareScript(Tcl_Obj *path, const char *encoding, Tcl_Obj *script) {
 }
 
 int GzFileOrigin(Tcl_Obj *path) {
-    if (path == gzScriptPath) return 0;
+    if (path == gzScriptPath) return gzScriptOrigin;
     Tcl_HashEntry *entry = origins == NULL ? NULL : Tcl_FindHashEntry(origins, TclGetString(path));
-    return entry == NULL ? -1 : (intptr_t) Tcl_GetHashValue(entry);
+    if (entry != NULL) return (intptr_t) Tcl_GetHashValue(entry);
+    if (!hasEarlierScripts) return -1;
+    const char *text = TclGetString(path);
+    return HostEarlierOrigin(text, path->length);
 }
 
 void GzForgetScripts(void) {
+    GzEnterScript(NULL, 0);
     if (origins == NULL) return;
     Tcl_DeleteHashTable(origins);
     ckfree(origins);

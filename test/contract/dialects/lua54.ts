@@ -18,11 +18,21 @@ export const dialect: Dialect = {
   attempt: (statement) => `pcall(function() ${statement} end)`,
   repeat: (count, statement) => `for _ = 1, ${count} do ${statement} end`,
   bytes: (count) => `("x"):rep(${count})`,
+  call: (name) => `${name}()`,
   exit: (code) => `os.exit(${code})`,
   fail: (message) => `error("${message}")`,
   spin: 'while true do end',
   random: 'math.random()',
   loadHelper: 'require("helper")',
+  give: (expression) => `return ${expression}`,
+  getenv: (name) => `os.getenv("${name}")`,
+  writeFile: (path, text) => `io.open("${path}", "w"):write("${text}"):close()`,
+  readFile: (path) => `io.open("${path}"):read("a")`,
+  open: (path, mode) => `file = io.open("${path}", "${mode}")`,
+  readLine: 'file:read("l")',
+  writeLine: (text) => `file:write("${text}\\n")`,
+  changeFolder: (path) => `require("lfs").chdir("${path}")`,
+  now: 'os.time()',
 
   scripts: {
     hoard: `local kept = {}
@@ -64,5 +74,19 @@ export const dialect: Dialect = {
       io.write(tostring({}), math.random(1 << 30), io.read("a"), tostring(collectgarbage("isrunning")))`,
     recurse: 'local function down() return 1 + down() end return down()',
     malformed: 'local a = 1\nlocal b = = 2',
+    library: `kept = {}
+      function grow()
+        kept[#kept + 1] = ("x"):rep(50000)
+      end
+      function fail()
+        error("failed")
+      end`,
+    clocks: `local system = require("system.core")
+      local function look() return {os.time(), os.clock(), os.date(), system.gettime(), system.monotime()} end
+      before = look()
+      system.sleep(0.003)
+      while os.clock() < 0.004 do end
+      io.open("new", "w"):close()
+      after = {look(), require("lfs").attributes("new"), math.random()}`,
   },
 };

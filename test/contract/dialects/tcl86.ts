@@ -19,12 +19,22 @@ export const dialect: Dialect = {
   attempt: (statement) => `catch {${statement}}`,
   repeat: (count, statement) => `for {set i 0} {$i < ${count}} {incr i} {${statement}}`,
   bytes: (count) => `[string repeat x ${count}]`,
+  call: (name) => name,
   exit: (code) => `exit ${code}`,
   fail: (message) => `error {${message}}`,
   // Outside a procedure the loop is not compiled, and allocates on every round.
   spin: 'apply {{} {while 1 {}}}',
   random: '[expr {rand()}]',
   loadHelper: 'source helper',
+  give: (expression) => `return ${expression}`,
+  getenv: (name) => `$env(${name})`,
+  writeFile: (path, text) => `set out [open ${path} w]; puts -nonewline $out {${text}}; close $out`,
+  readFile: (path) => `[read [open ${path}]]`,
+  open: (path, mode) => `set file [open ${path} ${mode}]`,
+  readLine: '[gets $file]',
+  writeLine: (text) => `puts $file {${text}}`,
+  changeFolder: (path) => `cd ${path}`,
+  now: '[clock seconds]',
 
   scripts: {
     hoard: `set kept {}
@@ -68,5 +78,19 @@ export const dialect: Dialect = {
       puts [list [expr {rand()}] [read stdin]]`,
     recurse: 'proc down {} {expr {1 + [down]}}; down',
     malformed: 'set a 1\nset b {2',
+    library: `set kept {}
+      proc grow {} {
+        lappend ::kept [string repeat x 50000]; list
+      }
+      proc fail {} {
+        error failed
+      }`,
+    clocks: `proc look {} {list [clock seconds] [clock milliseconds] [clock microseconds] [clock clicks] [time list]}
+      set before [look]
+      after 3 {set done 1}
+      vwait done
+      after 1
+      close [open new w]
+      set after [list [look] [file mtime new] [expr {rand()}]]`,
   },
 };
