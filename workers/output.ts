@@ -4,7 +4,6 @@
 //   packed    sections, end to end. Backends store it, so a kind's number never changes.
 //   section   kind 1 │ is UTF-8 1 │ length 4, little-endian │ bytes
 import { isUtf8 } from 'node:buffer';
-import { stringJson } from '../sandboxes/allocator/reports/json-text.ts';
 import type { Outcome } from '../sandboxes/types.ts';
 import { asBuffer, type Contents, contentsOf } from './contents.ts';
 
@@ -74,7 +73,6 @@ function* textPieces(bytes: Buffer): Generator<string> {
 }
 
 function* stringPieces(before: string, bytes: Buffer): Generator<string> {
-  if (bytes.length <= PIECE_BYTES) return yield before + stringJson(bytes.toString());
   yield `${before}"`;
   for (const piece of textPieces(bytes)) yield JSON.stringify(piece).slice(1, -1);
   yield '"';

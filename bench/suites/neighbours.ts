@@ -48,19 +48,21 @@ class Tenants {
   }
 }
 
+const emptyRuns = (length: number): object[] => Array.from({ length }, () => ({}));
+
 async function queue(api: Api, request: object, count: number): Promise<string[]> {
-  const runs = Array.from({ length: count }, () => ({}));
+  const runs = emptyRuns(count);
   return (await api.json<{ jobs: Job[] }>('POST', '/v1/batches?wait=false', { ...request, runs })).jobs.map(
     ({ id }) => id,
   );
 }
 
-/** Keeps twice as many such jobs going as there are workers, and reads every answer to its end. */
+/** Keeps such jobs coming singly and in batches, faster than they can be stored, and reads every answer to its end. */
 async function flood(api: Api, signal: AbortSignal): Promise<void> {
-  const repeat = async (): Promise<void> => {
-    while (!signal.aborted) await api.drain('POST', '/v1/jobs', FLOOD);
+  const repeat = async (path: string, request: object): Promise<void> => {
+    while (!signal.aborted) await api.drain('POST', path, request);
   };
-  await Promise.all(Array.from({ length: 2 * WORKERS }, repeat));
+  await Promise.all([repeat('/v1/jobs', FLOOD), repeat('/v1/batches', { ...FLOOD, runs: emptyRuns(8) })]);
 }
 
 async function smallJobsBeside(

@@ -5,7 +5,7 @@ import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import { Metrics } from '../metrics/metrics.ts';
-import type { JobLog, Log } from '../support/log.ts';
+import type { Log } from '../support/log.ts';
 import { Languages } from './languages.ts';
 import { MemoryTotals } from './memory-totals.ts';
 import { WorkerPool } from './pool.ts';
@@ -26,7 +26,6 @@ export interface NodeOptions {
   memoryBudgetBytes: number;
   /** Another module for the workers to load, built on `createHandlers`. */
   workerFile?: string;
-  jobLog?: JobLog;
 }
 
 export class Node {
@@ -36,14 +35,12 @@ export class Node {
   readonly memoryBudgetBytes: number;
   readonly memoryTotals = new MemoryTotals();
   readonly metrics = new Metrics();
-  readonly #jobLog: JobLog | undefined;
   readonly #watch: NodeJS.Timeout;
   readonly #upkeep: NodeJS.Timeout[] = [];
 
   private constructor(options: NodeOptions, languages: Languages, log: Log) {
     const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
     this.log = log;
-    this.#jobLog = options.jobLog;
     this.languages = languages;
     const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
     this.pool = new WorkerPool(
@@ -108,9 +105,11 @@ export class Node {
     const queueMs = queueMsOf(facts);
     const peakBytes = memory.maximumBytes;
     const leasedByteMs = facts.limits.memoryBytes * (runMs + (result.pausedMs ?? 0));
-    const ended = { tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran: facts.startedMs !== null };
-    this.metrics.countJob(ended);
-    this.#jobLog?.(id, ended);
+    const ran = facts.startedMs !== null;
+    this.metrics.countJob({ tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran });
+    const line = { job: id, tenant, language, status, queueMs, runMs: Math.round(runMs), peakBytes };
+    if (status === 'internal_error') this.log.error(line, 'job ended');
+    else this.log.info(line, 'job ended');
   }
 
   /** Drops the figures of a tenant that is gone. */

@@ -109,17 +109,19 @@ const OMITTED_OUTPUT_JSON = `${NO_OUTPUT_JSON.slice(0, -1)},"outputOmitted":true
 const headOf = ({ id, tenant, language, status }: JobText): string =>
   `{"id":"${id}","tenant":"${tenant}","language":"${language}","status":"${status}",`;
 
+const tailOf = ({ detailsJson }: JobText): string => `,${detailsJson.slice(1)}`;
+
 /** A job is put together as text: parsing a result would round its 64-bit integers. */
 export function* jobJsonPieces(job: JobText): Generator<string> {
   yield headOf(job);
   yield* outputPieces(job.output ?? OMITTED_OUTPUT_JSON);
-  yield `,${job.detailsJson.slice(1)}`;
+  yield tailOf(job);
 }
 
 export function jobJson(job: JobText): string {
-  let json = '';
-  for (const piece of jobJsonPieces(job)) json += piece;
-  return json;
+  let json = headOf(job);
+  for (const piece of outputPieces(job.output ?? OMITTED_OUTPUT_JSON)) json += piece;
+  return json + tailOf(job);
 }
 
 export interface JobFilter {
@@ -144,7 +146,7 @@ export interface Totals extends MemoryInfo {
   refusals: number;
 }
 
-/** What metrics and the log are told of a job that has ended. */
+/** What metrics are told of a job that has ended. */
 export interface EndedJob {
   tenant: string;
   language: string;

@@ -198,7 +198,7 @@ export class Dispatcher {
   readonly #mayStart: MayStart = (tenant, running) =>
     this.isOpen &&
     this.#store.problem === null &&
-    !this.#results.isFull &&
+    !this.#results.isFullFor(tenant) &&
     running < (this.#store.boundsOf(tenant)?.maxRunning ?? Infinity) &&
     this.#node.pool.askFor(running);
 

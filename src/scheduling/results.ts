@@ -8,15 +8,19 @@ import type { ActiveJobs } from './active-jobs.ts';
 import type { Ending, JobStore, Outcome } from './store.ts';
 import type { Waiters } from './waiters.ts';
 
-/** No job starts while results of this size wait for the store, since scripts can write faster than a disk. */
+/**
+ * Scripts can write faster than a disk. While results of this size wait for the store, a tenant starts no job if more than a
+ * little of that is its own.
+ */
 const MAX_STORING_BYTES = 64 * MIB;
+const LITTLE_BYTES = MIB;
 const RETRY_AFTER_MS = 200;
 
 const weighBytes = (sum: number, { result }: Ending): number =>
   sum + result.output.length + (result.reports?.length ?? 0);
 
 export class Results {
-  /** Called when `isFull` may have become false. */
+  /** Called when `isFullFor` may have become false. */
   onRoom: () => void = () => {};
   readonly #node: Node;
   readonly #store: JobStore;
@@ -27,6 +31,7 @@ export class Results {
   #retry: NodeJS.Timeout | undefined;
   #storing = 0;
   #storingBytes = 0;
+  readonly #storingBytesOf = new Map<string, number>();
 
   constructor(node: Node, store: JobStore, active: ActiveJobs, waiters: Waiters) {
     this.#node = node;
@@ -35,8 +40,8 @@ export class Results {
     this.#waiters = waiters;
   }
 
-  get isFull(): boolean {
-    return this.#storingBytes >= MAX_STORING_BYTES;
+  isFullFor(tenant: string): boolean {
+    return this.#storingBytes >= MAX_STORING_BYTES && (this.#storingBytesOf.get(tenant) ?? 0) > LITTLE_BYTES;
   }
 
   get isStoring(): boolean {
@@ -56,17 +61,15 @@ export class Results {
       return;
     }
     const bytes = endings.reduce(weighBytes, 0);
-    this.#storing++;
-    this.#storingBytes += bytes;
+    this.#count(outcome.tenant, bytes, 1);
     try {
       const verdicts = await stored;
       for (const [index, ending] of endings.entries()) this.#retire(ending, verdicts[index] === true);
     } catch (problem) {
       this.#hold(outcome, problem, isRetry);
     }
-    const wasFull = this.isFull;
-    this.#storing--;
-    this.#storingBytes -= bytes;
+    const wasFull = this.#storingBytes >= MAX_STORING_BYTES;
+    this.#count(outcome.tenant, bytes, -1);
     if (wasFull) this.onRoom();
   }
 
@@ -74,6 +77,14 @@ export class Results {
     clearTimeout(this.#retry);
     this.#retry = undefined;
     for (const outcome of this.#held.splice(0)) void this.store(outcome, true);
+  }
+
+  #count(tenant: string, bytes: number, change: 1 | -1): void {
+    const ownBytes = (this.#storingBytesOf.get(tenant) ?? 0) + change * bytes;
+    if (ownBytes === 0) this.#storingBytesOf.delete(tenant);
+    else this.#storingBytesOf.set(tenant, ownBytes);
+    this.#storingBytes += change * bytes;
+    this.#storing += change;
   }
 
   #retire({ job, result, text }: Ending, isStored: boolean): void {

@@ -10,7 +10,7 @@ import { addApi, createApp } from '../http/app.ts';
 import { Cors } from '../http/cors.ts';
 import { ANY_ORIGIN } from '../model/origin.ts';
 import type { Backend } from '../scheduling/backend.ts';
-import { createJobLog, createLog, LogBuffer } from '../support/log.ts';
+import { createLog, LogBuffer } from '../support/log.ts';
 import { completeOptions, type ServiceOptions } from './options.ts';
 
 /** How long answers that are on their way get to arrive, once no job is left. */
@@ -67,7 +67,7 @@ export async function createService(given: Partial<ServiceOptions> = {}): Promis
   const logBuffer = new LogBuffer(options.logStream);
   const cors = new Cors(options.corsOrigins);
   const app = createApp(createLog(options.logLevel, logBuffer), cors, options.keepAliveMs);
-  const node = await Node.start({ ...options, jobLog: createJobLog(options.logLevel, logBuffer) }, app.log);
+  const node = await Node.start(options, app.log);
   let backend: Backend;
   try {
     backend = await openBackend(node, options);

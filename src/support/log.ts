@@ -2,7 +2,6 @@
 import type { Writable } from 'node:stream';
 import type { FastifyBaseLogger } from 'fastify';
 import { pino } from 'pino';
-import type { EndedJob } from '../model/job.ts';
 import { MIB } from '../model/size.ts';
 import { isoTime } from './time.ts';
 
@@ -22,23 +21,6 @@ export function createLog(level: LogLevel, lines: Lines): FastifyBaseLogger {
   const timestamp = (): string => `,"time":"${isoTime()}"`;
   const formatters = { level: (label: string): object => ({ level: label }) };
   return pino({ level, base: { pid: process.pid }, timestamp, formatters }, lines);
-}
-
-export type JobLog = (id: string, job: EndedJob) => void;
-
-/** Writes each job's line as `createLog` would, in a fraction of the time. No id or name in it needs escaping. */
-export function createJobLog(threshold: LogLevel, lines: Lines): JobLog {
-  const logs = (level: LogLevel): boolean => LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(threshold);
-  const [logsInfo, logsErrors, { pid }] = [logs('info'), logs('error'), process];
-  return (id, { tenant, language, status, queueMs, runMs, peakBytes }) => {
-    const isError = status === 'internal_error';
-    if (!(isError ? logsErrors : logsInfo)) return;
-    lines.write(
-      `{"level":"${isError ? 'error' : 'info'}","time":"${isoTime()}","pid":${pid},"job":"${id}","tenant":"${tenant}"` +
-        `,"language":"${language}","status":"${status}","queueMs":${queueMs},"runMs":${Math.round(runMs)}` +
-        `,"peakBytes":${peakBytes},"msg":"job ended"}\n`,
-    );
-  };
 }
 
 /**

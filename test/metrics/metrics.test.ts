@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
+import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { MIB } from '../../src/model/size.ts';
 import { lua, spin } from '../helpers/scripts.ts';
-import { startService, until } from '../helpers/service.ts';
+import { serviceForTest, startService, until } from '../helpers/service.ts';
 import { useService } from '../helpers/suite.ts';
 
 const fixture = useService(startService);
@@ -53,4 +54,24 @@ test("every metric follows Prometheus's naming rules, and is in the manual", asy
     expect(name.endsWith('_total'), name).toBe(type === 'counter');
     expect(manual).toContain(`\`${name.replace('guardzone_', '')}\``);
   }
+});
+
+test("a job's line in the log has its figures, and none of its text", async () => {
+  const logStream = new PassThrough({ encoding: 'utf8' });
+  const service = await serviceForTest({ languages: ['lua'], logStream, logLevel: 'info' });
+  const { id, memory } = await service.run(lua('print("secret") error("secret")'));
+  let text = '';
+  const line = await until(() => {
+    text += logStream.read() ?? '';
+    return text.split('\n').find((each) => each.includes(id));
+  });
+  const figures = { queueMs: expect.any(Number), runMs: expect.any(Number), peakBytes: memory.maximumBytes };
+  const job = { job: id, tenant: 'default', language: 'lua5.4', status: 'error', ...figures };
+  expect(JSON.parse(line)).toEqual({
+    level: 'info',
+    time: expect.any(String),
+    pid: process.pid,
+    ...job,
+    msg: 'job ended',
+  });
 });

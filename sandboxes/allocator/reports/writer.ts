@@ -15,7 +15,6 @@ import {
   type TableName,
   VERSION,
 } from './format.ts';
-import { headerJson } from './header-json.ts';
 import { Largest, Tally } from './ranking.ts';
 
 const PLACE = Object.fromEntries(TABLE_NAMES.map((name, place) => [name, place])) as Record<TableName, number>;
@@ -128,7 +127,7 @@ export class ReportWriter {
     }
     const words = tables.reduce((sum, { length }) => sum + length, 0);
     header.rows = tables.map(({ length }, place) => length / (WIDTHS[place] as number));
-    const json = headerJson(header);
+    const json = JSON.stringify(header);
     const headerBytes = (Buffer.byteLength(json) + 3) & -4;
     const tablesStart = PREAMBLE_BYTES + headerBytes;
     const bytes = Buffer.allocUnsafe(tablesStart + 4 * words);

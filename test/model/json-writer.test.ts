@@ -1,13 +1,10 @@
-// What is written from templates must be what `JSON.stringify` and the logger would have written.
+// What the compiled writer gives must be what `JSON.stringify` would have.
 import fc from 'fast-check';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { headerJson } from '../../sandboxes/allocator/reports/header-json.ts';
-import { stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
+import { expect, test } from 'vitest';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
-import { FINAL_STATUSES } from '../../sandboxes/types.ts';
 import { QUEUED } from '../../src/execution/record.ts';
 import { detailsJson } from '../../src/model/job.ts';
-import { createJobLog, createLog, LOG_LEVELS } from '../../src/support/log.ts';
+import { stringJson } from '../../src/model/json-writer.ts';
 import { isoTime } from '../../src/support/time.ts';
 
 const RUNS = { seed: 1, numRuns: 300 };
@@ -48,45 +45,10 @@ test("a job's details", () => {
   );
 });
 
-test("the reports' header", () => {
-  const flag = fc.boolean();
-  const baseline = counts('bytes', 'packets');
-  const parts = {
-    rows: fc.array(count),
-    files: texts,
-    kinds: texts,
-    tags: texts,
-    functions: texts,
-    dump: fc.record({ currentBytes: count, currentPackets: count, baseline, truncated: flag, stacksTruncated: flag }),
-    trace: counts('dropped'),
-    leaks: counts('allocations', 'largestBytes', 'totalBytes', 'unfreedBytes'),
-    timeline: fc.array(fc.tuple(ms, count, count)),
-  };
-  const header = fc.record(parts, { requiredKeys: ['rows', 'files', 'kinds'] });
-  fc.assert(
-    fc.property(header, (one) => void expect(JSON.parse(headerJson(one))).toEqual(one)),
-    RUNS,
-  );
-});
-
 test('a time', () => {
   const moments = fc.array(fc.integer({ min: 0, max: 4e12 }).chain((at) => fc.constantFrom(at, at - (at % 1000))));
   fc.assert(
     fc.property(moments, (all) => all.every((at) => isoTime(at) === new Date(at).toISOString())),
     RUNS,
   );
-});
-
-test.each(LOG_LEVELS)("a job's line in the log, at level %s", (level) => {
-  vi.setSystemTime(Date.now());
-  onTestFinished(() => void vi.useRealTimers());
-  const [ours, theirs]: string[][] = [[], []];
-  const jobLog = createJobLog(level, { write: (line) => ours.push(line) });
-  const log = createLog(level, { write: (line) => theirs.push(line) });
-  for (const status of FINAL_STATUSES) {
-    const job = { tenant: 'acme', language: 'lua5.4', status, queueMs: 1, runMs: 3, peakBytes: 31_742 };
-    jobLog('an-id', { ...job, runMs: 2.6, ran: true });
-    log[status === 'internal_error' ? 'error' : 'info']({ job: 'an-id', ...job }, 'job ended');
-  }
-  expect(ours).toEqual(theirs);
 });
