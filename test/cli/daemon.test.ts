@@ -3,13 +3,14 @@ import { existsSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { isLinux } from '../helpers/programs.ts';
 import { lua } from '../helpers/scripts.ts';
 import { folderForTest } from '../helpers/service.ts';
 import { adoptDaemon, guardzone, launch, SMALL, statusOf } from './launcher.ts';
 
 const DAEMON = ['serve', ...SMALL, '--daemon', '--pidfile', 'service.pid', '--data-dir', 'data'];
 
-describe.runIf(process.platform === 'linux')('--daemon', () => {
+describe.runIf(isLinux())('--daemon', () => {
   test('returns once the service is ready, and leaves it detached in /', async () => {
     const cwd = folderForTest();
     const parent = launch(DAEMON, { cwd });

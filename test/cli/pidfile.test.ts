@@ -4,6 +4,7 @@ import { existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from '
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { isAlive } from '../../src/cli/processes.ts';
+import { isLinux } from '../helpers/programs.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, until } from '../helpers/service.ts';
 import { adoptDaemon, guardzone, launch, MAIN, SMALL } from './launcher.ts';
@@ -83,7 +84,7 @@ test('a live process that a stale file names is not signalled, and keeps no serv
   expect(isAlive(pid)).toBe(true);
 });
 
-test.runIf(process.platform === 'linux')('nor is one whose pid was written into a locked file', async () => {
+test.runIf(isLinux())('nor is one whose pid was written into a locked file', async () => {
   const { pidfile, serve, ask } = setUp();
   const service = serve();
   await service.listening();

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { packagePath } from '../../sandboxes/paths.ts';
+import { isRoot } from '../helpers/programs.ts';
 import { lua } from '../helpers/scripts.ts';
 import { type Client, folderForTest, until } from '../helpers/service.ts';
 import { adoptDaemon, guardzone, type Launched, launch, MAIN, SMALL, statusOf } from './launcher.ts';
@@ -57,7 +58,7 @@ test.each(['user', 'group'])('without root, a change of %s aborts the start', as
   expect(stderr).toContain(`Cannot change to the ${kind} "1": that takes root.`);
 });
 
-describe.runIf(process.platform === 'linux' && process.getuid?.() === 0)('as root', () => {
+describe.runIf(isRoot())('as root', () => {
   test('every thread becomes the user, on a privileged port, and a lost worker is replaced', async () => {
     const folder = systemFolder();
     const [dataDir, port] = [join(folder, 'new', 'data'), await freePrivilegedPort()];

@@ -10,6 +10,7 @@ import type { Entry } from '../../sandboxes/files/entry.ts';
 import { type Errno, isErrno } from '../../sandboxes/files/errno.ts';
 import type { Handle, OpenMode } from '../../sandboxes/files/handle.ts';
 import { FileTree } from '../../sandboxes/files/tree.ts';
+import { isLinux } from '../helpers/programs.ts';
 import { folderForTest } from '../helpers/service.ts';
 
 const GIVEN = { a: 'given '.repeat(900), 'b/a': 'small' };
@@ -151,7 +152,7 @@ function imageOfPath(at: string): unknown {
 }
 
 // Other systems choose otherwise between two errors that both apply.
-test.runIf(process.platform === 'linux')('the tree answers as Linux does, and frees all that it took', () => {
+test.runIf(isLinux())('the tree answers as Linux does, and frees all that it took', () => {
   const parent = folderForTest();
   const property = fc.property(fc.array(anyStep, { minLength: 30, maxLength: 80 }), (steps) => {
     const folder = fs.mkdtempSync(join(parent, 'job-'));

@@ -1,5 +1,5 @@
 // What the real process leaves behind when it is killed, told to stop, or runs out of disk.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
@@ -8,6 +8,7 @@ import { JOURNAL_FILE } from '../../../src/backends/sqlite/journal.ts';
 import { DATABASE_FILE } from '../../../src/backends/sqlite/open.ts';
 import { Reads } from '../../../src/backends/sqlite/reads.ts';
 import { spawnService } from '../../helpers/process.ts';
+import { findProgram } from '../../helpers/programs.ts';
 import { lua, spin } from '../../helpers/scripts.ts';
 import { folderForTest, type Job, until } from '../../helpers/service.ts';
 import { ADMIN_KEY, verdict } from '../../helpers/suite.ts';
@@ -127,7 +128,7 @@ test('a second service is refused the directory, and the first goes on', async (
 });
 
 // A limit on the size of its files makes the process's writes fail in the kernel, as those to a full disk do.
-const hasPrlimit = spawnSync('prlimit', ['--version']).status === 0;
+const hasPrlimit = findProgram('prlimit') !== null;
 
 test.runIf(hasPrlimit)(
   'jobs that a failing disk leaves only in the journal can be read, and are not lost',
