@@ -40,8 +40,8 @@ export async function openRedis(node: Node, url: string, leaseMs: number): Promi
   };
   const leases = new Leases(context);
   const heartbeat = new Heartbeat(context);
-  const sweeper = new Sweeper(context);
   const jobs: Jobs = new Jobs(node, new RedisJobStore(context, leases, new SharedQueue(context, leases, heartbeat)));
+  const sweeper = new Sweeper(context, jobs);
   const { dispatcher } = jobs;
   const { waiters } = dispatcher;
   messages.on('ended', ({ id, job }) => (job === undefined ? waiters.look(id) : waiters.answer(id, job)));

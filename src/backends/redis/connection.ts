@@ -14,7 +14,11 @@ import type { Timings } from './timings.ts';
 
 const MAX_RECONNECT_DELAY_MS = 500;
 /** Redis is there, but does not serve the command now. Any other error reply is a fault of ours. */
-const REFUSAL = /\b(OOM|READONLY|LOADING|MISCONF|BUSY|MASTERDOWN|NOREPLICAS|NOPERM|NOAUTH)\b/;
+const REFUSAL = /\b(OOM|LOADING|MISCONF|BUSY|NOREPLICAS|NOPERM|NOAUTH)\b/;
+const FROM_A_REPLICA = /\b(READONLY|MASTERDOWN)\b/;
+/** The pause between new connections to a replica doubles, from the first of these to the second. */
+const MIN_REPLICA_PAUSE_MS = 1000;
+const MAX_REPLICA_PAUSE_MS = 8000;
 
 type Bytes = string | Buffer;
 type ScriptCommands = Record<string, (...args: Bytes[]) => Promise<unknown>>;
@@ -51,8 +55,6 @@ function clientOptions({ host, port, db, tls, username, password }: Address, { s
     disconnectTimeout: 0,
     maxLoadingRetryTime: MAX_RECONNECT_DELAY_MS,
     retryStrategy: (attempt: number) => Math.min(attempt * 50, MAX_RECONNECT_DELAY_MS),
-    // After a failover, a new connection may reach the new primary.
-    reconnectOnError: ({ message }: Error) => /\bREADONLY\b/.test(message),
   };
 }
 
@@ -73,6 +75,8 @@ export class Connection extends EventEmitter<Events> {
   #problem: Problem | null = unavailable('no connection yet');
   /** Those of the present outage. */
   readonly #loggedFaults = new Set<string>();
+  /** While Redis is a replica: when to connect anew, and the pause that led there. */
+  #redial = { atMs: 0, pauseMs: 0 };
   #closed = false;
 
   constructor(address: Address, timings: Timings, scripts: [name: string, lua: string][], log: Log) {
@@ -104,16 +108,35 @@ export class Connection extends EventEmitter<Events> {
   /** Takes a heartbeat's verdict: no fault, or one that leaves the records `readable` or does not. */
   settle(fault: string | null, readable = false): void {
     if (this.#closed) return;
+    const wasOnlyReadable = this.#readable && this.#problem !== null;
     this.#readable = fault === null || readable;
     this.#problem = fault === null ? null : unavailable(fault);
     if (fault === null) {
       if (this.#loggedFaults.size > 0) this.log.info({ redis: this.name }, 'Redis is working again');
       this.#loggedFaults.clear();
+      this.#redial = { atMs: 0, pauseMs: 0 };
     } else if (!this.#loggedFaults.has(fault)) {
       this.#loggedFaults.add(fault);
       this.log.error({ redis: this.name, reason: fault }, 'Redis is not working');
     }
-    if (this.#problem !== null) this.emit('failed', this.#problem);
+    // Whoever waits in spite of a full Redis is cancelling a job, and will get an answer.
+    if (this.#problem !== null && !(wasOnlyReadable && readable)) this.emit('failed', this.#problem);
+  }
+
+  /**
+   * True if that was a replica's reply. From then on only heartbeats are sent, and they notice when it is promoted. After
+   * a failover, its address may lead to the new primary instead, so now and then both connections are made anew.
+   */
+  noteReplica(error: unknown): boolean {
+    if (!isReply(error) || !FROM_A_REPLICA.test(messageOf(error))) return false;
+    this.settle('it is a replica, and a primary is needed');
+    const nowMs = performance.now();
+    if (nowMs >= this.#redial.atMs && !this.#closed) {
+      const pauseMs = Math.min(Math.max(2 * this.#redial.pauseMs, MIN_REPLICA_PAUSE_MS), MAX_REPLICA_PAUSE_MS);
+      this.#redial = { atMs: nowMs + pauseMs, pauseMs };
+      for (const client of [this.redis, this.#subscriber]) client.disconnect(true);
+    }
+    return true;
   }
 
   /** Leave out of `args` what is absent: Lua would take a null for true. */
@@ -138,6 +161,7 @@ export class Connection extends EventEmitter<Events> {
       return await commands(this.redis);
     } catch (error) {
       if (error instanceof Problem) throw error;
+      if (this.noteReplica(error)) throw this.#problem;
       if (isReply(error) && !REFUSAL.test(messageOf(error))) throw new Error(`Redis: ${this.explain(error)}`);
       throw isReply(error) ? unavailable(this.explain(error)) : (this.#problem ?? unavailable('a command failed'));
     }

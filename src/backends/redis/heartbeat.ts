@@ -64,6 +64,7 @@ export class Heartbeat {
       const { waiters, active } = dispatcher;
       for (const id of waiters.ids()) if (active.get(id) === undefined) void waiters.look(id);
     } catch (error) {
+      if (connection.noteReplica(error)) return;
       // A Redis that is full can still be read, and emptied. A lost connection is reported by the connection itself.
       if (isReply(error) && connection.connected) connection.settle(connection.explain(error), true);
     }

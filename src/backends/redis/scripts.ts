@@ -53,12 +53,12 @@ export interface Answers {
     | ['stored']
     | ['no tenant']
     | ['full' | 'moving', jobs: number, bytes: number, allBytes: number, maxQueued: number, maxQueuedBytes: number];
-  sweep: [recovered: string[], doomed: string[]] | null;
+  sweep: [recovered: string[], doomed: string[], halfRemoved: string[]] | null;
   'tenant-close': number;
   'tenant-configure': Fields;
   'tenant-list': [id: string, record: Fields][];
   'tenant-purge': 'done' | 'more' | 'unfinished';
-  'tenant-put': ['closed'] | ['too many'] | ['created' | 'replaced', Fields];
+  'tenant-put': ['closed'] | ['full'] | ['too many'] | ['created' | 'replaced', Fields];
   unfinished: string[];
   upgrade: 'done' | 'more' | 'old nodes';
   watch: Fields;

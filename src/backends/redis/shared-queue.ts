@@ -1,4 +1,5 @@
 // The cluster's queue and its jobs, as the dispatcher reaches them.
+import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import type { Validation } from '../../../workers/protocol.ts';
 import { type Load, MAX_ATTEMPTS } from '../../model/job.ts';
@@ -18,6 +19,7 @@ import type { Claim, ClaimedJob, StoredRequest } from './scripts.ts';
 import { endDoomed, endUnstarted } from './unstarted.ts';
 
 const JOBS_AT_A_TIME = 200;
+const CANCEL_POLL_MS = 20;
 
 /** `parts` holds the requests, which jobs may share. */
 function readClaimed(jobs: ClaimedJob[], parts: Buffer[]): ActiveJob[] {
@@ -67,7 +69,9 @@ export class SharedQueue implements Sharing {
   async cancel(id: string): Promise<boolean> {
     const record = JobRecord.read(id, await this.#context.connection.run('cancel', { id }));
     await endUnstarted(this.#context, record);
-    return record !== null && !record.ended;
+    if (record === null || record.ended) return false;
+    await this.#awaitEndWhileFull(id);
+    return true;
   }
 
   async configure(id: string, options: Partial<LiveOptions>): Promise<boolean> {
@@ -132,6 +136,17 @@ export class SharedQueue implements Sharing {
       runningJobs,
       queuedJobs,
     };
+  }
+
+  /** Nobody may wait for a job while Redis is full, since none starts. But one that is cancelled ends within a lease. */
+  async #awaitEndWhileFull(id: string): Promise<void> {
+    const { connection, reader, dispatcher } = this.#context;
+    while (connection.problem !== null && dispatcher.isOpen) {
+      const record = await reader.record(id, 'without output');
+      if (record === null || record.ended) return;
+      await endUnstarted(this.#context, record);
+      await delay(CANCEL_POLL_MS);
+    }
   }
 
   async #claim(turn: Turn, maxJobs: number): Promise<Pick<Turn, 'jobs' | 'isBundle'> | null> {

@@ -2,7 +2,9 @@
 // taken. Nothing depends on its being only one.
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { messageOf, Problem } from '../../model/problem.ts';
+import type { Jobs } from '../../scheduling/jobs.ts';
 import type { Context } from './context.ts';
+import { finishRemoval } from './tenant-removal.ts';
 import { endDoomed } from './unstarted.ts';
 
 const RETENTION_STEPS = 200;
@@ -10,11 +12,15 @@ const MIN_RETENTION_MS = 1000;
 
 export class Sweeper {
   readonly #context: Context;
+  readonly #jobs: Jobs;
   readonly #timer: NodeJS.Timeout;
+  /** The tenants whose removal this node has taken over. */
+  readonly #removing = new Set<string>();
   #sweeping = false;
   #retaining = false;
 
-  constructor(context: Context) {
+  constructor(context: Context, jobs: Jobs) {
+    this.#jobs = jobs;
     this.#context = context;
     this.#timer = setInterval(() => this.#offer(), context.connection.timings.sweepMs).unref();
   }
@@ -38,7 +44,8 @@ export class Sweeper {
     const found = await connection.run('sweep', { node: connection.nodeId, periodMs, maxAttempts: MAX_ATTEMPTS });
     if (found === null) return;
     void this.#retain();
-    const [recovered, doomed] = found;
+    const [recovered, doomed, halfRemoved] = found;
+    for (const tenant of halfRemoved) void this.#remove(tenant);
     if (recovered.length > 0) connection.log.warn({ jobs: recovered }, 'the jobs of a lost node were queued again');
     await endDoomed(this.#context, doomed);
   }
@@ -53,6 +60,19 @@ export class Sweeper {
       this.#note(error);
     }
     this.#retaining = false;
+  }
+
+  async #remove(tenant: string): Promise<void> {
+    if (this.#removing.has(tenant)) return;
+    const { connection } = this.#context;
+    this.#removing.add(tenant);
+    try {
+      await finishRemoval(connection, this.#jobs, tenant);
+      connection.log.info({ tenant }, 'the removal of a tenant was finished');
+    } catch (error) {
+      this.#note(error);
+    }
+    this.#removing.delete(tenant);
   }
 
   #note(error: unknown): void {

@@ -1,6 +1,5 @@
 // The cluster's `Tenants`. A change that one node has acknowledged holds for the next request on any.
 
-import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import { Problem, quote } from '../../model/problem.ts';
 import type { KeyInfo, KeyRecord, Tenant, TenantSettings, Tenants } from '../../model/tenant.ts';
@@ -10,9 +9,7 @@ import type { Context } from './context.ts';
 import { RecentReads, seenByAll } from './recent-reads.ts';
 import { checkFormat, debugFields, FORMAT, readTenant } from './records.ts';
 import type { Answers, Fields } from './scripts.ts';
-
-const REMOVALS_AT_A_TIME = 200;
-const LEASE_PAUSE_MS = 5;
+import { finishRemoval } from './tenant-removal.ts';
 
 // As in `scripts/lib/keys.lua`. A plain command costs Redis less than a script.
 const API_KEYS = 'guardzone:keys';
@@ -54,19 +51,17 @@ export class RedisTenants implements Tenants {
   }
 
   async put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }> {
+    const { problem } = this.#context.connection;
     const answer = await this.#change('tenant-put', {
       id,
+      isFull: problem !== null,
       settings: JSON.stringify(settings),
       createdAt: new Date().toISOString(),
       maxTenants: MAX_TENANTS,
       format: FORMAT,
     });
-    if (answer[0] === 'closed') {
-      throw new Problem(
-        'conflict',
-        `The tenant ${quote(id)} is being removed. If that was cut short, DELETE it again.`,
-      );
-    }
+    if (answer[0] === 'full') throw problem;
+    if (answer[0] === 'closed') throw new Problem('conflict', `The tenant ${quote(id)} is being removed.`);
     if (answer[0] === 'too many') {
       throw new Problem('conflict', `The service has ${MAX_TENANTS} tenants, which is the most it can have.`);
     }
@@ -75,15 +70,8 @@ export class RedisTenants implements Tenants {
 
   async remove(id: string): Promise<boolean> {
     const { connection } = this.#context;
-    if (!(await this.#change('tenant-close', { id }))) return false;
-    for (let state = 'unfinished'; state !== 'done'; ) {
-      if (state === 'unfinished') {
-        await this.#jobs.cancelAll(id);
-        // A lease may be on its way back.
-        await delay(LEASE_PAUSE_MS);
-      }
-      state = await connection.run('tenant-purge', { id, steps: REMOVALS_AT_A_TIME });
-    }
+    if (!(await this.#change('tenant-close', { id, silenceMs: connection.timings.silenceMs }))) return false;
+    await finishRemoval(connection, this.#jobs, id);
     return seenByAll(Promise.resolve(true));
   }
 

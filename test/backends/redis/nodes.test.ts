@@ -1,10 +1,11 @@
 // Two real processes as one service, and what becomes of their jobs when one is killed, paused or stopped.
 import { describe, expect, test } from 'vitest';
 import { MIB } from '../../../src/model/size.ts';
+import { spawnService } from '../../helpers/process.ts';
 import { lua, spin } from '../../helpers/scripts.ts';
 import { type Client, type Job, type Load, until } from '../../helpers/service.ts';
-import { verdict } from '../../helpers/suite.ts';
-import { noRedis, redisForTest, spawnNode, storedBy } from './fixture.ts';
+import { ADMIN_KEY, verdict } from '../../helpers/suite.ts';
+import { noRedis, redisForTest, SHORT_LEASE_MS, spawnNode, storedBy } from './fixture.ts';
 
 const loadOf = (node: Client) => node.get<Load>('/v1/tenants/default/memory');
 const attempt = (node: Client, id: string, attempts: number) =>
@@ -124,5 +125,26 @@ describe.skipIf(noRedis)('two processes', () => {
     expect(await leaving.stop('SIGTERM')).toBe(0);
     await attempt(other, id, 1);
     expect(await other.cancel(id)).toMatchObject({ status: 'cancelled', attempts: 1 });
+  });
+
+  test('a node that is killed while it removes a tenant leaves that to another', async () => {
+    const redis = await redisForTest();
+    const args = ['--redis', redis.url, '--languages', 'lua5.4', '--workers', '1', '--lease-ms', `${SHORT_LEASE_MS}`];
+    const [runner, remover] = [await spawnService(args, ADMIN_KEY), await spawnService(args, ADMIN_KEY)];
+    const acme = await runner.tenant('acme');
+    await acme.run(lua('return 1'));
+    // Each node has one, so the removal must wait for the node that is paused.
+    for (const _ of [runner, remover]) await acme.start(spin());
+    await acme.submit(spin());
+    process.kill(runner.pid, 'SIGSTOP');
+    const removal = remover.send('DELETE', '/v1/tenants/acme').catch(() => 'cut short');
+    await until(() => redis.use(async (client) => (await client.hexists('guardzone:tenant:acme', 'closed')) === 1));
+    await remover.stop('SIGKILL');
+    expect(await removal).toBe('cut short');
+    process.kill(runner.pid, 'SIGCONT');
+    await until(() => runner.log().includes('the removal of a tenant was finished'));
+    expect(await redis.use((client) => client.keys('*acme*'))).toEqual([]);
+    expect(await redis.use((client) => client.keys('guardzone:[jr]*'))).toEqual([]);
+    expect((await runner.send('PUT', '/v1/tenants/acme')).status).toBe(201);
   });
 });

@@ -4,4 +4,5 @@ if not settingsOf(args.id) then return 0 end
 for _, keyId in ipairs(call('SMEMBERS', tenantKeysKey(args.id))) do call('HDEL', API_KEYS, keyId) end
 call('DEL', tenantKeysKey(args.id))
 call('HSET', tenantKey(args.id), 'closed', 1)
+call('ZADD', REMOVALS, nowMs + args.silenceMs, args.id)
 return 1

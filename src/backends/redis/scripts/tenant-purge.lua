@@ -1,8 +1,12 @@
 #!lua flags=allow-oom
 -- One short step of removing a closed tenant. It answers `done`, `more`, or `unfinished` while it has a job or a lease.
--- The tenant itself goes last, so a removal that is cut short can be asked for again.
+-- The tenant itself goes last, and a sweep takes up a removal that has made no step for `silenceMs`.
 local _, closed = settingsOf(args.id)
-if not closed then return 'done' end
+if not closed then
+  call('ZREM', REMOVALS, args.id)
+  return 'done'
+end
+call('ZADD', REMOVALS, nowMs + args.silenceMs, args.id)
 if count(args.id, 'queued') + count(args.id, 'running') + sumOf(args.id, 'reservedBytes') > 0 then return 'unfinished' end
 local jobs = call('ZRANGE', endedKey(args.id), 0, args.steps - 1)
 for _, id in ipairs(jobs) do removeJob(id) end
@@ -10,5 +14,6 @@ if #jobs > 0 then return 'more' end
 call('DEL', tenantKey(args.id), accountKey(args.id))
 call('ZREM', TENANTS, args.id)
 call('ZREM', DUE, args.id)
+call('ZREM', REMOVALS, args.id)
 publish('all', { type = 'forget', tenant = args.id })
 return 'done'

@@ -39,6 +39,7 @@ local function upgrade(tenant)
   end
   for _, name in ipairs(BULLMQ_KEYS) do call('DEL', oldKey(name)) end
   call('HDEL', accountKey(tenant), 'reservedBytes', 'clockMs', 'readMs', 'running')
+  if select(2, settingsOf(tenant)) then call('ZADD', REMOVALS, 0, tenant) end
   announce(tenant)
   return moved
 end

@@ -22,6 +22,8 @@ local WAITING = 'guardzone:waiting'
 local LEASES = 'guardzone:leases'
 -- The tenants that store a job, by when retention must next look at them.
 local DUE = 'guardzone:due'
+-- The tenants that are being removed, by when any node may take that over.
+local REMOVALS = 'guardzone:removals'
 
 -- A hash: format, settings, createdAt, closed, and `debug.NAME` for each live option.
 local function tenantKey(tenant) return 'guardzone:tenant:' .. tenant end
