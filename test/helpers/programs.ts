@@ -15,7 +15,7 @@ function isProgram(path: string): boolean {
  * Says why some tests are skipped, and gives null for `describe.skipIf`. With `CI=true` it throws instead, so that the
  * gate never passes by leaving tests out.
  */
-function skipBecause(reason: string): null {
+export function skipBecause(reason: string): null {
   if (process.env.CI === 'true') throw new Error(`${reason}, and with CI=true no test may be skipped for that.`);
   process.stderr.write(`${reason}, so the tests that need it are skipped.\n`);
   return null;

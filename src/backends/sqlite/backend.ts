@@ -13,7 +13,10 @@ export async function openSqlite(node: Node, dataDir: string): Promise<Backend> 
     const store = new SqliteJobStore(database, tenants);
     const jobs = new Jobs(node, store, await database.read('lastSequence'));
     tenants.jobs = jobs;
-    database.onHealthChange = () => jobs.dispatcher.storeChanged();
+    database.onHealthChange = () => {
+      jobs.dispatcher.storeChanged();
+      if (database.problem === null) void tenants.resumeRemovals();
+    };
     await store.recover(node, jobs.dispatcher);
     return { jobs, tenants, close: () => database.close() };
   } catch (error) {

@@ -2,7 +2,8 @@
 //
 // Writes are committed in groups: while one group is on its way to the disk, the next gathers. They are applied in the
 // order they were asked for, and a read sees every write that had resolved when it was asked for. After a group fails,
-// writes are refused at once until a probe succeeds. What is in the journal comes before every later read and write.
+// writes are refused at once until a probe succeeds, except those that make room. What is in the journal comes before
+// every later read and write.
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -11,6 +12,7 @@ import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
 import type { Log } from '../../support/log.ts';
 import { JOURNAL_BYTES, JOURNAL_FILE, Journal } from './journal.ts';
+import type { Recovery } from './journal-import.ts';
 import {
   type Answer,
   type Call,
@@ -27,6 +29,7 @@ import type { Writes } from './writes.ts';
 
 /** How often old jobs are removed, or a failing disk is tried again. */
 const UPKEEP_EVERY_MS = 1000;
+const STEP_PAUSE_MS = 10;
 /** The journal's jobs are committed when they are this old, or this many. */
 const JOURNAL_DUE_MS = 50;
 const JOURNAL_DUE_BYTES = 512 * KIB;
@@ -56,6 +59,7 @@ export class DatabaseThread {
   #journalTimer: NodeJS.Timeout | null = null;
   #failure: string | null = null;
   #upkeep: NodeJS.Timeout | undefined;
+  #isDiskTight = false;
   #closed = false;
 
   private constructor(thread: Worker, journal: Journal, log: Log) {
@@ -65,8 +69,12 @@ export class DatabaseThread {
     this.#exited = new Promise((resolve) => thread.once('exit', resolve));
     // The thread's own `error` event is left unhandled on purpose: without its store the process should end, and start
     // again from what is on disk.
-    thread.on('message', (answer: Answer) => this.#expecting.shift()?.(answer));
-    this.#send({ writes: [['removeStrayParts', []]] }, () => {});
+    thread.on('message', (answer: Answer) => {
+      if (answer.isDiskTight && !this.#isDiskTight) log.warn('the disk of the data directory is nearly full');
+      this.#isDiskTight = answer.isDiskTight;
+      this.#expecting.shift()?.(answer);
+    });
+    this.#send({ writes: [['removeStrayParts', []]], purpose: 'make room' }, () => {});
     this.#planUpkeep(0);
   }
 
@@ -78,8 +86,10 @@ export class DatabaseThread {
       execArgv: [],
     });
     const [{ values }] = await once(thread, 'message');
+    const { salt, damage }: Recovery = values[0];
+    if (damage !== null) log.error(damage, 'the journal is damaged, so jobs that were acknowledged may be lost');
     try {
-      return new DatabaseThread(thread, new Journal(join(dataDir, JOURNAL_FILE), workerData.mirror, values[0]), log);
+      return new DatabaseThread(thread, new Journal(join(dataDir, JOURNAL_FILE), workerData.mirror, salt), log);
     } catch (error) {
       thread.postMessage({ step: 'close', journalSerial: 0 } satisfies Order);
       await once(thread, 'exit');
@@ -94,13 +104,7 @@ export class DatabaseThread {
   }
 
   read<Name extends ReadName>(name: Name, ...args: Parameters<Reads[Name]>): Promise<ReturnType<Reads[Name]>> {
-    if (this.#closed) return Promise.reject(this.problem);
-    return new Promise((resolve, reject) => {
-      this.#send({ read: [name, args] }, (answer) => {
-        if ('failure' in answer) reject(unavailable(answer.failure));
-        else resolve(answer.values[0] as never);
-      });
-    });
+    return this.#ask({ read: [name, args] });
   }
 
   /** Resolves once the change is committed. If it rejects, nothing was changed. */
@@ -114,9 +118,21 @@ export class DatabaseThread {
     });
   }
 
+  /** As `write`, for a change that frees room or leads to that. It is tried even while other writes fail. */
+  async makeRoom<Name extends WriteName>(
+    name: Name,
+    ...args: Parameters<Writes[Name]>
+  ): Promise<ReturnType<Writes[Name]>> {
+    try {
+      return await this.write(name, ...args);
+    } catch {
+      return this.#ask({ writes: [[name, args]], purpose: 'make room' });
+    }
+  }
+
   /** Stores jobs that the store has never seen, before it returns. If it says false, they need a `write`. */
   writeAtOnce(entries: readonly Entry[]): boolean {
-    if (this.#closed || this.#failure !== null || !this.#journal.append(entries)) return false;
+    if (this.#closed || this.#failure !== null || this.#isDiskTight || !this.#journal.append(entries)) return false;
     this.#planCommit();
     return true;
   }
@@ -133,10 +149,21 @@ export class DatabaseThread {
     await this.#exited;
   }
 
+  #ask<Value>(work: Work): Promise<Value> {
+    if (this.#closed) return Promise.reject(this.problem);
+    return new Promise((resolve, reject) => {
+      this.#send(work, (answer) => {
+        if ('failure' in answer) reject(unavailable(answer.failure));
+        else resolve(answer.values[0] as Value);
+      });
+    });
+  }
+
   #send(work: Work, onAnswer: (answer: Answer) => void): void {
     const { written } = this.#journal;
     this.#expecting.push((answer) => {
-      if ('writes' in work && 'values' in answer) this.#journal.noteCommitted(written);
+      const takesJournal = 'writes' in work || ('step' in work && work.step === 'probe');
+      if (takesJournal && 'values' in answer) this.#journal.noteCommitted(written);
       onAnswer(answer);
     });
     this.#thread.postMessage({ ...work, journalSerial: written.serial } satisfies Order);
@@ -160,7 +187,7 @@ export class DatabaseThread {
     const callers = this.#callers;
     clearTimeout(this.#journalTimer ?? undefined);
     this.#journalTimer = null;
-    this.#send({ writes: this.#calls }, (answer) => {
+    this.#send({ writes: this.#calls, purpose: 'add' }, (answer) => {
       this.#committing = false;
       if ('failure' in answer) this.#fail(answer.failure, callers);
       else for (const [index, caller] of callers.entries()) caller.resolve(answer.values[index] as never);
@@ -186,15 +213,16 @@ export class DatabaseThread {
 
   #expire(): void {
     this.write('expireStep', Date.now()).then(
-      (more) => this.#planUpkeep(more ? 10 : UPKEEP_EVERY_MS),
+      (more) => this.#planUpkeep(more ? STEP_PAUSE_MS : UPKEEP_EVERY_MS),
       () => this.#planUpkeep(UPKEEP_EVERY_MS),
     );
   }
 
   #probe(): void {
-    this.#send({ step: 'makeRoom' }, () => {});
-    this.#send({ writes: [['probe', []]] }, (answer) => {
-      this.#planUpkeep(UPKEEP_EVERY_MS);
+    let hasMore = false;
+    this.#send({ step: 'expire' }, (answer) => (hasMore = 'values' in answer && answer.values[0] === true));
+    this.#send({ step: 'probe' }, (answer) => {
+      this.#planUpkeep(hasMore ? STEP_PAUSE_MS : UPKEEP_EVERY_MS);
       if ('failure' in answer) return;
       this.#failure = null;
       this.#log.info('the store can be written again');

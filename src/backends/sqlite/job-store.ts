@@ -94,8 +94,10 @@ export class SqliteJobStore implements JobStore {
     return isBundle || submission.stored === 'no' || this.save(submission, jobs).then(() => true);
   }
 
-  finish({ endings }: Outcome): true | Promise<boolean[]> {
+  finish({ tenant, endings }: Outcome): true | Promise<boolean[]> {
     if (endings.length === 0 || this.#addToJournal(endings)) return true;
+    // Its removal would take the results next, and must not need room for them first.
+    if (this.#tenants.find(tenant) === null) return true;
     const saveOne = async ({ job, text, result }: Ending): Promise<boolean> => {
       await this.#saveRows(job.submission, [rowOf(job, text, await this.#large.save(job.id, result))]);
       return true;
@@ -126,7 +128,7 @@ export class SqliteJobStore implements JobStore {
   }
 
   remove(id: string): Promise<void> {
-    return this.#database.write('removeJob', id);
+    return this.#database.makeRoom('removeJob', id);
   }
 
   /** False, with nothing done, unless all are new to the store and fit its journal. */
@@ -147,7 +149,9 @@ export class SqliteJobStore implements JobStore {
       submission.stored = 'pending';
     }
     try {
-      await this.#database.write('saveJobs', request, rows);
+      // A job that has not ended is cancelled before it is deleted.
+      if (request === null && rows[0]?.status === 'cancelled') await this.#database.makeRoom('saveJobs', request, rows);
+      else await this.#database.write('saveJobs', request, rows);
       submission.stored = 'yes';
     } catch (error) {
       if (submission.stored === 'pending') submission.stored = 'no';

@@ -5,6 +5,7 @@ import Sqlite, { type Database } from 'better-sqlite3';
 import { KIB, MIB } from '../../model/size.ts';
 import { JOURNAL_BYTES } from './journal.ts';
 import { unusable } from './protocol.ts';
+import { Reserve } from './reserve.ts';
 import { checkVersion, migrate } from './schema.ts';
 
 export const DATABASE_FILE = 'guardzone.db';
@@ -15,11 +16,12 @@ const CHECKPOINT_BYTES = 16 * MIB;
 
 export interface OpenDirectory {
   db: Database;
+  reserve: Reserve;
   close(): void;
 }
 
 /** The files hold users' scripts, so only their owner may read them. SQLite gives its journals the same mode. */
-function openPrivately(path: string, timeoutMs: number): Database {
+export function openPrivately(path: string, timeoutMs: number): Database {
   try {
     // Never open an existing file here: closing it would drop every lock that this process has on it.
     closeSync(openSync(path, constants.O_CREAT | constants.O_EXCL | constants.O_WRONLY, 0o600));
@@ -54,6 +56,7 @@ export function openDirectory(dataDir: string): OpenDirectory {
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
     opened.unshift(lock(dataDir));
+    const reserve = new Reserve(dataDir);
     const db = openPrivately(join(dataDir, DATABASE_FILE), 1000);
     opened.unshift(db);
     checkVersion(db);
@@ -70,7 +73,7 @@ export function openDirectory(dataDir: string): OpenDirectory {
     db.pragma(`cache_spill = ${(4 * JOURNAL_BYTES) / pageBytes}`);
     db.pragma(`journal_size_limit = ${32 * MIB}`);
     migrate(db);
-    return { db, close };
+    return { db, reserve, close };
   } catch (error) {
     close();
     throw unusable(dataDir, error);

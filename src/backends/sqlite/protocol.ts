@@ -1,5 +1,6 @@
 // The messages between the store and its thread. Each order gets one answer, in the same order.
 import { messageOf } from '../../model/problem.ts';
+import type { Purpose } from './disk-space.ts';
 import type { Reads } from './reads.ts';
 import type { Writes } from './writes.ts';
 
@@ -15,13 +16,14 @@ export interface ThreadData {
 }
 
 /** All of `writes` go in one transaction. */
-export type Work = { writes: Call<WriteName>[] } | { read: Call<ReadName> } | { step: 'makeRoom' | 'close' };
+export type Work =
+  { writes: Call<WriteName>[]; purpose: Purpose } | { read: Call<ReadName> } | { step: 'expire' | 'probe' | 'close' };
 
 /** The journal's groups up to `journalSerial` come first. */
 export type Order = Work & { journalSerial: number };
 
-/** One value for each call. The thread's first message says that the database is open, and has the journal's salt. */
-export type Answer = { values: unknown[] } | { failure: string };
+/** One value for each call. The thread's first message says that the database is open, and has the journal's `Recovery`. */
+export type Answer = ({ values: unknown[] } | { failure: string }) & { isDiskTight: boolean };
 
 export function unusable(dataDir: string, error: unknown): Error {
   return new Error(`Cannot use the data directory ${dataDir}: ${messageOf(error)}.`);

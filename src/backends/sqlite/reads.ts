@@ -53,6 +53,11 @@ export class Reads {
     return rows.map(({ json }) => storedTenant(JSON.parse(json)));
   }
 
+  /** The tenants that are gone, and may still have jobs. */
+  removals(): string[] {
+    return this.#prepare<string>('SELECT tenant FROM removals').pluck().all();
+  }
+
   keys(): KeyRecord[] {
     return this.#prepare<KeyRecord>('SELECT id, tenant, hash, created_at AS createdAt FROM keys ORDER BY 4').all();
   }

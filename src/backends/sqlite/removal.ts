@@ -1,7 +1,7 @@
 // Removes jobs, from rows and packs alike: one by its id, all of a tenant's, or those that retention no longer covers.
 import type { Database, Statement } from 'better-sqlite3';
 import { sequenceOf } from '../../model/ids.ts';
-import { MIB } from '../../model/size.ts';
+import { KIB, MIB } from '../../model/size.ts';
 import type { Ended, Pack, Packs } from './packs.ts';
 import { prepareAll } from './statements.ts';
 
@@ -9,6 +9,8 @@ import { prepareAll } from './statements.ts';
 const STEP_JOBS = 500;
 const STEP_PACKS = 50;
 const STEP_BYTES = 64 * MIB;
+/** No less than what removing a job or a pack writes to the log. A step must fit on the disk. */
+const LOG_BYTES_PER_REMOVAL = 256 * KIB;
 
 const SQL = {
   removeJob: 'DELETE FROM jobs WHERE seq = ? RETURNING tenant, bytes, request_seq AS requestSeq',
@@ -32,6 +34,7 @@ interface Aged {
 interface Writer {
   charge(tenant: string, bytes: number): void;
   saveAsRows(job: Ended): void;
+  roomBytes(): number;
 }
 
 export class Removal {
@@ -62,9 +65,13 @@ export class Removal {
     let changes = 0;
     for (const { id, excessBytes, cutoffMs } of overdue) {
       changes += this.#removeDue(this.#oldest(id, 'ended'), excessBytes, cutoffMs);
-      if (changes >= STEP_JOBS) break;
+      if (changes >= Math.min(STEP_JOBS, this.#affordable)) break;
     }
     return changes > 0;
+  }
+
+  get #affordable(): number {
+    return Math.max(Math.floor(this.#writer.roomBytes() / LOG_BYTES_PER_REMOVAL), 1);
   }
 
   #unpack(pack: Pack): void {
@@ -77,7 +84,8 @@ export class Removal {
     const jobs = this.#sql.oldestJobs.all({ tenant, all: Number(which === 'all') }) as Aged[];
     const packs = this.#packs.oldest(tenant, STEP_PACKS);
     const lastSeq = Math.min(jobs[STEP_JOBS - 1]?.seq ?? Infinity, packs[STEP_PACKS - 1]?.seq ?? Infinity);
-    return [...jobs, ...packs].filter(({ seq }) => seq <= lastSeq).sort((one, other) => one.seq - other.seq);
+    const oldest = [...jobs, ...packs].filter(({ seq }) => seq <= lastSeq).sort((one, other) => one.seq - other.seq);
+    return oldest.slice(0, this.#affordable);
   }
 
   /** Gives the number of changes. */

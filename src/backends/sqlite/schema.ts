@@ -77,12 +77,18 @@ const PACKS = `
 `;
 
 /**
- * No table changes. But a request may now have files and an environment, which an older Guardzone would run without, and a
- * large output is in report_parts, as `model/output.ts` describes.
+ * From here on a request may have files and an environment, which an older Guardzone would run without, and a large
+ * output is in report_parts, as `model/output.ts` describes.
  */
-const FILES = '';
+const FOURTH = `
+  -- Whether the journal is written with seals, as journal-format.ts describes.
+  ALTER TABLE journal ADD COLUMN has_seals INTEGER NOT NULL DEFAULT 0;
 
-export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FILES];
+  -- Tenants that are gone, with their keys, and whose jobs are still being removed.
+  CREATE TABLE removals (tenant TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+`;
+
+export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FOURTH];
 
 /** "GZON". It tells our file from another program's. */
 const APPLICATION_ID = 0x475a4f4e;

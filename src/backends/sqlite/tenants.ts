@@ -12,20 +12,30 @@ export class SqliteTenants implements Tenants {
   readonly #database: DatabaseThread;
   readonly #tenants: Map<string, Tenant>;
   readonly #keys: Map<string, KeyRecord>;
+  /** Those that are gone, and still have jobs in the store. */
+  readonly #removals: Set<string>;
   readonly #spentUntilMs = new Map<string, number>();
   /** By tenant, while it has a change under way. */
   readonly #lastChanges = new Map<string, Promise<unknown>>();
 
-  private constructor(database: DatabaseThread, tenants: Tenant[], keys: KeyRecord[]) {
+  private constructor(database: DatabaseThread, tenants: Tenant[], keys: KeyRecord[], removals: string[]) {
+    this.#removals = new Set(removals);
     this.#database = database;
     this.#tenants = new Map(tenants.map((tenant) => [tenant.id, tenant]));
     this.#keys = new Map(keys.map((key) => [key.id, key]));
   }
 
   static async load(database: DatabaseThread): Promise<SqliteTenants> {
-    const tenants = new SqliteTenants(database, await database.read('tenants'), await database.read('keys'));
+    const stored = await Promise.all([database.read('tenants'), database.read('keys'), database.read('removals')]);
+    const tenants = new SqliteTenants(database, ...stored);
+    await tenants.resumeRemovals();
     if (tenants.find(DEFAULT_TENANT) === null) await tenants.put(DEFAULT_TENANT, completeSettings({}));
     return tenants;
+  }
+
+  /** Finishes those that a crash or a failing disk cut short. One that fails again is left for the next call. */
+  async resumeRemovals(): Promise<void> {
+    await Promise.allSettled([...this.#removals].map((id) => this.#inTurn(id, () => this.#finishRemoval(id))));
   }
 
   find(id: string): Tenant | null {
@@ -51,6 +61,7 @@ export class SqliteTenants implements Tenants {
 
   put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }> {
     return this.#inTurn(id, async () => {
+      await this.#finishRemoval(id);
       const old = this.find(id);
       if (old === null && this.#tenants.size >= MAX_TENANTS) {
         throw new Problem('conflict', `The service has ${MAX_TENANTS} tenants, which is the most it can have.`);
@@ -67,23 +78,17 @@ export class SqliteTenants implements Tenants {
     });
   }
 
-  /** Keys go first and the tenant's own row last, so a crash half way leaves a tenant that can be removed again. */
+  /** The tenant and its keys go in one commit, which also notes that its jobs are to follow. */
   remove(id: string): Promise<boolean> {
     return this.#inTurn(id, async () => {
-      const tenant = this.find(id);
-      if (tenant === null) return false;
-      await this.#removeKeys(this.#keysOf(id).map((key) => key.id));
-      this.#tenants.delete(id);
-      this.#spentUntilMs.delete(id);
-      try {
-        await this.jobs?.cancelAll(id);
-        this.jobs?.dispatcher.forget(id);
-        while (!(await this.#database.write('removeTenantStep', id)));
-      } catch (error) {
-        this.#tenants.set(id, tenant);
-        throw error;
+      if (this.#tenants.has(id)) {
+        await this.#database.makeRoom('removeTenant', id);
+        this.#removals.add(id);
+        this.#tenants.delete(id);
+        this.#spentUntilMs.delete(id);
+        for (const key of this.#keysOf(id)) this.#keys.delete(key.id);
       }
-      return true;
+      return this.#finishRemoval(id);
     });
   }
 
@@ -123,7 +128,8 @@ export class SqliteTenants implements Tenants {
   /** Revoking does not wait its turn: it must not queue behind the removal of a large tenant. */
   async removeKey(id: string, keyId: string): Promise<boolean> {
     if (this.#keys.get(keyId)?.tenant !== id) return false;
-    await this.#removeKeys([keyId]);
+    await this.#database.makeRoom('removeKey', keyId);
+    this.#keys.delete(keyId);
     return true;
   }
 
@@ -131,13 +137,19 @@ export class SqliteTenants implements Tenants {
     return [...this.#keys.values()].filter((key) => key.tenant === id);
   }
 
-  async #removeKeys(keyIds: string[]): Promise<void> {
-    await this.#database.write('removeKeys', keyIds);
-    for (const keyId of keyIds) this.#keys.delete(keyId);
+  /** False if none was under way. */
+  async #finishRemoval(id: string): Promise<boolean> {
+    if (!this.#removals.has(id)) return false;
+    await this.jobs?.cancelAll(id);
+    this.jobs?.dispatcher.forget(id);
+    while (!(await this.#database.makeRoom('removeTenantStep', id)));
+    return this.#removals.delete(id);
   }
 
   async #save(tenant: Tenant): Promise<void> {
-    await this.#database.write('saveTenant', tenant);
+    // A shorter retention is a way to empty a full disk.
+    if (this.#tenants.has(tenant.id)) await this.#database.makeRoom('saveTenant', tenant);
+    else await this.#database.write('saveTenant', tenant);
     this.#tenants.set(tenant.id, tenant);
   }
 

@@ -1,9 +1,9 @@
 // The thread that owns the database, so that no commit, checkpoint or large read holds up the event loop.
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { collectWhenQuiet } from '../../../workers/garbage.ts';
 import { messageOf } from '../../model/problem.ts';
+import { DiskSpace, type Purpose } from './disk-space.ts';
 import { Flusher } from './flusher.ts';
 import { JOURNAL_FILE } from './journal.ts';
 import { JournalBytes } from './journal-format.ts';
@@ -26,9 +26,10 @@ function invoke<Target>(target: Target, [name, args]: Call<keyof Target>): unkno
 }
 
 function serve(port: MessagePort, { dataDir, mirror }: ThreadData): void {
-  const { db, close } = openDirectory(dataDir);
+  const { db, reserve, close } = openDirectory(dataDir);
+  const disk = new DiskSpace(db, reserve);
   const reads = new Reads(db);
-  const writes = new Writes(db);
+  const writes = new Writes(db, () => disk.roomBytes);
   const journalImport = new JournalImport(db, writes);
   const journal = new JournalBytes(Buffer.from(mirror));
   const journalPath = join(dataDir, JOURNAL_FILE);
@@ -40,49 +41,69 @@ function serve(port: MessagePort, { dataDir, mirror }: ThreadData): void {
     return invoke(reads, call);
   }
 
-  function write(calls: Call<WriteName>[], journalSerial: number): unknown[] {
+  function commit<Value>(purpose: Purpose, change: () => Value): Value {
+    return disk.lend(() =>
+      writes.commit(() => {
+        const value = change();
+        disk.check(purpose);
+        return value;
+      }),
+    );
+  }
+
+  function write(calls: Call<WriteName>[], purpose: Purpose, journalSerial: number): unknown[] {
     const hasNews = journalSerial > committedSerial;
-    if (hasNews) journalImport.catchUp(journal, journalSerial);
-    const values = writes.commit(() => calls.map((call) => invoke(writes, call)));
+    const values = commit(purpose, () => {
+      if (hasNews) journalImport.catchUp(journal, journalSerial);
+      return calls.map((call) => invoke(writes, call));
+    });
     committedSerial = journalSerial;
     // An idle service looks for old jobs every second, and that alone should not wake its disk.
     if (hasNews || calls.some(([name], index) => name !== 'expireStep' || values[index])) flusher.noteCommit();
     return values;
   }
 
-  /** Removes old jobs and lets the log be reused, which on a full disk may be all the room that is needed. */
-  function makeRoom(): void {
+  /** Retention while writes fail. It leaves the journal out, which may be what does not fit. True if more may be due. */
+  function expire(): boolean {
     writes.undo();
-    try {
-      writes.commit(() => [writes.expireStep(Date.now()), writes.removeStrayParts()]);
-    } finally {
-      db.pragma('wal_checkpoint(TRUNCATE)');
-    }
+    disk.emptyLog();
+    return commit('make room', () => {
+      writes.removeStrayParts();
+      return writes.expireStep(Date.now());
+    });
+  }
+
+  /** Throws unless jobs can be stored again. */
+  function probe(journalSerial: number): void {
+    write([], 'make room', journalSerial);
+    write([['probe', [disk.probeBytes]]], 'add', journalSerial);
+    write([['probe', [0]]], 'make room', journalSerial);
+    disk.noteRecovery();
   }
 
   function obey(order: Order): unknown[] {
     if ('read' in order) return [read(order.read, order.journalSerial)];
-    if ('writes' in order) return write(order.writes, order.journalSerial);
-    if (order.step === 'makeRoom') {
-      makeRoom();
-      return [];
-    }
+    if ('writes' in order) return write(order.writes, order.purpose, order.journalSerial);
+    if (order.step === 'expire') return [expire()];
+    if (order.step === 'probe') return [probe(order.journalSerial)];
     // If this fails, the journal stays for the next start.
-    write([], order.journalSerial);
-    rmSync(journalPath, { force: true });
+    write([], 'make room', order.journalSerial);
+    disk.lend(() => journalImport.remove(journalPath));
     return [];
   }
 
   function answer(order: Order): Answer {
     try {
-      return { values: obey(order) };
+      return { values: obey(order), isDiskTight: disk.isTight };
     } catch (error) {
-      return { failure: messageOf(error) };
+      return { failure: messageOf(error), isDiskTight: disk.isTight };
     }
   }
 
   try {
-    port.postMessage({ values: [journalImport.recover(journalPath)] } satisfies Answer);
+    const recovery = journalImport.recover(journalPath);
+    disk.settle();
+    port.postMessage({ values: [recovery], isDiskTight: disk.isTight } satisfies Answer);
   } catch (error) {
     close();
     throw unusable(dataDir, error);

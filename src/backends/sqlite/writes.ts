@@ -3,7 +3,6 @@ import type { Database, Statement } from 'better-sqlite3';
 import { sequenceOf } from '../../model/ids.ts';
 import { hasEnded } from '../../model/job.ts';
 import { placeOf } from '../../model/output.ts';
-import { KIB } from '../../model/size.ts';
 import type { KeyRecord, Tenant } from '../../model/tenant.ts';
 import { draftPacks, type Ended, Packs } from './packs.ts';
 import { rowsOf } from './records.ts';
@@ -13,7 +12,6 @@ import { prepareAll } from './statements.ts';
 
 /** What a row takes beside its texts, in keys, index entries and slack. */
 const ROW_OVERHEAD_BYTES = 128;
-const PROBE_BYTES = 256 * KIB;
 
 const SQL = {
   begin: 'BEGIN IMMEDIATE',
@@ -23,6 +21,9 @@ const SQL = {
     ON CONFLICT DO UPDATE SET tenant_json = excluded.tenant_json, retention_ms = excluded.retention_ms,
       retention_bytes = excluded.retention_bytes`,
   removeTenant: 'DELETE FROM tenants WHERE id = ?',
+  removeKeysOf: 'DELETE FROM keys WHERE tenant = ?',
+  beginRemoval: 'INSERT OR IGNORE INTO removals VALUES (?)',
+  endRemoval: 'DELETE FROM removals WHERE tenant = ?',
   charge: 'UPDATE tenants SET stored_bytes = stored_bytes + ? WHERE id = ?',
   saveKey: 'INSERT OR REPLACE INTO keys VALUES (?, ?, ?, ?)',
   removeKey: 'DELETE FROM keys WHERE id = ?',
@@ -34,7 +35,7 @@ const SQL = {
   saveReportPart: 'INSERT OR REPLACE INTO report_parts VALUES (?, ?, ?)',
   removeStrayParts: `DELETE FROM report_parts
     WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE seq = job_seq AND parted_bytes > 0)`,
-  fillProbe: `INSERT INTO probe VALUES (randomblob(${PROBE_BYTES}))`,
+  fillProbe: 'INSERT INTO probe VALUES (randomblob(?))',
   clearProbe: 'DELETE FROM probe',
 };
 
@@ -46,13 +47,15 @@ export class Writes {
   /** How each tenant's stored bytes have changed in the change that is being staged. */
   readonly #charges = new Map<string, number>();
 
-  constructor(db: Database) {
+  /** `roomBytes` tells what the disk has left. */
+  constructor(db: Database, roomBytes = (): number => Infinity) {
     this.#sql = prepareAll(db, SQL);
     this.#db = db;
     this.#packs = new Packs(db);
     this.#removal = new Removal(db, this.#packs, {
       charge: (tenant, bytes) => this.#charge(tenant, bytes),
       saveAsRows: (job) => this.#saveAsRows(job),
+      roomBytes,
     });
   }
 
@@ -83,10 +86,17 @@ export class Writes {
     this.#sql.saveTenant.run(tenant.id, JSON.stringify(tenant), tenant.retentionMs, tenant.retentionBytes);
   }
 
-  /** Removes some of a tenant's jobs, or with none left the tenant. True once it is gone. */
+  /** With its keys. Its jobs are left to `removeTenantStep`. */
+  removeTenant(tenant: string): void {
+    this.#sql.removeTenant.run(tenant);
+    this.#sql.removeKeysOf.run(tenant);
+    this.#sql.beginRemoval.run(tenant);
+  }
+
+  /** Removes some jobs of a tenant that is gone. True once none is left. */
   removeTenantStep(tenant: string): boolean {
     if (this.#removal.emptyStep(tenant)) return false;
-    this.#sql.removeTenant.run(tenant);
+    this.#sql.endRemoval.run(tenant);
     return true;
   }
 
@@ -94,8 +104,8 @@ export class Writes {
     this.#sql.saveKey.run(id, tenant, hash, createdAt);
   }
 
-  removeKeys(ids: string[]): void {
-    for (const id of ids) this.#sql.removeKey.run(id);
+  removeKey(id: string): void {
+    this.#sql.removeKey.run(id);
   }
 
   /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */
@@ -146,9 +156,9 @@ export class Writes {
     return this.#removal.expireStep(nowMs);
   }
 
-  probe(): void {
+  probe(bytes: number): void {
     this.#sql.clearProbe.run();
-    this.#sql.fillProbe.run();
+    this.#sql.fillProbe.run(bytes);
   }
 
   #orUndo<Value>(step: () => Value): Value {

@@ -8,7 +8,7 @@ import { type Account, asUser } from './privileges.ts';
 /** The usual default is in root's home, and a service's account often has none. */
 export const SYSTEM_DATA_DIR = '/var/lib/guardzone';
 
-const OUR_FILE = /^guardzone\.(db|db-wal|db-shm|journal|lock)$|\.pid$/;
+const OUR_FILE = /^guardzone\.(db|db-wal|db-shm|journal(\.damaged-\w+)?|lock|reserve)$|\.pid$/;
 const WRITABLE_BY_OTHERS = 0o022;
 
 /** Only root can have put anything in it, and all that it has is ours. */

@@ -1,6 +1,6 @@
 // What the real process leaves behind when it is killed, told to stop, or runs out of disk.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
@@ -45,6 +45,7 @@ test('every job that was acknowledged survives kill -9 under load', async () => 
     expect(found).toMatchObject(job.finishedAt === null ? { status: 'ok', result: input * 2, seed: job.seed } : job);
   }
   expect(await service.get('/v1/memory')).toMatchObject({ reservedBytes: 0 });
+  expect(readdirSync(dataDir).join()).not.toContain('damaged');
 });
 
 test('a job that was deleted does not come back from the journal, and a clean stop leaves no journal', async () => {
@@ -58,7 +59,54 @@ test('a job that was deleted does not come back from the journal, and a clean st
   const last = await second.run(lua('return 3'));
   await second.stop('SIGTERM');
   expect(readdirSync(dataDir)).not.toContain(JOURNAL_FILE);
-  expect(await (await serve(dataDir)).get('/v1/jobs')).toMatchObject({ jobs: [last, kept] });
+  const third = await serve(dataDir);
+  expect(await third.get('/v1/jobs')).toMatchObject({ jobs: [last, kept] });
+  expect(second.log() + third.log()).not.toContain('damaged');
+});
+
+test('a journal that was cut is logged with the job that it lost, and kept aside', async () => {
+  const dataDir = folderForTest();
+  const first = await serve(dataDir);
+  // The service cannot commit while another connection writes.
+  const db = new Sqlite(join(dataDir, DATABASE_FILE));
+  await first.run(lua('return 0'));
+  db.exec('BEGIN IMMEDIATE');
+  const [kept, lost] = [await first.run(lua('return 1')), await first.run(lua('return 2'))];
+  await first.stop('SIGKILL');
+  db.close();
+  const path = join(dataDir, JOURNAL_FILE);
+  truncateSync(path, readFileSync(path).indexOf(lost.id) + 100);
+  const second = await serve(dataDir);
+  const line = JSON.parse(/.*the journal is damaged.*/.exec(second.log())?.[0]);
+  expect(line).toMatchObject({ level: 'error', lostGroups: 1, lostJobs: [{ id: lost.id, tenant: 'default' }] });
+  expect(readFileSync(line.keptAs, 'latin1')).toContain(lost.id);
+  expect(await second.job(kept.id)).toEqual(kept);
+});
+
+test.each(['kill -9', 'a failing store'])("a tenant's removal that is cut short by %s is finished", async (cause) => {
+  const dataDir = folderForTest();
+  let service = await serve(dataDir);
+  const other = await service.run(lua('return 1'));
+  const acme = await service.tenant('acme');
+  await acme.start(spin());
+  await acme.ok('POST', '/v1/batches?wait=false', lua('return 1', { runs: Array(600).fill({}) }));
+  const db = new Sqlite(join(dataDir, DATABASE_FILE));
+  const count = (table: string) => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get();
+  // It stops the removal after its first step, and keeps the store from recovering.
+  db.exec(`CREATE TRIGGER halt BEFORE DELETE ON jobs WHEN (SELECT count(*) FROM jobs) < 50 BEGIN SELECT RAISE(ABORT, 'no'); END;
+    CREATE TRIGGER stay BEFORE INSERT ON probe BEGIN SELECT RAISE(ABORT, 'no'); END`);
+  expect(verdict(await service.send('DELETE', '/v1/tenants/acme'))).toBe('503 store_unavailable');
+  expect([count('jobs'), count('keys')]).toEqual([102, 0]);
+  if (cause === 'kill -9') await service.stop('SIGKILL');
+  db.exec('DROP TRIGGER halt; DROP TRIGGER stay');
+  if (cause === 'kill -9') service = await serve(dataDir);
+  else await until(() => count('removals') === 0);
+
+  expect(['jobs', 'requests', 'removals'].map(count)).toEqual([1, 1, 0]);
+  db.close();
+  expect(verdict(await service.send('GET', '/v1/tenants/acme'))).toBe('404 not_found');
+  expect(await service.get('/v1/jobs')).toMatchObject({ jobs: [other] });
+  expect(verdict(await service.send('PUT', '/v1/tenants/acme'))).toBe('201');
 });
 
 test('an interrupted job runs again with its live options, and after three times ends as internal_error', async () => {
@@ -158,6 +206,7 @@ test.runIf(hasPrlimit)(
     db.close();
     const restarted = await serve(dataDir);
     for (const job of acknowledged) expect(await restarted.job(job.id)).toEqual(job);
+    expect(restarted.log()).not.toContain('damaged');
   },
 );
 

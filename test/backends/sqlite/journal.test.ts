@@ -1,6 +1,6 @@
 // The journal's file and the database's journalImport, side by side on one thread, so that a crash can come at any step.
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
@@ -52,7 +52,7 @@ function storeForTest(path = join(folderForTest(), 'journal')) {
     path,
     reads,
     writes,
-    journal: new Journal(path, mirror, journalImport.recover(path)),
+    journal: new Journal(path, mirror, journalImport.recover(path).salt),
     stage: () => journalImport.catchUp(new JournalBytes(Buffer.from(mirror)), store.journal.written.serial),
     commit(change = () => {}) {
       store.stage();
@@ -61,9 +61,10 @@ function storeForTest(path = join(folderForTest(), 'journal')) {
     },
     crash() {
       writes.undo();
-      const salt = journalImport.recover(path);
+      const { salt, damage } = journalImport.recover(path);
       store.journal.close();
       store.journal = new Journal(path, mirror, salt);
+      return damage;
     },
     ids: () => idsIn(reads.page({ tenant: null, status: null, cursor: null, limit: 10_000 }).jobs).reverse(),
   };
@@ -114,7 +115,7 @@ test('through laps of the ring, reads, deletions and crashes, the database has e
         }
         if (kind === 'read') store.stage();
         if (kind === 'answer') store.journal.noteCommitted(planned);
-        if (kind === 'crash') store.crash();
+        if (kind === 'crash') expect(store.crash()).toBeNull();
         if (kind === 'plan') store.writes.commit(store.stage);
         if (kind === 'plan' || kind === 'crash') planned = store.journal.written;
         if (kind === 'remove' && taken.length > 0) {
@@ -136,7 +137,7 @@ test('through laps of the ring, reads, deletions and crashes, the database has e
   expect(refusals).toBeGreaterThan(0);
 });
 
-test('a group that is cut short or changed anywhere ends the journal, and those before it are kept', () => {
+test('a group that is cut short or changed anywhere is reported, and every whole one is kept', () => {
   const store = storeForTest();
   const kept: string[] = [];
   for (let at = 0, groupBytes = 1; at < groupBytes; at += 3) {
@@ -147,11 +148,79 @@ test('a group that is cut short or changed anywhere ends the journal, and those 
       const bytes = readFileSync(store.path);
       bytes[start + at] ^= 0x10;
       writeFileSync(store.path, harm === 'cut' ? bytes.subarray(0, start + at) : bytes);
-      store.crash();
-      kept.push(entries[0].job.id);
+      const expected = harm === 'cut' ? { isEndMissing: true, recoveredJobs: 1 } : { recoveredJobs: 2 };
+      expect(store.crash(), `${harm} at ${at}`).toMatchObject(expected);
+      kept.push(entries[0].job.id, ...(harm === 'cut' ? [] : [entries[2].job.id]));
     }
   }
   expect(store.ids()).toEqual(kept);
+});
+
+test('the lost jobs are named, and the three newest damaged files are kept as they were', () => {
+  const store = storeForTest();
+  const keptAside: string[] = [];
+  for (let count = 0; count < 5; count++) {
+    const lost = [entry(), entry()];
+    for (const group of [[entry()], lost, [entry()]]) store.journal.append(group);
+    const bytes = readFileSync(store.path);
+    bytes[bytes.indexOf(lost[1].job.id) + 70] ^= 1;
+    writeFileSync(store.path, bytes);
+    const damage = store.crash();
+    const lostJobs = lost.map(({ job }) => ({ id: job.id, tenant: 'acme' }));
+    expect(damage).toEqual({ lostGroups: 1, isEndMissing: false, lostJobs, recoveredJobs: 2, keptAs: damage.keptAs });
+    expect(readFileSync(damage.keptAs)).toEqual(bytes);
+    keptAside.push(damage.keptAs);
+    for (const nowMs = Date.now(); Date.now() === nowMs; );
+  }
+  const folder = dirname(store.path);
+  expect(readdirSync(folder).map((name) => join(folder, name))).toEqual([store.path, ...keptAside.slice(2)]);
+});
+
+test('a file that is missing, or is cut or overwritten from any place on, is reported', () => {
+  const store = storeForTest();
+  rmSync(store.path);
+  expect(store.crash()).toMatchObject({ isEndMissing: true, keptAs: null });
+  const place = fc.oneof(fc.nat(12_000), fc.constantFrom(0, 4096, 8192));
+  fc.assert(
+    fc.property(place, fc.constantFrom('cut', 0, 0xff), (at, harm) => {
+      for (let count = 0; count < 8; count++) store.journal.append([entry({ reportBytes: 1900 })]);
+      const bytes = readFileSync(store.path);
+      writeFileSync(store.path, harm === 'cut' ? bytes.subarray(0, at) : bytes.fill(harm, at));
+      expect(store.crash()).toMatchObject({ isEndMissing: true });
+    }),
+    { seed: 3, numRuns: 150 },
+  );
+});
+
+test('a kill amid a write, which stops it between two pages, is not reported', () => {
+  const store = storeForTest();
+  const size = fc.oneof(fc.nat(9000), fc.integer({ min: 3900, max: 4000 }));
+  const step = fc.record({ reportBytes: size, commits: fc.boolean() });
+  let tears = 0;
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 4 }), size, fc.nat(2), (steps, reportBytes, page) => {
+      const answered = steps.map(({ reportBytes, commits }) => {
+        const one = entry({ reportBytes });
+        store.journal.append([one]);
+        if (commits) store.commit();
+        return one.job.id;
+      });
+      const before = readFileSync(store.path);
+      const start = store.journal.uncommittedBytes === 0 ? 0 : store.journal.written.position % JOURNAL_BYTES;
+      store.journal.append([entry({ reportBytes })]);
+      const after = readFileSync(store.path);
+      const stop = (Math.floor(start / 4096) + 1 + page) * 4096;
+      if (stop < after.length) {
+        after.fill(0, stop).set(before.subarray(stop), stop);
+        tears++;
+      }
+      writeFileSync(store.path, after);
+      expect(store.crash()).toBeNull();
+      for (const id of answered) expect(store.reads.job(id, false)).not.toBeNull();
+    }),
+    { seed: 4, numRuns: 600 },
+  );
+  expect(tears).toBeGreaterThan(100);
 });
 
 test('a script that looks like the next group is not taken for it', () => {

@@ -1,5 +1,5 @@
 // What users stored opens, whole, in every later release.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -49,6 +49,7 @@ test('so does a version 2 directory that a crash left with jobs in its format 1 
   const tenant = await reopen(2, ADMIN_KEY, dataDir);
   const { jobs } = await tenant.get<{ jobs: Job[] }>('/v1/jobs');
   expect(jobs).toHaveLength(3);
+  expect(readdirSync(dataDir).join()).not.toContain('damaged');
   for (const { id, status, result, stdout, error } of jobs) {
     expect(await tenant.ok('POST', `/v1/jobs/${id}/replay`)).toMatchObject({ status, result, stdout, error });
   }
