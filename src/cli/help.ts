@@ -1,4 +1,5 @@
 // What `--help` prints.
+import { BACKUP_FLAGS } from './backup-flags.ts';
 import { STATUS_FLAGS, STOP_FLAGS } from './control-flags.ts';
 import { describeFlags } from './flags.ts';
 import { EXIT_CODES, EXIT_NOT_SAVED, EXIT_UNAVAILABLE } from './run/exit-codes.ts';
@@ -40,6 +41,12 @@ ${describeFlags(STATUS_FLAGS)}`,
 Asks the service that holds the pidfile to stop, and waits. Exits with 0 once none is running.
 
 ${describeFlags(STOP_FLAGS)}`,
+  backup: `Usage: guardzone backup FILE [--data-dir DIR]
+
+Copies the tenants, keys and jobs to FILE, whether or not the service is running. A FILE that exists is replaced.
+To restore, stop the service and put FILE into an empty data directory as guardzone.db.
+
+${describeFlags(BACKUP_FLAGS)}`,
 };
 
 export const HELP = `Guardzone runs untrusted Lua and Tcl on a budgeted debug allocator.
@@ -54,6 +61,8 @@ Usage:
       Says whether the service is running.
   guardzone stop --pidfile FILE
       Stops it, and waits until it has.
+  guardzone backup FILE [--data-dir DIR]
+      Copies its data to one file, even while it runs.
   guardzone --version
 
 "guardzone COMMAND --help" lists all the flags of a command.

@@ -14,6 +14,7 @@ const COMMANDS: Record<keyof typeof COMMAND_HELP, () => Promise<Command>> = {
   run: async () => (await import('./run/command.ts')).runCommand,
   status: async () => (await import('./control.ts')).statusCommand,
   stop: async () => (await import('./control.ts')).stopCommand,
+  backup: async () => (await import('./backup.ts')).backupCommand,
 };
 
 const isCommand = (word: string | undefined): word is keyof typeof COMMANDS => Object.hasOwn(COMMANDS, word ?? '');
