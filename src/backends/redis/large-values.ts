@@ -21,7 +21,10 @@ export async function writeParts(connection: Connection, name: string, ...values
   for (const bytes of values) {
     for (let start = 0; start < bytes.length; start += PART_BYTES) {
       const part = asBuffer(bytes.subarray(start, start + PART_BYTES));
-      await connection.use((redis) => Promise.all([redis.rpush(key, part), redis.pexpire(key, UNOWNED_MS)]));
+      await connection
+        .use((redis) => Promise.all([redis.rpush(key, part), redis.pexpire(key, UNOWNED_MS)]))
+        // A script copies the part twice more. But a job that cannot end keeps its lease, and cannot be deleted.
+        .catch(() => connection.run('part-add', { name, unownedMs: UNOWNED_MS }, part));
     }
   }
 }

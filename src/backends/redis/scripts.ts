@@ -43,6 +43,7 @@ export interface Answers {
     queuedJobs: number,
     nodesBudgetBytes: number,
   ];
+  'part-add': null;
   read: Fields;
   remove: null;
   renew: ('held' | 'cancelled' | 'lost')[];
