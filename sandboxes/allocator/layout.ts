@@ -117,7 +117,8 @@ export class Layout {
 
   /**
    * Adds to `usage` the sound blocks from `first` on whose serials are at most `lastSerial`, and gives the chunk after
-   * them. It is `soundSize` for a row of blocks, with the usual guards only: every job ends by checking its baseline.
+   * them and the free chunks among them. It is `soundSize` for a row of blocks, with the usual guards only: every job
+   * ends by checking its baseline.
    */
   sumSound(first: number, top: number, lastSerial: number, usage: Usage): number {
     if (this.guardBytes !== 8) return first;
@@ -130,6 +131,10 @@ export class Layout {
     for (let room = (end - chunk - MIN_SPAN_BYTES) | 0; room >= 0; room = (end - chunk - MIN_SPAN_BYTES) | 0) {
       const at = chunk >> 2;
       const size = words[at + SIZE] as number;
+      if (size < 0 && (size & (ALIGNMENT - 1)) === 0 && size >= ((chunk - end) | 0)) {
+        chunk = (chunk - size) | 0;
+        continue;
+      }
       const serial = words[at + SERIAL] as number;
       const info = words[at + INFO] as number;
       if (size < 0 || size > room || serial < 0 || serial > last) break;

@@ -27,7 +27,6 @@ export interface LuaApi {
   closeState(L: number): void;
 
   // Lua's: `LUA_FUNCTIONS`.
-  lua_callk(L: number, args: number, results: number, context: 0, continuation: 0): void;
   lua_checkstack(L: number, slots: number): number;
   lua_createtable(L: number, arraySize: number, hashSize: number): void;
   lua_gettop(L: number): number;

@@ -13,7 +13,6 @@ export const LUA_ASSETS = {
 
 /** The part of Lua's C API that the module exports, beside the glue's own functions. */
 export const LUA_FUNCTIONS = [
-  'lua_callk',
   'lua_checkstack',
   'lua_createtable',
   'lua_gettop',

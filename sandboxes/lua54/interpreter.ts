@@ -207,7 +207,8 @@ export class LuaInterpreter implements Interpreter, Instance {
     if (!job.plan?.keepsRandom) {
       stack.pushValue(SLOT.randomSeed);
       stack.pushInteger(job.script.seed);
-      api.lua_callk(L, 1, 0, 0, 0);
+      // A hook that an earlier job set may raise an error, which the script will then meet too.
+      if (api.lua_pcallk(L, 1, 0, 0, 0, 0) !== 0) stack.setTop(SLOT.globals);
     }
     this.setSearchPath(job);
     setGlobals(stack, job);

@@ -34,6 +34,7 @@ interface Exports extends ValueExports {
   seed(seed: number): void;
   run(name: number, source: number, args: number, input: number, origin: number, leavesImage: boolean): void;
   check(name: number, source: number, origin: number): void;
+  precompile(): void;
   close(): void;
 }
 
@@ -44,6 +45,8 @@ interface SavedTcl extends Snapshot<void> {
 
 /** About what a span takes on the host. */
 const SPAN_BYTES = 256;
+/** Each job copies and checks the code that a setup has compiled, whether or not it calls it. */
+const MAX_PRECOMPILED_BYTES = 2 ** 19;
 
 /** Tcl would take a leading tilde for a user's home. */
 const asPath = (name: string): string => (name.startsWith('~') ? `./${name}` : name);
@@ -57,6 +60,8 @@ export class TclInterpreter implements Interpreter {
   private readonly host: Host;
   private readonly machine: Machine<Exports, void>;
   private exited = false;
+  /** Procedures are compiled ahead until this much is in use. */
+  private precompileUntilBytes = 0;
   /** The job's image. */
   private restored: SavedTcl | null = null;
 
@@ -65,10 +70,16 @@ export class TclInterpreter implements Interpreter {
     this.host = new Host(this.heap, this.locations);
     this.files = new FileCalls(this.host, this.heap, this.sharedFiles);
     this.scripts = new Scripts(this.host, this.files, this.locations);
+    const host = {
+      ...this.host.imports(),
+      ...this.files.imports(),
+      ...this.scripts.imports(),
+      may_precompile: (): boolean => this.heap.currentBytes < this.precompileUntilBytes,
+    };
     this.machine = new Machine<Exports, void>({
       module,
       heap: this.heap,
-      imports: { host: { ...this.host.imports(), ...this.files.imports(), ...this.scripts.imports() } },
+      imports: { host },
       bounds: (exports) => ({ stackLow: 0, heapBase: exports.__heap_base.value }),
       boot: (exports) => {
         exports._initialize();
@@ -122,7 +133,8 @@ export class TclInterpreter implements Interpreter {
         origin,
         plan?.leavesImage ?? false,
       );
-      if (plan?.runs === 'setup' && this.host.completion?.kind === 'returned') this.check(job, values);
+      if (plan?.runs === 'setup' && this.hasReturned) this.check(job, values);
+      if (plan?.runs === 'setup' && this.hasReturned) this.precompile(job);
     } catch (thrown) {
       if (!(thrown instanceof Exit)) throw thrown;
       this.exited = true;
@@ -166,12 +178,22 @@ export class TclInterpreter implements Interpreter {
     this.machine.release();
   }
 
+  private get hasReturned(): boolean {
+    return this.host.completion?.kind === 'returned';
+  }
+
   /** Tcl compiles no file as a whole, so all that can be asked of a stored script is that its commands parse. */
   private check(job: Job, values: Values): void {
     const { name, source } = job.given;
     const script = scriptText(job, name, source);
     const origin = this.locations.originOf(name, script.length);
     this.machine.exports.check(values.text(asPath(name)), values.text(script), origin);
+  }
+
+  /** It only saves time, so it is not to bring a setup to a limit of memory or steps. */
+  private precompile({ script: { limits } }: Job): void {
+    this.precompileUntilBytes = Math.min(this.heap.currentBytes + MAX_PRECOMPILED_BYTES, limits.memoryBytes / 4);
+    if (limits.steps === null) this.machine.exports.precompile();
   }
 
   /** `exit` leaves Tcl inside a command, from where it cannot be closed. Its blocks go at once, as a process's do. */

@@ -9,6 +9,7 @@ import { readAll } from '../../sandboxes/files/contents.ts';
 import type { Entry } from '../../sandboxes/files/entry.ts';
 import { type Errno, isErrno } from '../../sandboxes/files/errno.ts';
 import type { Handle, OpenMode } from '../../sandboxes/files/handle.ts';
+import type { SavedTree } from '../../sandboxes/files/saved.ts';
 import { FileTree } from '../../sandboxes/files/tree.ts';
 import { isLinux } from '../helpers/programs.ts';
 import { folderForTest } from '../helpers/service.ts';
@@ -23,7 +24,7 @@ const MODES: Record<string, OpenMode> = {
   'a+': { read: true, write: true, create: true, append: true },
 };
 
-function newTree(): { tree: FileTree; heap: Heap } {
+function newTree(): { tree: FileTree; heap: Heap; resume(saved: SavedTree): FileTree } {
   const heap = new Heap(['file']);
   heap.format(new WebAssembly.Memory({ initial: 1 }), 1024, MIN_GUARD_BYTES);
   const allocate = (bytes: number): number => {
@@ -32,9 +33,10 @@ function newTree(): { tree: FileTree; heap: Heap } {
     heap.layout.bytes.fill(0xaa, address, address + bytes);
     return address;
   };
-  const tree = new FileTree({ heap, allocate, charge() {}, nowSeconds: () => Math.floor(Date.now() / 1000) }, null);
+  const account = { heap, allocate, charge() {}, nowSeconds: () => 0 };
+  const tree = new FileTree(account, null);
   for (const [path, text] of Object.entries(GIVEN)) tree.give(path, text);
-  return { tree, heap };
+  return { tree, heap, resume: (saved) => new FileTree(account, null, new Map(), saved) };
 }
 
 interface Pair {
@@ -152,27 +154,32 @@ function imageOfPath(at: string): unknown {
 }
 
 // Other systems choose otherwise between two errors that both apply.
-test.runIf(isLinux())('the tree answers as Linux does, and frees all that it took', () => {
+test.runIf(isLinux())('the tree answers as Linux does, across images, and frees all that it took', () => {
   const parent = folderForTest();
-  const property = fc.property(fc.array(anyStep, { minLength: 30, maxLength: 80 }), (steps) => {
-    const folder = fs.mkdtempSync(join(parent, 'job-'));
-    fs.mkdirSync(join(folder, 'b'));
-    for (const [name, text] of Object.entries(GIVEN)) fs.writeFileSync(join(folder, name), text);
-    const { tree, heap } = newTree();
-    const pair: Pair = { tree, real: (at) => `${folder}/${at}`, opened: [] };
-    try {
-      for (const each of steps) {
-        const [ours, theirs] = each(pair);
-        expect(ours, fc.stringify(each)).toBe(answerOf(theirs));
+  const property = fc.property(
+    fc.array(anyStep, { minLength: 30, maxLength: 80 }),
+    fc.constantFrom(1, 3, 10, Infinity),
+    (steps, stepsPerJob) => {
+      const folder = fs.mkdtempSync(join(parent, 'job-'));
+      fs.mkdirSync(join(folder, 'b'));
+      for (const [name, text] of Object.entries(GIVEN)) fs.writeFileSync(join(folder, name), text);
+      const { tree, heap, resume } = newTree();
+      const pair: Pair = { tree, real: (at) => `${folder}/${at}`, opened: [] };
+      try {
+        for (const [index, each] of steps.entries()) {
+          if ((index + 1) % stepsPerJob === 0) pair.tree = resume(structuredClone(pair.tree.save()));
+          const [ours, theirs] = each(pair);
+          expect(ours, fc.stringify(each)).toBe(answerOf(theirs));
+        }
+        expect(imageOfEntry(pair.tree.find('/job') as Entry)).toEqual(imageOfPath(folder));
+        heap.checkGuards();
+        pair.tree.release();
+        expect(heap.currentBytes).toBe(0);
+      } finally {
+        for (const [, theirs] of pair.opened) fs.closeSync(theirs);
       }
-      expect(imageOfEntry(tree.find('/job') as Entry)).toEqual(imageOfPath(folder));
-      heap.checkGuards();
-      tree.release();
-      expect(heap.currentBytes).toBe(0);
-    } finally {
-      for (const [, theirs] of pair.opened) fs.closeSync(theirs);
-    }
-  });
+    },
+  );
   fc.assert(property, { seed: 14, numRuns: 150 });
 });
 

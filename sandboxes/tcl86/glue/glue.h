@@ -31,6 +31,8 @@ void GzFlushChannels(void);
 void GzSuspendChannels(void);
 void GzForgetScripts(void);
 void GzForgetErrors(void);
+void GzPrecompile(Tcl_Interp *interp, Namespace *space);
+Tcl_ObjCmdProc GzClockFormat;
 
 /* The build adds these to Tcl's own files, whose private structures they need: see scripts/tcl86/edits.ts. */
 void GzForgetSeeds(Tcl_Interp *interp);

@@ -33,6 +33,7 @@ GZ_EXPORT(boot) void Boot(void) {
     if (Tcl_Init(interp) != TCL_OK || Tcl_EvalFile(interp, "/tcl/prelude.tcl") != TCL_OK) {
         Panic("%s", Tcl_GetStringResult(interp));
     }
+    Tcl_CreateObjCommand(interp, "::tcl::clock::format", GzClockFormat, NULL, NULL);
     Tcl_ResetResult(interp);
 }
 
@@ -179,6 +180,8 @@ GZ_EXPORT(check) void Check(Tcl_Obj *name, Tcl_Obj *source, int origin) {
     Tcl_DecrRefCount(source);
     Tcl_DecrRefCount(name);
 }
+
+GZ_EXPORT(precompile) void Precompile(void) { GzPrecompile(mainInterp, ((Interp *) mainInterp)->globalNsPtr); }
 
 /* Frees everything. tclsh does not at its exit, so the host sees to it that the script cannot tell. */
 GZ_EXPORT(close) void Close(void) {
