@@ -81,7 +81,7 @@ export interface Outcome {
 
 /**
  * An interpreter between jobs, for any sandbox of the same language in this process. Nothing ever changes it. A clone
- * copies the interpreter's memory, and shares the request's files. It does not outlive a build, so never store one.
+ * copies the interpreter's memory unless that is large, and shares the request's files. It does not outlive a build, so never store one.
  */
 export interface Image {
   /** About what it takes of the host's memory, the request's files included. */

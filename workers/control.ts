@@ -137,9 +137,9 @@ export class ControlBlock {
   }
 
   /** Blocks for at most `ms`. The bell is read first, so a ring between the test and the wait is not missed. */
-  sleep(ms: number): void {
+  sleep(ms: number, takesCommands = true): void {
     const bell = Atomics.load(this.#words, BELL);
-    if (this.cancelled || this.hasCommand) return;
+    if (this.cancelled || (takesCommands && this.hasCommand)) return;
     Atomics.store(this.#words, ASLEEP, 1);
     Atomics.wait(this.#words, BELL, bell, ms);
     Atomics.store(this.#words, ASLEEP, 0);
@@ -150,9 +150,9 @@ export class ControlBlock {
   }
 
   /** Blocks until the job may go on, or there is something else for it to do. Answers how long that took. */
-  waitForTurn(): number {
+  waitForTurn(takesCommands = true): number {
     const bell = Atomics.load(this.#words, BELL);
-    if (!this.isPaused || this.cancelled || this.hasCommand) return 0;
+    if (!this.isPaused || this.cancelled || (takesCommands && this.hasCommand)) return 0;
     const sinceMs = nowMs();
     this.#publishPause(0, sinceMs);
     Atomics.wait(this.#words, BELL, bell);

@@ -2,4 +2,4 @@
 import { LANGUAGES } from '../sandboxes/registry.ts';
 import { createHandlers } from './handlers.ts';
 
-export const { describe, run, serveBundles, collectGarbage } = createHandlers(LANGUAGES);
+export const { describe, run, serveBundles, dropImages, collectGarbage } = createHandlers(LANGUAGES);

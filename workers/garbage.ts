@@ -19,6 +19,16 @@ export function collectGarbage(): void {
   collect();
 }
 
+let sharedGarbageBytes = 0;
+
+/** V8 does not count shared memory, which images have, so no amount of it makes V8 collect. */
+export function countSharedGarbage(bytes: number): void {
+  sharedGarbageBytes += bytes;
+  if (sharedGarbageBytes < WORTH_COLLECTING_BYTES) return;
+  sharedGarbageBytes = 0;
+  collectGarbage();
+}
+
 function heldBytes(): number {
   const { used_heap_size, external_memory } = getHeapStatistics();
   return used_heap_size + external_memory;

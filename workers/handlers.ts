@@ -2,14 +2,15 @@
 import { getHeapStatistics } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import type { Language, Outcome, Sandbox, Supervisor } from '../sandboxes/types.ts';
+import type { Language, Outcome, Sandbox } from '../sandboxes/types.ts';
 import { BundleChannel } from './bundle-channel.ts';
 import { ControlBlock } from './control.ts';
-import { collectGarbage } from './garbage.ts';
+import { collectGarbage, countSharedGarbage } from './garbage.ts';
+import { Images } from './images.ts';
 import { outputOf } from './output.ts';
 import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
 import { createSupervisor, IMPATIENT, withOwnBuffer } from './supervisor.ts';
-import { scriptOf, type Task } from './task.ts';
+import type { Task } from './task.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
 const TRANSFER_FROM_BYTES = 32 * 1024;
@@ -25,6 +26,8 @@ export interface Handlers {
   run(task: Task): unknown;
   /** Runs the bundles that are posted in the channel, until it is closed. */
   serveBundles(): void;
+  /** For a worker that is idle. A busy one is told with its next task. */
+  dropImages(scriptKeys: string[]): void;
   /** An idle worker waits outside its event loop, where V8 would never free what a large job left behind. */
   collectGarbage(): void;
 }
@@ -39,7 +42,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   // Every job takes a report from this pool, and making a new one takes microseconds.
   Buffer.poolSize = BUFFER_POOL_BYTES;
   const { assets, maxGarbageBytes, ...shared }: WorkerData = workerData;
-  const supervisor = createSupervisor(new ControlBlock(shared.control), parentPort);
+  const control = new ControlBlock(shared.control);
+  const [supervisor, rebuildSupervisor] = [createSupervisor(control, parentPort), createSupervisor(control, null)];
+  const images = new Images();
   const channel = new BundleChannel(shared.channel);
   const sandboxes = new Map<string, Sandbox>();
   const boots = languages
@@ -55,11 +60,27 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       }
     });
 
-  function execute(task: Task, watcher: Supervisor): Outcome {
-    const { language } = task;
+  function sandboxOf({ language }: Task): Sandbox {
     const sandbox = sandboxes.get(language);
     if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
-    return sandbox.run(scriptOf(task), watcher);
+    return sandbox;
+  }
+
+  function runAlone(task: Task): Result {
+    const { rebuild, drop, start, scriptKey } = task;
+    const sandbox = sandboxOf(task);
+    if (drop !== undefined) images.drop(drop);
+    const startMs = performance.now();
+    const failure = rebuild && images.rebuild(sandbox, rebuild, rebuildSupervisor);
+    const rebuildMs = rebuild && performance.now() - control.progress().pausedMs - startMs;
+    const outcome = failure ?? images.run(sandbox, task, supervisor);
+    const { image, memory } = outcome;
+    // The next job may go to another worker, and would otherwise grow beside what this one left.
+    const { realBytesPerByte = 0 } = languages.find(({ id }) => id === task.language) ?? {};
+    if (realBytesPerByte * memory.maximumBytes > maxGarbageBytes) collectGarbage();
+    countSharedGarbage((image ?? start?.image)?.sizeBytes ?? 0);
+    const reports = withOwnBuffer(outcome.reports);
+    return { ...toResult(outcome), reports, image, heldImageBytes: images.sizeOf(scriptKey), rebuildMs };
   }
 
   /** Runs the tasks in turn, up to the first that lasts until a check-in. */
@@ -67,7 +88,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     const results: Result[] = [];
     const untilMs = performance.now() + MAX_BUNDLE_MS;
     for (const task of tasks) {
-      const outcome = execute(task, IMPATIENT);
+      if (task.drop !== undefined) images.drop(task.drop);
+      if (!images.canBundle(task)) return { results, suspects: 1 };
+      const outcome = images.run(sandboxOf(task), task, IMPATIENT);
       if (outcome.status === 'cancelled') return { results, suspects: 1 };
       results.push(toResult(outcome));
       if (performance.now() > untilMs) break;
@@ -78,18 +101,14 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   return {
     describe: () => boots,
     run(task) {
-      const outcome = execute(task, supervisor);
-      // The next job may go to another worker, and would otherwise grow beside what this one left.
-      const { realBytesPerByte = 0 } = languages.find(({ id }) => id === task.language) ?? {};
-      if (realBytesPerByte * outcome.memory.maximumBytes > maxGarbageBytes) collectGarbage();
-      const reports = withOwnBuffer(outcome.reports);
-      const result = { ...toResult(outcome), reports };
-      const large = [reports, result.output].flatMap((bytes) =>
-        typeof bytes === 'string' || bytes.length < TRANSFER_FROM_BYTES ? [] : [bytes.buffer],
+      const result = runAlone(task);
+      const large = [result.reports, result.output].flatMap((bytes) =>
+        bytes === null || typeof bytes === 'string' || bytes.length < TRANSFER_FROM_BYTES ? [] : [bytes.buffer],
       );
       return large.length === 0 ? result : move({ [transferableSymbol]: large, [valueSymbol]: result } as never);
     },
     serveBundles: () => channel.serve(runBundle),
+    dropImages: (scriptKeys) => images.drop(scriptKeys),
     collectGarbage,
   };
 }

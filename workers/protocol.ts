@@ -1,6 +1,6 @@
 // The messages between the main thread and a worker. Bundles cross in the channel, and all else by structured clone.
 import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
-import type { FinalStatus, ScriptError } from '../sandboxes/types.ts';
+import type { FinalStatus, Image, ScriptError } from '../sandboxes/types.ts';
 import type { Output } from './output.ts';
 
 export interface WorkerData {
@@ -29,6 +29,12 @@ export interface Result {
   steps: number;
   /** For `openReports`. Empty if the script never began, and null if they were lost with the worker. */
   reports: Uint8Array | null;
+  /** What it left for a kept interpreter. */
+  image?: Image;
+  /** The size of its stored script's image, if it ran alone and the worker holds that. */
+  heldImageBytes?: number;
+  /** The time that went into making that image again. */
+  rebuildMs?: number;
 }
 
 /** How a bundle ended. Its other jobs have left no trace, and are to be run again. */

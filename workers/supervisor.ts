@@ -24,22 +24,24 @@ function obey(command: Command, job: LiveJob): Reply['answer'] {
 /** For the jobs of a bundle, which nobody can reach: it cancels any that lasts long enough to check in. */
 export const IMPATIENT: Supervisor = { checkIn: (job) => job.cancel(), sleep: () => {} };
 
-export function createSupervisor(control: ControlBlock, parent: MessagePort): Supervisor {
+/** Without `parent`, it is for a setup that is run again before a job: commands wait for the job itself. */
+export function createSupervisor(control: ControlBlock, parent: MessagePort | null): Supervisor {
+  const takesCommands = parent !== null;
   return {
     checkIn(job) {
-      control.publish(job.figures(), job.steps());
+      if (takesCommands) control.publish(job.figures(), job.steps());
       for (;;) {
         if (control.cancelled) return job.cancel();
-        const command = control.take();
+        const command = takesCommands ? control.take() : null;
         if (command !== null) {
           const answer = obey(command, job);
           const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
-          parent.postMessage({ answer } satisfies Reply, transfer);
+          parent?.postMessage({ answer } satisfies Reply, transfer);
         }
         if (!control.isPaused || job.isStopping) return;
-        job.skipTime(control.waitForTurn());
+        job.skipTime(control.waitForTurn(takesCommands));
       }
     },
-    sleep: (ms) => control.sleep(ms),
+    sleep: (ms) => control.sleep(ms, takesCommands),
   };
 }

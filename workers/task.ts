@@ -1,6 +1,6 @@
 // A job as a worker gets it: its request, with what is empty left out and its bytes still encoded.
 import { DEFAULT_DEBUG } from '../sandboxes/allocator/types.ts';
-import type { Script } from '../sandboxes/types.ts';
+import type { Script, Setup, Start } from '../sandboxes/types.ts';
 import { type Contents, decodeContents } from './contents.ts';
 
 type Always = 'name' | 'inputJson' | 'seed' | 'limits';
@@ -13,6 +13,16 @@ export interface Task extends Pick<Script, Always>, Partial<Omit<Script, Always 
   main?: string;
   files?: [path: string, contents: Contents][];
   stdin?: Contents;
+  /** The task is this setup, and leaves an image. */
+  setup?: Setup;
+  /** Names a stored script's image: the one that the setup leaves, or else the one that the task starts from. */
+  scriptKey?: string;
+  /** The setup to run first, if the worker does not hold that image. */
+  rebuild?: Task;
+  /** For a job of a kept interpreter. */
+  start?: Start;
+  /** The keys of images to let go of first. */
+  drop?: string[];
 }
 
 export function scriptOf(task: Task): Script {

@@ -24,6 +24,8 @@ const MAX_KEPT_BYTES = 32 * 2 ** 20;
 /** A function that calls no other may use a little below the stack pointer without moving it. */
 const STACK_MARGIN_BYTES = 1024;
 const STACK_STEP_BYTES = 4096;
+/** A snapshot this large is in shared memory, so that handing it to another thread does not hold up either. */
+const SHARE_FROM_BYTES = 2 * 2 ** 20;
 
 export interface MachineOptions<Exports, State> {
   module: WebAssembly.Module;
@@ -101,7 +103,11 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
   save(heap: HeapImage): Snapshot<State> {
     const { bytes } = this.options.heap.layout;
     const belowStack = bytes.slice(0, this.stackLow);
-    const aboveStack = bytes.slice(this.stackHigh, heap.arena.top);
+    const length = heap.arena.top - this.stackHigh;
+    const aboveStack = new Uint8Array(
+      length < SHARE_FROM_BYTES ? new ArrayBuffer(length) : new SharedArrayBuffer(length),
+    );
+    aboveStack.set(bytes.subarray(this.stackHigh, heap.arena.top));
     const sizeBytes = belowStack.length + aboveStack.length + heap.arena.heads.byteLength;
     return { state: this.state, heap, belowStack, aboveStack, sizeBytes };
   }

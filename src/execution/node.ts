@@ -5,7 +5,9 @@ import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import { Metrics } from '../metrics/metrics.ts';
+import type { JobRequest } from '../model/request.ts';
 import type { Log } from '../support/log.ts';
+import { ImageCache, imageCacheBytes } from './image-cache.ts';
 import { Languages } from './languages.ts';
 import { MemoryTotals } from './memory-totals.ts';
 import { WorkerPool } from './pool.ts';
@@ -24,6 +26,8 @@ export interface NodeOptions {
   languages: readonly string[] | null;
   /** What the limits of the jobs running here may add up to. */
   memoryBudgetBytes: number;
+  /** What the images of stored scripts may add up to. It follows from the budget unless given. */
+  imageCacheBytes?: number;
   /** Another module for the workers to load, built on `createHandlers`. */
   workerFile?: string;
 }
@@ -33,6 +37,7 @@ export class Node {
   readonly languages: Languages;
   readonly pool: WorkerPool;
   readonly memoryBudgetBytes: number;
+  readonly images: ImageCache;
   readonly memoryTotals = new MemoryTotals();
   readonly metrics = new Metrics();
   readonly #watch: NodeJS.Timeout;
@@ -43,10 +48,11 @@ export class Node {
     this.log = log;
     this.languages = languages;
     const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
+    this.images = new ImageCache(options.imageCacheBytes ?? imageCacheBytes(options.memoryBudgetBytes));
     this.pool = new WorkerPool(
       options.workers,
       options.spareThreads ?? 1,
-      { file, assets: languages.assets, heapMb },
+      { file, assets: languages.assets, heapMb, images: this.images },
       log,
     );
     this.memoryBudgetBytes = options.memoryBudgetBytes;
@@ -76,14 +82,19 @@ export class Node {
 
   /**
    * Runs a job on a worker from `pool.take()`, with `facts.limits` and `facts.debug`. `onEnd` is called exactly once,
-   * whatever happens, and by then the worker is back in the pool or is being replaced.
+   * whatever happens, and by then the worker is back in the pool or is being replaced. `setup` is for a worker that
+   * `lacksImage`.
    */
-  run(worker: Worker, facts: JobFacts, onEnd: (result: Result) => void): Run {
-    const run = worker.run(facts, (result) => {
-      this.memoryTotals.close(run, result.memory);
-      this.pool.put(worker);
-      onEnd(result);
-    });
+  run(worker: Worker, facts: JobFacts, onEnd: (result: Result) => void, setup?: JobRequest): Run {
+    const run = worker.run(
+      facts,
+      (result) => {
+        this.memoryTotals.close(run, result.memory);
+        this.pool.put(worker);
+        onEnd(result);
+      },
+      setup,
+    );
     this.memoryTotals.open(run);
     return run;
   }
@@ -104,9 +115,11 @@ export class Node {
     const { language } = request;
     const queueMs = queueMsOf(facts);
     const peakBytes = memory.maximumBytes;
-    const leasedByteMs = facts.limits.memoryBytes * (runMs + (result.pausedMs ?? 0));
+    // The tenant pays for making an image again, though its job's clock does not count that.
+    const chargedMs = runMs + (result.rebuildMs ?? 0);
+    const leasedByteMs = facts.limits.memoryBytes * (chargedMs + (result.pausedMs ?? 0));
     const ran = facts.startedMs !== null;
-    this.metrics.countJob({ tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran });
+    this.metrics.countJob({ tenant, language, status, queueMs, runMs: chargedMs, leasedByteMs, peakBytes, ran });
     const line = { job: id, tenant, language, status, queueMs, runMs: Math.round(runMs), peakBytes };
     if (status === 'internal_error') this.log.error(line, 'job ended');
     else this.log.info(line, 'job ended');
@@ -116,6 +129,7 @@ export class Node {
   forget(tenant: string): void {
     this.memoryTotals.forget(tenant);
     this.metrics.forget(tenant);
+    this.images.forgetTenant(tenant);
   }
 
   async close(): Promise<void> {

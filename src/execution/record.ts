@@ -1,6 +1,6 @@
 // Describes a job, from what is known of it and from its result.
 import { DEFAULT_DEBUG, type DebugOptions } from '../../sandboxes/allocator/types.ts';
-import type { FinalStatus, Limits } from '../../sandboxes/types.ts';
+import type { FinalStatus, Limits, Start } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
 import {
   detailsJson,
@@ -29,6 +29,8 @@ export interface JobFacts {
   startedMs: number | null;
   /** How often it has been started. */
   attempts: number;
+  /** For a job of a kept interpreter: the image that it starts from. */
+  start?: Start;
 }
 
 /** A result, or as much of one as a job that has not ended has. */
@@ -76,6 +78,11 @@ export function restoreFacts(job: JobText, request: JobRequest): JobFacts {
   return { id, tenant, request, createdMs: Date.parse(createdAt), debug, limits, startedMs: null, attempts };
 }
 
+/** A lease is less than the job's limit only if a whole budget is now smaller than that. */
+export function fitLimit(facts: JobFacts, leaseBytes: number): void {
+  if (leaseBytes < facts.limits.memoryBytes) facts.limits = { ...facts.limits, memoryBytes: leaseBytes };
+}
+
 /** The result of a job that the service ended itself, with no word from a sandbox. */
 export function resultWithoutScript(status: FinalStatus, file: string, message: string): Result {
   return { ...QUEUED, status, error: { message, file, line: 0, traceback: '' } };
@@ -88,6 +95,10 @@ export function cancelledResult({ request }: JobFacts): Result {
 export function interruptedResult({ request, attempts }: JobFacts): Result {
   const message = `The job was interrupted ${attempts} times, and is not run again.`;
   return resultWithoutScript('internal_error', request.name, message);
+}
+
+export function scriptGoneResult({ request }: JobFacts): Result {
+  return resultWithoutScript('internal_error', request.name, `The stored script ${request.script} is gone.`);
 }
 
 export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
@@ -109,6 +120,7 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
   }
   const details: JobDetails = {
     name: request.name,
+    script: request.script,
     exitCode: standing.exitCode,
     warnings,
     error: standing.error,

@@ -4,10 +4,14 @@ import { Piscina } from 'piscina';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import { BundleChannel } from '../../workers/bundle-channel.ts';
 import { ControlBlock } from '../../workers/control.ts';
+import { countSharedGarbage } from '../../workers/garbage.ts';
+import type { Handlers } from '../../workers/handlers.ts';
 import type { Boot, BundleEnd, Reply, Result, WorkerData } from '../../workers/protocol.ts';
 import type { Task } from '../../workers/task.ts';
 import { messageOf } from '../model/problem.ts';
+import type { JobRequest } from '../model/request.ts';
 import { MIB } from '../model/size.ts';
+import type { ImageCache, ImageHolder } from './image-cache.ts';
 import type { JobFacts } from './record.ts';
 import { Run } from './run.ts';
 import { maxGarbageBytes } from './script-heaps.ts';
@@ -25,7 +29,6 @@ const COLLECT_AFTER_MS = 3000;
 export const STACK_MB = 16;
 
 const RUN = { name: 'run' };
-const SERVE_BUNDLES = { name: 'serveBundles' };
 const LOST = 'The worker was replaced, and the output and dump are lost.';
 const LOST_BUNDLE: BundleEnd = { results: [], suspects: Infinity };
 
@@ -35,21 +38,35 @@ export interface WorkerSetup {
   assets: WorkerData['assets'];
   /** Node's default if there is none. */
   heapMb?: number;
+  images: ImageCache;
 }
+
+/** In one task, so that a bundle's first always fits the channel. */
+const MAX_DROPS = 1000;
+/** A setup that is run again may be slower than it first was. */
+const REBUILD_TIME_FACTOR = 2;
 
 function taskOf({ request, limits, debug }: JobFacts): Task {
   return { ...request, limits, debug: debug === DEFAULT_DEBUG ? undefined : debug };
 }
 
+function rebuildTaskOf(setup: JobRequest, scriptKey: string | undefined): Task {
+  const limits = { ...setup.limits, timeMs: REBUILD_TIME_FACTOR * setup.limits.timeMs };
+  return { ...setup, scriptKey, limits, debug: { ...DEFAULT_DEBUG, ...setup.debug } };
+}
+
 let workersMade = 0;
 
-export class Worker {
+export class Worker implements ImageHolder {
   readonly serial = ++workersMade;
   readonly #control = new ControlBlock();
   readonly #channel = new BundleChannel();
   readonly #thread: Piscina;
   readonly #onLost: (reason: string) => void;
-  #job: { run: Run; onEnd: (result: Result) => void } | null = null;
+  readonly #images: ImageCache;
+  /** The keys of the images that the thread has yet to be told to drop. */
+  readonly #drops: string[] = [];
+  #job: { run: Run; allowedMs: number; onEnd: (result: Result) => void } | null = null;
   #onBundleEnd: ((end: BundleEnd) => void) | null = null;
   /** Runs that have ended with a reply still on its way, oldest first. */
   readonly #owed: Run[] = [];
@@ -59,7 +76,8 @@ export class Worker {
   #garbageAgeMs: number | null = null;
 
   /** `onLost` is called once if the thread dies or hangs, before its job is ended. */
-  constructor({ file, assets, heapMb }: WorkerSetup, onLost: (reason: string) => void) {
+  constructor({ file, assets, heapMb, images }: WorkerSetup, onLost: (reason: string) => void) {
+    this.#images = images;
     this.#onLost = onLost;
     this.#thread = new Piscina({
       filename: file,
@@ -98,14 +116,26 @@ export class Worker {
     return this.#thread.run(null, { name: 'describe' });
   }
 
+  /** Whether `run` must be given the setup of the job's stored script. */
+  lacksImage({ tenant, request, start }: JobFacts): boolean {
+    const { scriptKey, setup } = request;
+    if (scriptKey === undefined || setup !== undefined || start !== undefined) return false;
+    return !this.#images.use(this, tenant, scriptKey);
+  }
+
+  dropImage(scriptKey: string): void {
+    this.#drops.push(scriptKey);
+  }
+
   /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
-  run(facts: JobFacts, onEnd: (result: Result) => void): Run {
+  run(facts: JobFacts, onEnd: (result: Result) => void, setup?: JobRequest): Run {
     const run = new Run(facts, this.#control);
+    const rebuild = setup && rebuildTaskOf(setup, facts.request.scriptKey);
     this.#control.reset();
     this.#overdueMs = 0;
-    this.#job = { run, onEnd };
+    this.#job = { run, allowedMs: facts.limits.timeMs + (rebuild?.limits.timeMs ?? 0), onEnd };
     this.#channel.close();
-    this.#thread.run(taskOf(facts)).then(
+    this.#thread.run({ ...taskOf(facts), rebuild, start: facts.start, drop: this.#takeDrops() } satisfies Task).then(
       (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );
@@ -116,8 +146,16 @@ export class Worker {
   runBundle(jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
     this.#overdueMs = 0;
     this.#onBundleEnd = onEnd;
-    const isServed = this.#channel.post(jobs.map(taskOf));
-    if (!isServed) this.#thread.run(null, SERVE_BUNDLES).catch((error: unknown) => this.#died(messageOf(error)));
+    const tasks = jobs.map(taskOf);
+    if (this.#drops.length > 0) (tasks[0] as Task).drop = this.#takeDrops();
+    let lastKey: string | undefined;
+    for (const { tenant, request } of jobs) {
+      if (request.scriptKey !== undefined && request.scriptKey !== lastKey)
+        this.#images.use(this, tenant, request.scriptKey);
+      lastKey = request.scriptKey;
+    }
+    const isServed = this.#channel.post(tasks);
+    if (!isServed) this.#tell('serveBundles');
     void this.#channel.end().then((end) => this.#endBundle(end ?? LOST_BUNDLE));
   }
 
@@ -129,10 +167,14 @@ export class Worker {
       if (this.#overdueMs > PATIENCE_MS) this.#lose('it did not give up its bundle', undefined);
       return;
     }
-    if (this.#job === null) return;
-    const { run } = this.#job;
+    if (this.#job === null) {
+      // An open channel means that a bundle is likely to come, and would keep piscina's task waiting.
+      if (this.#drops.length > 0 && !this.#channel.isOpen) this.#tell('dropImages', this.#takeDrops());
+      return;
+    }
+    const { run, allowedMs } = this.#job;
     const { timeMs } = run.facts.limits;
-    if (!run.cancelled && run.elapsedMs < timeMs) return;
+    if (!run.cancelled && run.elapsedMs < allowedMs) return;
     this.#overdueMs += WATCH_EVERY_MS;
     if (this.#overdueMs <= PATIENCE_MS + run.standing().memory.currentPackets * PATIENCE_MS_PER_PACKET) return;
     const result = run.cancelled
@@ -155,7 +197,22 @@ export class Worker {
     this.#garbageAgeMs += WATCH_EVERY_MS;
     if (this.#garbageAgeMs < COLLECT_AFTER_MS) return;
     this.#garbageAgeMs = null;
-    this.#thread.run(null, { name: 'collectGarbage' }).catch((error: unknown) => this.#died(messageOf(error)));
+    this.#tell('collectGarbage');
+  }
+
+  #tell(name: keyof Handlers, value: unknown = null): void {
+    this.#thread.run(value, { name }).catch((error: unknown) => this.#died(messageOf(error)));
+  }
+
+  #takeDrops(): string[] | undefined {
+    return this.#drops.length === 0 ? undefined : this.#drops.splice(0, MAX_DROPS);
+  }
+
+  #noteImage({ tenant, request }: JobFacts, { image, heldImageBytes }: Result): void {
+    const { scriptKey } = request;
+    if (image !== undefined) countSharedGarbage(image.sizeBytes);
+    if (scriptKey === undefined || heldImageBytes === undefined || this.#drops.includes(scriptKey)) return;
+    this.#images.add(this, tenant, scriptKey, heldImageBytes);
   }
 
   #end(result: Result): void {
@@ -163,6 +220,7 @@ export class Worker {
     const { run, onEnd } = this.#job;
     this.#job = null;
     this.#noteGarbage(result);
+    this.#noteImage(run.facts, result);
     run.end(result);
     if (run.awaitsReply) this.#owed.push(run);
     onEnd(result);
@@ -198,6 +256,7 @@ export class Worker {
 
   #stop(): Promise<void> {
     this.#alive = false;
+    this.#images.forgetHolder(this);
     this.#channel.abandon();
     // Otherwise piscina answers a late `exit` event with a new thread that nobody owns.
     this.#thread.options.minThreads = 0;

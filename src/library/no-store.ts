@@ -15,6 +15,7 @@ export class NoStore implements JobStore {
   readonly get = nothing;
   readonly watch = nothing;
   readonly request = nothing;
+  readonly script = nothing;
   readonly list = async () => ({ jobs: [], next: null });
 
   finish({ endings }: Outcome): true {

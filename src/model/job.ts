@@ -39,6 +39,7 @@ export const load = z
 /** All of a job but its names, its status and its output. */
 const details = z.strictObject({
   name: z.string(),
+  script: z.string().optional().describe('The version of a stored script that it ran, such as `title@3`.'),
   exitCode: z.number().nullable(),
   warnings: z.array(z.string()),
   error: z.strictObject({ message: z.string(), ...sourceLine, traceback: z.string() }).nullable(),

@@ -81,6 +81,14 @@ interface Completed {
   warnings?: string[];
   /** Only a job whose script fails has this one. */
   warningOnError?: string;
+  /** The job is this setup. It compiles the script without running it, and leaves an image. */
+  setup?: { source: string; clockMs: number };
+  /** The version of a stored script that it runs, as callers name it. */
+  script?: string;
+  /** Names that version for ever. With `setup`, the job's image is cached as that version's. */
+  scriptKey?: string;
+  /** The most that the version's setup held. It may have to run again on this job's lease. */
+  setupPeakBytes?: number;
 }
 
 /** A request that has been checked and completed: all that is needed to run it again. All but `source` is JSON. */

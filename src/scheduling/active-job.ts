@@ -83,7 +83,8 @@ export class ActiveJob implements Schedulable {
   }
 
   get wantedBytes(): number {
-    return this.facts.request.limits.memoryBytes;
+    const { limits, setupPeakBytes = 0 } = this.facts.request;
+    return Math.max(limits.memoryBytes, setupPeakBytes);
   }
 
   /** False for one of the cluster's, about which the store knows best. */

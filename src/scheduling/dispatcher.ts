@@ -6,10 +6,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
-import { cancelledResult, describeJob } from '../execution/record.ts';
+import { cancelledResult, describeJob, fitLimit, type JobFacts, scriptGoneResult } from '../execution/record.ts';
 import { capacityBytes } from '../execution/script-heaps.ts';
 import type { Worker } from '../execution/worker.ts';
 import { Problem } from '../model/problem.ts';
+import type { JobRequest } from '../model/request.ts';
 import { ActiveJob, AWAY, type Deferred, IN_QUEUE, type Turn } from './active-job.ts';
 import { ActiveJobs, runDeferred } from './active-jobs.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
@@ -230,13 +231,21 @@ export class Dispatcher {
       deferred: [],
     };
     const begun = job instanceof ActiveJob ? this.#begin(turn, job) : this.#claim(turn);
-    const proceed = (isAgreed: boolean): void => {
+    /** `setup` is undefined until the store has been asked for it, and null if the store has none. */
+    const proceed = (isAgreed: boolean, setup?: JobRequest | null): void => {
       const onEnd = (end: BundleEnd): void => this.#endTurn(lease, turn, end, isAgreed);
-      if (isAgreed && worker.alive && this.#phase !== 'stopping' && !turn.jobs.some(isCancelled)) {
-        this.#run(lease, turn, worker, onEnd);
-      } else {
+      const mayRun = isAgreed && worker.alive && this.#phase !== 'stopping' && !turn.jobs.some(isCancelled);
+      const facts = turn.jobs[0]?.facts as JobFacts;
+      if (!mayRun || setup === null) {
         this.#node.pool.put(worker);
-        onEnd(NOTHING_RAN);
+        onEnd(mayRun ? { results: [scriptGoneResult(facts)], suspects: 0 } : NOTHING_RAN);
+      } else if (setup === undefined && !turn.isBundle && worker.lacksImage(facts)) {
+        this.#store.script(turn.tenant, facts.request.scriptKey as string).then(
+          (found) => proceed(true, found),
+          () => proceed(false),
+        );
+      } else {
+        this.#run(lease, turn, worker, onEnd, setup);
       }
     };
     if (begun === true) proceed(true);
@@ -264,13 +273,19 @@ export class Dispatcher {
       this.active.move(job, { name: isBundle ? 'bundled' : 'starting', turn, cancelled: false });
       if (isBundle) continue;
       const { facts } = job;
-      if (turn.leaseBytes < job.wantedBytes) facts.limits = { ...facts.limits, memoryBytes: turn.leaseBytes };
+      fitLimit(facts, turn.leaseBytes);
       facts.attempts++;
       facts.startedMs = Date.now();
     }
   }
 
-  #run(lease: Lease<Schedulable>, turn: Turn, worker: Worker, onEnd: (end: BundleEnd) => void): void {
+  #run(
+    lease: Lease<Schedulable>,
+    turn: Turn,
+    worker: Worker,
+    onEnd: (end: BundleEnd) => void,
+    setup?: JobRequest,
+  ): void {
     const { tenant, jobs, isBundle, deferred } = turn;
     const job = jobs[0] as ActiveJob;
     if (isBundle) {
@@ -285,10 +300,11 @@ export class Dispatcher {
       });
       return;
     }
-    const run = this.#node.run(worker, job.facts, (result) => {
+    const onResult = (result: Result): void => {
       this.#cores.delete(lease);
       onEnd(result.status === 'cancelled' && !isCancelled(job) ? NOTHING_RAN : { results: [result], suspects: 0 });
-    });
+    };
+    const run = this.#node.run(worker, job.facts, onResult, setup);
     this.#cores.add(lease, run);
     this.active.move(job, { name: 'running', run, cancelled: false });
     runDeferred(deferred);

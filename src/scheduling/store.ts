@@ -49,6 +49,8 @@ export interface JobStore {
   begin(turn: Turn): true | Promise<boolean>;
   /** Says for each ending whether it is now its job's one result; `true` is for all. If it fails, it is called again. */
   finish(outcome: Outcome): true | Promise<boolean[]>;
+  /** The request of the setup job of a stored script's version, with the debug options that were in force for it. */
+  script(tenant: string, scriptKey: string): Promise<JobRequest | null>;
 
   // These are asked only about jobs that are not this process's own.
   get(id: string, part: 'whole' | 'without output'): Promise<JobText | null>;

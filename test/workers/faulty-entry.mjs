@@ -4,20 +4,20 @@ import { LANGUAGES } from '../../dist/sandboxes/registry.js';
 import { createHandlers } from '../../dist/workers/handlers.js';
 import { IMPATIENT } from '../../dist/workers/supervisor.js';
 
-function runFaultily(sandbox, script, supervisor) {
+function runFaultily(sandbox, script, supervisor, start) {
   const { name } = script;
   if (name === 'exit') process.exit(1);
   if (name === 'throw') throw new Error('the host is broken');
   while (name === 'hang');
-  return { ...sandbox.run(script, supervisor), runMs: 0, warnings: supervisor === IMPATIENT ? ['bundled'] : [] };
+  return { ...sandbox.run(script, supervisor, start), runMs: 0, warnings: supervisor === IMPATIENT ? ['bundled'] : [] };
 }
 
 function faulty(language) {
   function boot(assets) {
     const sandbox = language.boot(assets);
-    return { ...sandbox, run: (script, supervisor) => runFaultily(sandbox, script, supervisor) };
+    return { ...sandbox, run: (script, supervisor, start) => runFaultily(sandbox, script, supervisor, start) };
   }
   return { ...language, boot };
 }
 
-export const { describe, run, serveBundles, collectGarbage } = createHandlers(LANGUAGES.map(faulty));
+export const { describe, run, serveBundles, dropImages, collectGarbage } = createHandlers(LANGUAGES.map(faulty));

@@ -23,7 +23,7 @@ export async function takeIn(
     tenant,
     jobs: jobs.map(({ id, alone }) => ({ id, alone })),
     language: request.language,
-    wantedBytes: request.limits.memoryBytes,
+    wantedBytes: jobs[0]?.wantedBytes,
     sourceType: typeof source === 'string' ? 'text' : 'bytes',
     weightBytes: requestBytes,
     overheadBytes: JOB_OVERHEAD_BYTES,

@@ -69,6 +69,10 @@ export class RedisJobStore implements JobStore {
     return (await this.#context.reader.watch(id))?.describe() ?? null;
   }
 
+  async script(): Promise<JobRequest | null> {
+    return null;
+  }
+
   list(filter: JobFilter): Promise<JobPage> {
     return this.#context.reader.page(filter);
   }

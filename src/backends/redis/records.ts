@@ -2,7 +2,7 @@
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import { base64Of, decodeContents } from '../../../workers/contents.ts';
 import type { Result } from '../../../workers/protocol.ts';
-import { describeJob, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
+import { describeJob, fitLimit, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
 import type { StoredJob } from '../../model/output.ts';
@@ -139,7 +139,7 @@ export class JobRecord {
     const [leaseBytes, startedMs] = [this.#hash.find('leaseBytes'), this.#hash.find('startedMs')];
     facts.debug = { ...facts.debug, ...this.#hash.debug() };
     facts.attempts = Number(this.#hash.get('attempts'));
-    if (leaseBytes !== null) facts.limits = { ...facts.limits, memoryBytes: Number(leaseBytes) };
+    if (leaseBytes !== null) fitLimit(facts, Number(leaseBytes));
     if (startedMs !== null) facts.startedMs = Number(startedMs);
     return facts;
   }
@@ -159,8 +159,8 @@ export class JobRecord {
   }
 
   #outline(): JobRequest {
-    const { name, seed, limits } = detailsOf(this.stored);
+    const { name, script, seed, limits } = detailsOf(this.stored);
     const { language } = this.stored;
-    return { language, name, seed, limits, source: '', inputJson: null, debug: {} };
+    return { language, name, script, seed, limits, source: '', inputJson: null, debug: {} };
   }
 }

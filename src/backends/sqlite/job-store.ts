@@ -114,6 +114,10 @@ export class SqliteJobStore implements JobStore {
     return this.get(id, 'whole');
   }
 
+  async script(): Promise<JobRequest | null> {
+    return null;
+  }
+
   list(filter: JobFilter): Promise<JobPage> {
     return this.#database.read('page', filter);
   }
