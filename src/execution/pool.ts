@@ -1,6 +1,6 @@
 // Keeps worker threads ready, and replaces any that dies or hangs. It has no queue.
 //
-// A job that sleeps or is paused keeps its thread, so there may be more threads than cores. One takes a fifth of a second
+// A job that sleeps or is paused keeps its thread, so there may be more threads than cores. One takes a quarter of a second
 // to start, so a spare is kept for a tenant that has none.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Boot } from '../../workers/protocol.ts';
