@@ -15,15 +15,15 @@ export const BODY = JSON.stringify({ language: 'lua', source: 'return input.n * 
 export const ANSWER = '"status":"ok","result":42';
 
 /** Every answer must hold `expected`: a fast refusal is not a fast job. */
-export async function perSecond({ url }: Server, expected: string, seconds: number): Promise<number> {
+export async function perSecond({ url }: Server, expected: string, seconds: number, body = BODY): Promise<number> {
   const { requests, duration, errors, mismatches } = await autocannon({
     url: `${url}/v1/jobs`,
     method: 'POST',
     headers: { 'content-type': 'application/json' },
-    body: BODY,
+    body,
     connections: CONNECTIONS,
     duration: seconds,
-    verifyBody: (body) => String(body).includes(expected),
+    verifyBody: (answer) => String(answer).includes(expected),
   });
   if (errors + mismatches > 0) throw new Error(`${url} failed ${errors} requests and answered ${mismatches} wrongly.`);
   return requests.total / duration;

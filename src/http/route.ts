@@ -15,7 +15,7 @@ export const TEXT_TYPE = 'text/plain; charset=utf-8';
 
 export interface Services {
   backend: Backend;
-  node: Pick<Node, 'languages' | 'metrics' | 'memoryTotals' | 'pool' | 'memoryBudgetBytes'>;
+  node: Pick<Node, 'languages' | 'metrics' | 'memoryTotals' | 'pool' | 'images' | 'memoryBudgetBytes'>;
   /** Whether the service has been told to stop. It may still take jobs for a while. */
   isStopping(): boolean;
 }

@@ -10,6 +10,7 @@ export interface Snapshot {
   service: Load | null;
   workers: number;
   threads: number;
+  imageCacheBytes: number;
   workerRestarts: number;
   ready: boolean;
 }
@@ -38,6 +39,11 @@ const SERVICE_LEVELS: Level<Snapshot>[] = [
   ['workers', 'How many jobs may compute at once.', ({ workers }) => workers],
   ['worker_threads', 'Threads for jobs, those that sleep or are paused included.', ({ threads }) => threads],
   ['worker_restarts_total', 'Workers replaced because they died or hung.', ({ workerRestarts }) => workerRestarts],
+  [
+    'image_cache_bytes',
+    'The images of stored scripts that the threads hold.',
+    ({ imageCacheBytes }) => imageCacheBytes,
+  ],
   ['ready', '1 if new jobs are accepted, as /readyz says.', ({ ready }) => Number(ready)],
   ['process_resident_memory_bytes', 'Resident memory of the process.', () => process.memoryUsage.rss()],
   ['process_cpu_seconds_total', 'User and system time of the process.', cpuSeconds],

@@ -47,6 +47,7 @@ async function takeSnapshot(services: Services): Promise<Snapshot> {
     ...loads,
     workers: pool.size,
     threads: pool.threads,
+    imageCacheBytes: services.node.images.bytes,
     workerRestarts: pool.restarts,
     ready: isReady(services),
   };
