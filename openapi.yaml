@@ -30,7 +30,7 @@ paths:
       parameters:
         - name: wait
           in: query
-          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`."
           schema:
             type: boolean
         - name: language
@@ -92,6 +92,14 @@ paths:
                 minimum: 1
                 maximum: 9007199254740991
               - type: string
+        - name: Idempotency-Key
+          in: header
+          description: Makes a retry safe. For as long as its jobs are kept, the same key and request give the same jobs, and run
+            nothing. Hanging up does not cancel them.
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 255
       requestBody:
         required: true
         content:
@@ -119,6 +127,10 @@ paths:
         "200":
           description: The job, whatever became of the script.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
+            Location:
+              $ref: "#/components/headers/Location"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -134,6 +146,8 @@ paths:
         "202":
           description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
             Location:
               $ref: "#/components/headers/Location"
             X-Content-Type-Options:
@@ -227,9 +241,17 @@ paths:
             type: string
         - name: wait
           in: query
-          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`."
           schema:
             type: boolean
+        - name: Idempotency-Key
+          in: header
+          description: Makes a retry safe. For as long as its jobs are kept, the same key and request give the same jobs, and run
+            nothing. Hanging up does not cancel them.
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 255
       requestBody:
         required: false
         content:
@@ -240,6 +262,10 @@ paths:
         "200":
           description: The job, whatever became of the script.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
+            Location:
+              $ref: "#/components/headers/Location"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -255,6 +281,8 @@ paths:
         "202":
           description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
             Location:
               $ref: "#/components/headers/Location"
             X-Content-Type-Options:
@@ -281,9 +309,17 @@ paths:
       parameters:
         - name: wait
           in: query
-          description: "`false` answers 202 at once. Otherwise hanging up cancels the work."
+          description: "`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`."
           schema:
             type: boolean
+        - name: Idempotency-Key
+          in: header
+          description: Makes a retry safe. For as long as its jobs are kept, the same key and request give the same jobs, and run
+            nothing. Hanging up does not cancel them.
+          schema:
+            type: string
+            minLength: 1
+            maxLength: 255
       requestBody:
         required: true
         content:
@@ -294,6 +330,8 @@ paths:
         "200":
           description: The jobs, in the order of `runs`.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -309,6 +347,8 @@ paths:
         "202":
           description: With `wait=false`, or if the service shuts down first.
           headers:
+            Idempotent-Replayed:
+              $ref: "#/components/headers/Idempotent-Replayed"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -1363,8 +1403,12 @@ components:
       description: "As text: `truncated`."
       schema:
         type: boolean
+    Idempotent-Replayed:
+      description: An earlier request with this `Idempotency-Key` made the jobs.
+      schema:
+        type: boolean
     Location:
-      description: The job's path.
+      description: The job's path, if it has not ended or with `wait=false`.
       schema:
         type: string
     Retry-After:
@@ -1463,6 +1507,9 @@ components:
           type: boolean
           const: true
         name:
+          type: string
+        script:
+          description: The version of a stored script that it ran, such as `title@3`.
           type: string
         exitCode:
           type:
@@ -2589,6 +2636,7 @@ components:
             - conflict
             - body_too_large
             - unsupported_media_type
+            - idempotency_key_reused
             - queue_full
             - rate_limited
             - too_many_transfers

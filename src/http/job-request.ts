@@ -27,7 +27,8 @@ async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<C
   const fields = { ...named, limits: { memoryBytes, timeMs }, env: variables && Object.fromEntries(variables) };
   const isRaw = !isForm(request.declaredType);
   const checked = isRaw ? parseRaw(bytesOf(request), fields) : await bodies.readForm(request, fields);
-  const repeated = variables?.filter(([name], index) => variables.findIndex(([other]) => other === name) < index) ?? [];
+  const lastAt = new Map(variables?.map(([name], index) => [name, index]));
+  const repeated = variables?.filter(([name], index) => lastAt.get(name) !== index) ?? [];
   if (repeated.length > 0) checked.warnings = [repeatWarning(repeated.map(([name]) => ['env', name]))];
   if (isRaw) warnOfJoinedLines(checked, bytesOf(request), request.declaredType);
   return checked;

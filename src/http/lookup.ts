@@ -24,6 +24,17 @@ export async function findJob({ backend, caller, params }: Call, part: 'whole' |
   return job;
 }
 
+/** The job once it has ended. Unlike the caller who made a job, one who only watches it cancels nothing by leaving. */
+export async function watchJob({ backend, reply }: Call, id: string): Promise<JobText> {
+  const hungUp = new AbortController();
+  const giveUp = (): void => hungUp.abort();
+  reply.raw.on('close', giveUp);
+  const job = reply.raw.destroyed ? null : await backend.jobs.wait(id, hungUp.signal);
+  reply.raw.off('close', giveUp);
+  if (job === null) throw noSuchJob(id);
+  return job;
+}
+
 export async function findTenant({ backend, caller }: Call, id: string): Promise<Tenant> {
   const tenant = caller.admin || id === caller.tenant ? await backend.tenants.get(id) : null;
   if (tenant === null) throw noSuchTenant(id);

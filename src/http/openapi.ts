@@ -75,7 +75,11 @@ function describeOperation(route: Route, tag: string, components: Components): J
     schema: { type: 'string' },
   }));
   const inQuery = Object.entries(route.query?.shape ?? {}).map(([name, field]) => components.parameter(name, field));
-  const parameters = [...inPath, ...inQuery];
+  const inHeaders = Object.entries(route.headers ?? {}).map(([name, field]) => ({
+    ...components.parameter(name, field),
+    in: 'header',
+  }));
+  const parameters = [...inPath, ...inQuery, ...inHeaders];
   const responses = Object.entries(route.responses).map(([status, one]) => [status, describeResponse(one, components)]);
   return {
     operationId: route.operationId,

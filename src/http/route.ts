@@ -60,6 +60,8 @@ export interface Route<Query = unknown> {
   description?: string;
   /** Without one, any query parameter is refused. */
   query?: z.ZodType<Query> & Pick<z.ZodObject, 'shape'>;
+  /** For the description only: the optional headers that its handler reads. */
+  headers?: Record<string, z.ZodType>;
   /** For the description only: a handler reads its own body, since it needs the text of each input too. */
   body?: { json: z.ZodType; optional?: boolean; form?: z.ZodType; raw?: string };
   responses: Record<number, ResponseDescription>;

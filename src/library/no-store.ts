@@ -16,6 +16,7 @@ export class NoStore implements JobStore {
   readonly watch = nothing;
   readonly request = nothing;
   readonly script = nothing;
+  readonly receipt = nothing;
   readonly list = async () => ({ jobs: [], next: null });
 
   finish({ endings }: Outcome): true {

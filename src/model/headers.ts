@@ -7,7 +7,11 @@ export const RESPONSE_HEADERS = {
   'Guardzone-Dropped': { type: 'integer', description: 'As text: `dropped`.' },
   'Guardzone-Next': { type: 'integer', description: 'As text: `next`, unless it is null.' },
   'Guardzone-Truncated': { type: 'boolean', description: 'As text: `truncated`.' },
-  Location: { type: 'string', description: "The job's path." },
+  'Idempotent-Replayed': {
+    type: 'boolean',
+    description: 'An earlier request with this `Idempotency-Key` made the jobs.',
+  },
+  Location: { type: 'string', description: "The job's path, if it has not ended or with `wait=false`." },
   'Retry-After': { type: 'integer', description: 'With 429, and 503 but for `language_unavailable`: seconds to wait.' },
   'WWW-Authenticate': { type: 'string', description: 'With 401: `Bearer`.' },
   'X-Content-Type-Options': { type: 'string', description: '`nosniff`.' },

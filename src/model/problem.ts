@@ -22,6 +22,7 @@ export const PROBLEMS = {
   conflict: 409,
   body_too_large: 413,
   unsupported_media_type: 415,
+  idempotency_key_reused: 422,
   queue_full: 429,
   rate_limited: 429,
   too_many_transfers: 429,

@@ -15,9 +15,13 @@ function respellText(schema: z.core.$ZodType, text: string): unknown {
   return schema.options.find((word) => meant.includes(String(word))) ?? text;
 }
 
+function isNullable(schema: z.core.$ZodType): boolean {
+  return schema instanceof z.ZodOptional ? isNullable(schema.unwrap()) : schema instanceof z.ZodNullable;
+}
+
 /** A body says "not given" with null, unless that means something for the field. A query says it with no text. */
 function isLeftOut(field: z.core.$ZodType, value: unknown, part: Part): boolean {
-  return part === 'query' ? value === '' : value === null && !z.safeParse(field, null).success;
+  return part === 'query' ? value === '' : value === null && !isNullable(field);
 }
 
 function respellFields({ shape }: z.ZodObject, value: object, part: Part): object {

@@ -2,6 +2,7 @@
 import type { Result } from '../../workers/protocol.ts';
 import { describeJob, type JobFacts, QUEUED } from '../execution/record.ts';
 import type { Run } from '../execution/run.ts';
+import type { Receipt } from '../model/idempotency.ts';
 import type { JobText } from '../model/job.ts';
 import type { JobRequest } from '../model/request.ts';
 import type { Room } from './backlog.ts';
@@ -13,6 +14,8 @@ export interface Submission extends Room {
   /** The sequence numbers of its first and last job. */
   readonly seq: number;
   readonly lastSeq: number;
+  /** With an `Idempotency-Key`: it is stored with the request. */
+  readonly receipt?: Receipt;
   /**
    * Whether the store knows of it. A job whose caller waits is `no` for as long as it can be: nobody has its id, so a
    * crash loses nothing that was promised. `shared` jobs are the cluster's, and are held here only for one turn.

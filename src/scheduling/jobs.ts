@@ -8,6 +8,7 @@ import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Validation } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
 import { cancelledResult, newFacts, QUEUED } from '../execution/record.ts';
+import type { Intent } from '../model/idempotency.ts';
 import { JobIds, sequenceOf } from '../model/ids.ts';
 import { hasEnded, type JobFilter, type JobPage, type JobText, type Load } from '../model/job.ts';
 import { Problem } from '../model/problem.ts';
@@ -17,6 +18,7 @@ import { type Tenant, tenantRemoved } from '../model/tenant.ts';
 import { ActiveJob, type Submission } from './active-job.ts';
 import { fitsBundle } from './bundles.ts';
 import { Dispatcher } from './dispatcher.ts';
+import { Receipts } from './receipts.ts';
 import type { JobStore } from './store.ts';
 
 /** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
@@ -36,6 +38,7 @@ const shuttingDown = (): Problem => new Problem('shutting_down', 'The service is
 export class Jobs {
   /** For the backend. */
   readonly dispatcher: Dispatcher;
+  readonly receipts: Receipts;
   readonly #node: Node;
   readonly #store: JobStore;
   readonly #ids: JobIds;
@@ -43,6 +46,7 @@ export class Jobs {
   /** New ids will sort after `lastSequence`. */
   constructor(node: Node, store: JobStore, lastSequence = 0) {
     this.dispatcher = new Dispatcher(node, store);
+    this.receipts = new Receipts(store);
     this.#node = node;
     this.#store = store;
     this.#ids = new JobIds(lastSequence);
@@ -98,18 +102,18 @@ export class Jobs {
     return { id, ended };
   }
 
-  /** Stores and queues one job for each variation, all or none. */
-  async submit(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<JobText[]> {
-    const jobs = this.#make(tenant, request, variations);
+  /** Stores and queues one job for each variation, all or none. An `intent` comes only from within `receipts.once`. */
+  async submit(tenant: Tenant, request: JobRequest, variations: Variation[], intent?: Intent): Promise<JobText[]> {
+    const jobs = this.#make(tenant, request, variations, intent);
     const queued = jobs.map((job) => job.describe());
     await this.#queue(jobs, false);
     return queued;
   }
 
   /** The same, for a caller who waits for them all. */
-  async runAll(tenant: Tenant, request: JobRequest, variations: Variation[]): Promise<AwaitedJob[]> {
+  async runAll(tenant: Tenant, request: JobRequest, variations: Variation[], intent?: Intent): Promise<AwaitedJob[]> {
     const { waiters } = this.dispatcher;
-    const jobs = this.#make(tenant, request, variations);
+    const jobs = this.#make(tenant, request, variations, intent);
     // Another node may end one, or the store fail, before it is known here that they are stored.
     const awaited = jobs.map(({ id }) => ({ id, ended: waiters.expect(id) }));
     for (const { ended } of awaited) ended.catch(() => {});
@@ -250,13 +254,23 @@ export class Jobs {
     if (this.#store.boundsOf(tenant) === null) throw tenantRemoved(tenant);
   }
 
-  #make(tenant: Tenant, request: JobRequest, variations: Variation[]): ActiveJob[] {
+  #make(tenant: Tenant, request: JobRequest, variations: Variation[], intent?: Intent): ActiveJob[] {
     const sharedBytes = weighBytes(request);
     const requestBytes = variations.reduce((sum, variation) => sum + weighBytes(variation), sharedBytes);
     this.#admit(tenant, request, variations.length, requestBytes);
     const ids = variations.map(() => this.#ids.next());
     const [seq, lastSeq] = [sequenceOf(ids[0] as string), sequenceOf(ids.at(-1) as string)];
-    const submission: Submission = { tenant: tenant.id, request, requestBytes, seq, lastSeq, jobs: 0, stored: 'no' };
+    const receipt = intent && { ...intent, ids };
+    const submission: Submission = {
+      tenant: tenant.id,
+      request,
+      requestBytes,
+      seq,
+      lastSeq,
+      receipt,
+      jobs: 0,
+      stored: 'no',
+    };
     return variations.map((variation, index) => {
       const facts = newFacts(ids[index] as string, tenant, Object.assign({}, request, variation));
       return new ActiveJob(

@@ -2,6 +2,7 @@
 // Its methods throw a `Problem` when it does not work.
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Result, Validation } from '../../workers/protocol.ts';
+import type { Receipt } from '../model/idempotency.ts';
 import type { JobFilter, JobPage, JobText, Load } from '../model/job.ts';
 import type { Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
@@ -42,9 +43,10 @@ export interface JobStore {
 
   /**
    * Stores jobs that have not ended, all or none. With `sharing`, that puts them in the cluster's queue, and this node is
-   * told of their ends if they are `watched`.
+   * told of their ends if they are `watched`, and it refuses them if another node has stored their receipt's key.
    */
   save(submission: Submission, jobs: readonly ActiveJob[], watched: boolean): Promise<void>;
+  receipt(tenant: string, keyHash: string): Promise<Receipt | null>;
   /** Whether a turn of this process's own jobs may begin. Whatever it answers, `finish` follows. */
   begin(turn: Turn): true | Promise<boolean>;
   /** Says for each ending whether it is now its job's one result; `true` is for all. If it fails, it is called again. */

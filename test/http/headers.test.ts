@@ -23,7 +23,8 @@ test('every header that is sent is declared for its answer, and every one that i
   const sent = new Set<string>();
 
   async function call(client: Client, method: string, url: string, responses = {}, body?: object): Promise<void> {
-    const answer = await client.fetch(url, { method, headers: { origin: ORIGIN }, body: JSON.stringify(body) });
+    const headers = { origin: ORIGIN, 'idempotency-key': url.replace(/\?.*/, '') };
+    const answer = await client.fetch(url, { method, headers, body: JSON.stringify(body) });
     await answer.arrayBuffer();
     const described = answer.ok ? Object(responses)[answer.status] : api.components.responses.Problem;
     const names = [...answer.headers.keys()].filter((name) => !TRANSPORT.includes(name));

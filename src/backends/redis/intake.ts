@@ -1,6 +1,7 @@
 // Puts jobs in the cluster's queue: their records and their entries in one script, all or none.
 import { setTimeout as delay } from 'node:timers/promises';
 import { asBuffer } from '../../../workers/contents.ts';
+import { receiptJson } from '../../model/idempotency.ts';
 import { Problem } from '../../model/problem.ts';
 import { encodeRequest } from '../../model/stored-request.ts';
 import { tenantRemoved } from '../../model/tenant.ts';
@@ -14,7 +15,7 @@ const WAITS_FOR_MOVING_MS = [2, 8, 30, 100];
 
 export async function takeIn(
   { node, connection }: Context,
-  { tenant, request, requestBytes }: Submission,
+  { tenant, request, requestBytes, receipt }: Submission,
   jobs: readonly ActiveJob[],
   watched: boolean,
 ): Promise<void> {
@@ -29,6 +30,8 @@ export async function takeIn(
     overheadBytes: JOB_OVERHEAD_BYTES,
     serviceQueueBytes: serviceQueueBytes(node.memoryBudgetBytes),
     watcher: watched ? connection.nodeId : '',
+    keyHash: receipt?.keyHash,
+    receipt: receipt && receiptJson(receipt),
     format: String(FORMAT),
   };
   const bytes = [
@@ -44,6 +47,7 @@ export async function takeIn(
   }
   if (answer[0] === 'stored') return;
   if (answer[0] === 'no tenant') throw tenantRemoved(tenant);
+  if (answer[0] === 'key taken') throw new Problem('conflict', 'The Idempotency-Key was in use. Try again.');
   const [, heldJobs, heldBytes, allBytes, maxQueued, maxQueuedBytes] = answer;
   const held = { jobs: heldJobs, bytes: heldBytes, allBytes, serviceBytes: args.serviceQueueBytes };
   const obstacle = queueObstacle({ maxQueued, maxQueuedBytes }, held, jobs.length, requestBytes);

@@ -1,6 +1,7 @@
 // Jobs in Redis. Every answer comes from there, or from the node that Redis says is running the job.
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { QUEUED } from '../../execution/record.ts';
+import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest } from '../../model/request.ts';
@@ -38,6 +39,10 @@ export class RedisJobStore implements JobStore {
 
   save(submission: Submission, jobs: readonly ActiveJob[], watched: boolean): Promise<void> {
     return takeIn(this.#context, submission, jobs, watched);
+  }
+
+  async receipt(tenant: string, keyHash: string): Promise<Receipt | null> {
+    return readReceipt(keyHash, await this.#context.connection.run('receipt', { tenant, keyHash }));
   }
 
   /** A job that runs alone may last, so the other nodes must be able to see it, steer it and take it over. */

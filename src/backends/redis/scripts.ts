@@ -45,6 +45,7 @@ export interface Answers {
   ];
   'part-add': null;
   read: Fields;
+  receipt: string | null;
   remove: null;
   renew: ('held' | 'cancelled' | 'lost')[];
   retain: number;
@@ -52,6 +53,7 @@ export interface Answers {
   store: number;
   submit:
     | ['stored']
+    | ['key taken']
     | ['no tenant']
     | ['full' | 'moving', jobs: number, bytes: number, allBytes: number, maxQueued: number, maxQueuedBytes: number];
   sweep: [recovered: string[], doomed: string[], halfRemoved: string[]] | null;

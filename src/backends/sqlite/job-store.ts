@@ -1,6 +1,7 @@
 // Jobs in SQLite. The queue is the dispatcher's own, so this only keeps what a restart needs, and what has ended.
 import type { Node } from '../../execution/node.ts';
 import { interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
+import type { Receipt } from '../../model/idempotency.ts';
 import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS, NO_OUTPUT_JSON } from '../../model/job.ts';
 import { isEncoded } from '../../model/output.ts';
 import { messageOf, type Problem } from '../../model/problem.ts';
@@ -88,6 +89,10 @@ export class SqliteJobStore implements JobStore {
     );
   }
 
+  receipt(tenant: string, keyHash: string): Promise<Receipt | null> {
+    return this.#database.read('receipt', tenant, keyHash);
+  }
+
   /** An attempt is stored before its script runs, so that one which brings the process down is not tried for ever. */
   begin({ jobs, isBundle }: Turn): true | Promise<boolean> {
     const { submission } = jobs[0] as ActiveJob;
@@ -149,7 +154,8 @@ export class SqliteJobStore implements JobStore {
   async #saveRows(submission: Submission, rows: JobRow[]): Promise<void> {
     let request: RequestRow | null = null;
     if (submission.stored !== 'yes') {
-      request = { seq: submission.seq, lastSeq: submission.lastSeq, ...encodeRequest(submission.request) };
+      const { seq, lastSeq, receipt } = submission;
+      request = { seq, lastSeq, receipt, ...encodeRequest(submission.request) };
       submission.stored = 'pending';
     }
     try {

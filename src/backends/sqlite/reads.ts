@@ -1,5 +1,6 @@
 // Every query. They run on the store's thread.
 import type { Database, Statement } from 'better-sqlite3';
+import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { asListed, MAX_LISTED_OUTPUT_BYTES, type StoredJob } from '../../model/output.ts';
@@ -89,6 +90,11 @@ export class Reads {
       const { request, job } = rowsOf(record);
       return { source: request.source, restJson: request.restJson, variationJson: job.variationJson };
     });
+  }
+
+  receipt(tenant: string, keyHash: string): Receipt | null {
+    const sql = 'SELECT receipt_json AS json FROM receipts WHERE tenant = ? AND key_hash = ?';
+    return readReceipt(keyHash, this.#prepare<{ json: string }>(sql).get(tenant, keyHash)?.json ?? null);
   }
 
   page({ tenant, status, cursor, limit }: JobFilter): JobPage {

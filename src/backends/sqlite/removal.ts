@@ -16,6 +16,7 @@ const SQL = {
   removeJob: 'DELETE FROM jobs WHERE seq = ? RETURNING tenant, bytes, request_seq AS requestSeq',
   removeUnusedRequest: `DELETE FROM requests WHERE seq = ?
     AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.seq BETWEEN requests.seq AND requests.last_seq) RETURNING bytes`,
+  removeReceipt: 'DELETE FROM receipts WHERE request_seq = ?',
   removeReportParts: 'DELETE FROM report_parts WHERE job_seq = ?',
   oldestJobs: `SELECT seq, ended_ms AS endedMs FROM jobs INDEXED BY jobs_by_tenant
     WHERE tenant = @tenant AND (ended_ms IS NOT NULL OR @all) ORDER BY seq LIMIT ${STEP_JOBS}`,
@@ -120,6 +121,7 @@ export class Removal {
     if (job === undefined) return 0;
     this.#sql.removeReportParts.run(seq);
     const request = this.#sql.removeUnusedRequest.get(job.requestSeq) as { bytes: number } | undefined;
+    if (request !== undefined) this.#sql.removeReceipt.run(job.requestSeq);
     const bytes = job.bytes + (request?.bytes ?? 0);
     this.#writer.charge(job.tenant, -bytes);
     return bytes;

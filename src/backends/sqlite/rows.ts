@@ -1,5 +1,6 @@
 // What crosses to and from the store's thread.
 
+import type { Receipt } from '../../model/idempotency.ts';
 import type { StoredJob } from '../../model/output.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 
@@ -7,6 +8,7 @@ import type { EncodedRequest } from '../../model/stored-request.ts';
 export interface RequestRow extends EncodedRequest {
   seq: number;
   lastSeq: number;
+  receipt?: Receipt;
 }
 
 export interface JobRow extends StoredJob {

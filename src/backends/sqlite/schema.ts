@@ -86,6 +86,15 @@ const FOURTH = `
 
   -- Tenants that are gone, with their keys, and whose jobs are still being removed.
   CREATE TABLE removals (tenant TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+  -- What each Idempotency-Key has made. A row comes and goes with its request, whose bytes include it.
+  CREATE TABLE receipts (
+    request_seq INTEGER PRIMARY KEY,
+    tenant TEXT NOT NULL,
+    key_hash TEXT NOT NULL,
+    receipt_json TEXT NOT NULL,
+    UNIQUE (tenant, key_hash)
+  ) STRICT;
 `;
 
 export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FOURTH];

@@ -1,5 +1,6 @@
 // Every change. They run on the store's thread, inside `stage` or `commit`, and none can fail for what is in the database.
 import type { Database, Statement } from 'better-sqlite3';
+import { receiptJson } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import { hasEnded } from '../../model/job.ts';
 import { placeOf } from '../../model/output.ts';
@@ -28,6 +29,7 @@ const SQL = {
   saveKey: 'INSERT OR REPLACE INTO keys VALUES (?, ?, ?, ?)',
   removeKey: 'DELETE FROM keys WHERE id = ?',
   addRequest: 'INSERT OR IGNORE INTO requests VALUES (?, ?, ?, ?, ?)',
+  addReceipt: 'INSERT OR REPLACE INTO receipts VALUES (?, ?, ?, ?)',
   jobBytes: 'SELECT bytes FROM jobs WHERE seq = ?',
   // A statement that can be undone by itself first copies each page that it touches.
   addJob: 'INSERT OR ROLLBACK INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
@@ -110,7 +112,7 @@ export class Writes {
 
   /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */
   saveJobs(request: RequestRow | null, jobs: JobRow[], nowMs = Date.now()): void {
-    const requestBytes = request === null ? 0 : this.#addRequest(request);
+    const requestBytes = request === null ? 0 : this.#addRequest(request, (jobs[0] as JobRow).tenant);
     // Jobs are stored with their request, so those of a new one have no row yet.
     const areNew = requestBytes > 0;
     for (const [index, job] of jobs.entries()) {
@@ -170,9 +172,14 @@ export class Writes {
     }
   }
 
-  /** Its size, or 0 if it was there already. */
-  #addRequest({ seq, lastSeq, restJson, source }: RequestRow): number {
-    const bytes = weigh(restJson) + Buffer.byteLength(source);
+  /** Its size with its receipt's, or 0 if it was there already. */
+  #addRequest({ seq, lastSeq, restJson, source, receipt }: RequestRow, tenant: string): number {
+    let bytes = weigh(restJson) + Buffer.byteLength(source);
+    if (receipt !== undefined) {
+      const json = receiptJson(receipt);
+      this.#sql.addReceipt.run(seq, tenant, receipt.keyHash, json);
+      bytes += weigh(receipt.keyHash + json);
+    }
     return this.#sql.addRequest.run(seq, lastSeq, bytes, restJson, source).changes * bytes;
   }
 

@@ -25,7 +25,7 @@ export interface Operation {
   tags: string[];
   summary: string;
   description: string;
-  parameters?: { name: string; in: 'path' | 'query'; description?: string; schema: Schema }[];
+  parameters?: { name: string; in: 'path' | 'query' | 'header'; description?: string; schema: Schema }[];
   requestBody?: { required: boolean; content: Content };
   responses: Record<string, { description?: string; content?: Content }>;
 }

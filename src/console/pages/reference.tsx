@@ -33,9 +33,11 @@ function Bodies({ content = {} }: { content?: Content }): VNode {
 
 function EndpointCard({ endpoint }: { endpoint: Endpoint }): VNode {
   const { operationId, method, path, summary, description, parameters = [], requestBody, responses } = endpoint;
-  const query = parameters
-    .filter((parameter) => parameter.in === 'query')
-    .map(({ name, description, schema }) => ({ name, schema: { ...schema, description }, required: false }));
+  const [query = [], headers = []] = ['query', 'header'].map((place) =>
+    parameters
+      .filter((parameter) => parameter.in === place)
+      .map(({ name, description, schema }) => ({ name, schema: { ...schema, description }, required: false })),
+  );
   const answers = Object.entries(responses).filter(([status]) => status !== 'default');
   return (
     <article class="card" id={operationId}>
@@ -49,6 +51,8 @@ function EndpointCard({ endpoint }: { endpoint: Endpoint }): VNode {
         <p>{prose(description)}</p>
         {query.length > 0 && <h4>Query</h4>}
         <Fields label="Query parameters" fields={query} />
+        {headers.length > 0 && <h4>Headers</h4>}
+        <Fields label="Headers" fields={headers} />
         {requestBody && <h4>Body{requestBody.required ? '' : ' (optional)'}</h4>}
         <Bodies content={requestBody?.content} />
         <h4>Answers</h4>

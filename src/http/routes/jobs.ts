@@ -6,21 +6,12 @@ import { JOB_ID } from '../../model/ids.ts';
 import { detailsJson, detailsOf, hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
 import { jobBody, jobRequestJson } from '../../model/request.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
-import { findJob, findTenant, jobEnded, noSuchJob } from '../lookup.ts';
-import { type Call, JSON_TYPE, NO_CONTENT, route } from '../route.ts';
+import { findJob, findTenant, jobEnded, noSuchJob, watchJob } from '../lookup.ts';
+import { JSON_TYPE, NO_CONTENT, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 
 const DEFAULT_PAGE_JOBS = 50;
 const MAX_PAGE_JOBS = 1000;
-
-/** Unlike the caller who made a job, one who only watches it cancels nothing by leaving. */
-async function waitFor({ backend, reply }: Call, id: string): Promise<JobText> {
-  const hungUp = new AbortController();
-  reply.raw.on('close', () => hungUp.abort());
-  const job = await backend.jobs.wait(id, hungUp.signal);
-  if (job === null) throw noSuchJob(id);
-  return job;
-}
 
 function withWarnings(job: JobText, warnings: string[]): JobText {
   const details = detailsOf(job);
@@ -67,7 +58,7 @@ export const jobRoutes = [
     responses: { 200: { description: 'The job.', json: responses.job } },
     async handle(call) {
       const job = await findJob(call, 'whole');
-      return answerWithJob(call.query.wait && !hasEnded(job.status) ? await waitFor(call, job.id) : job);
+      return answerWithJob(call.query.wait && !hasEnded(job.status) ? await watchJob(call, job.id) : job);
     },
   }),
   route({

@@ -12,7 +12,11 @@ export const formBody = z.object({
 });
 
 export const waitQuery = z.strictObject({
-  wait: flagText.optional().describe('`false` answers 202 at once. Otherwise hanging up cancels the work.'),
+  wait: flagText
+    .optional()
+    .describe(
+      '`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`.',
+    ),
 });
 
 /** What the request of a raw body or a form says in the query. */

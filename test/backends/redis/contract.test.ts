@@ -5,6 +5,7 @@ import { startService } from '../../helpers/service.ts';
 import type { StartService } from '../../helpers/suite.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
+import { idempotencySuite } from '../../scheduling/idempotency.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
@@ -31,6 +32,7 @@ const twoNodes: StartService = async (options) => {
 describe.skipIf(noRedis)('through a node that does not run the job', () => {
   jobsSuite(twoNodes);
   requestsSuite(twoNodes);
+  idempotencySuite(twoNodes);
   budgetsSuite(twoNodes);
   neighboursSuite(twoNodes);
   liveControlSuite(twoNodes);
@@ -40,6 +42,7 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
 describe.skipIf(noRedis)('through the node that runs the job', () => {
   jobsSuite(oneNode);
   requestsSuite(oneNode);
+  idempotencySuite(oneNode);
   bundlesSuite(oneNode);
   budgetsSuite(oneNode);
   neighboursSuite(oneNode);

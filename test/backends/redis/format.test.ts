@@ -6,6 +6,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { type Job, type Load, until } from '../../helpers/service.ts';
 import { ADMIN_KEY } from '../../helpers/suite.ts';
+import { sendOnce } from '../../scheduling/idempotency.suite.ts';
 import { nodeForTest, noRedis, readiness, redisForTest, SHORT_LEASE_MS } from './fixture.ts';
 
 function read(format: number) {
@@ -56,6 +57,9 @@ describe.skipIf(noRedis)('format', () => {
       if (known.bundled !== undefined) {
         expect(await acme.job(known.bundled.id)).toMatchObject(known.bundled);
         expect(await acme.get(`/v1/jobs/${known.bundled.id}/request`)).toMatchObject(known.bundledRequest);
+      }
+      if (known.retry !== undefined) {
+        expect((await sendOnce(acme, known.retry.key, known.retry.request)).body).toMatchObject(known.ended);
       }
       expect(await redis.use((client) => client.keys('guardzone:queue:*'))).toEqual([]);
     },

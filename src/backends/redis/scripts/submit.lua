@@ -4,6 +4,7 @@
 local tenant, jobs = args.tenant, #args.jobs
 local settings, closed = settingsOf(tenant)
 if not settings or closed then return { 'no tenant' } end
+if args.keyHash and call('HEXISTS', receiptsKey(tenant), args.keyHash) == 1 then return { 'key taken' } end
 
 local function hasFreeWorker()
   local workers = 0
@@ -29,6 +30,11 @@ end
 
 local request = args.jobs[1].id
 local requestBytes = #ARGV[3] + #ARGV[4]
+if args.keyHash then
+  call('HSET', receiptsKey(tenant), args.keyHash, args.receipt)
+  call('HSET', requestKey(request), 'keyHash', args.keyHash)
+  requestBytes = requestBytes + 2 * #args.keyHash + #args.receipt
+end
 local storedBytes = requestBytes
 call('HSET', requestKey(request), 'source', ARGV[3], 'sourceType', args.sourceType, 'rest', ARGV[4],
   'bytes', requestBytes, 'weightBytes', args.weightBytes, 'jobs', jobs, 'queued', jobs)

@@ -122,7 +122,9 @@ local function removeJob(id)
     bytes = bytes + call('HSTRLEN', request, id)
     call('HDEL', request, id)
     if call('HINCRBY', request, 'jobs', -1) == 0 then
-      bytes = bytes + call('HGET', request, 'bytes')
+      local shared = call('HMGET', request, 'bytes', 'keyHash')
+      bytes = bytes + shared[1]
+      if shared[2] then call('HDEL', receiptsKey(job.tenant), shared[2]) end
       call('UNLINK', request)
     end
   end

@@ -37,9 +37,11 @@ local function indexKey(scope, status) return 'guardzone:index:' .. scope .. ':'
 local function endedKey(tenant) return 'guardzone:ended:' .. tenant end
 -- A hash; see jobs.lua.
 local function jobKey(id) return 'guardzone:job:' .. id end
--- A hash that the jobs of one submission share: source, sourceType, rest, bytes, weightBytes, jobs, queued, and under
--- each job's id its variation.
+-- A hash that the jobs of one submission share: source, sourceType, rest, bytes, weightBytes, jobs, queued, keyHash if
+-- it has a receipt, and under each job's id its variation.
 local function requestKey(id) return 'guardzone:request:' .. id end
+-- A hash: the hash of an Idempotency-Key to its receipt, as src/model/idempotency.ts writes it.
+local function receiptsKey(tenant) return 'guardzone:receipts:' .. tenant end
 -- A list: reports, and then output, that are too large for one command, in parts.
 local function partsKey(name) return 'guardzone:parts:' .. name end
 -- A stream; see queue.lua.

@@ -1,0 +1,131 @@
+// Takes a request for jobs to its answer: queues them, or finds those that its `Idempotency-Key` made before, and waits.
+import type { Intent } from '../model/idempotency.ts';
+import { hasEnded, type JobText } from '../model/job.ts';
+import type { JobRequest, Variation } from '../model/request.ts';
+import { MIB } from '../model/size.ts';
+import type { Tenant } from '../model/tenant.ts';
+import type { AwaitedJob } from '../scheduling/jobs.ts';
+import { hasIdempotencyKey, readIntent } from './idempotency.ts';
+import { answerWithJob, answerWithJobs } from './job-answers.ts';
+import { noSuchJob, watchJob } from './lookup.ts';
+import type { Answer, Call } from './route.ts';
+
+/** Jobs that end after a batch's answer holds this much come without their output. */
+const MAX_BATCH_OUTPUT_BYTES = 32 * MIB;
+
+type Waitable = Call<{ wait?: boolean }>;
+
+interface Order {
+  request: JobRequest;
+  variations: Variation[];
+}
+
+/** Nobody else knows the ids, so work whose caller has gone would be wasted. */
+function cancelOnHangUp({ backend, reply }: Call, ids: string[]): void {
+  const cancel = (): void => {
+    if (reply.raw.headersSent) return;
+    // Last first, so that cancelling one does not start the next.
+    for (const id of ids.toReversed()) backend.jobs.cancel(id).catch(() => {});
+  };
+  if (reply.raw.destroyed) cancel();
+  else reply.raw.on('close', cancel);
+}
+
+/** Gives a function that each job of one answer goes through. The first always has room. */
+function outputBound(): (job: JobText) => JobText {
+  let roomBytes = MAX_BATCH_OUTPUT_BYTES;
+  return (job) => {
+    const bytes = job.output?.length ?? 0;
+    if (bytes > roomBytes && roomBytes < MAX_BATCH_OUTPUT_BYTES) return { ...job, output: null };
+    roomBytes -= bytes;
+    return job;
+  };
+}
+
+/** It empties `awaited`, whose promises would keep the output that is left out. */
+function waitForAll(awaited: AwaitedJob[]): Promise<JobText[]> {
+  const fit = outputBound();
+  const waitFor = async ({ id, ended }: AwaitedJob): Promise<JobText> => {
+    const job = await ended;
+    if (job === null) throw noSuchJob(id);
+    return fit(job);
+  };
+  return Promise.all(awaited.splice(0).map(waitFor));
+}
+
+/** One at a time, so that no more output is held than the answer has room for. */
+async function readAgain(call: Waitable, ids: string[]): Promise<JobText[]> {
+  const fit = outputBound();
+  const jobs: JobText[] = [];
+  for (const id of ids) {
+    const part = jobs.at(-1)?.output === null ? 'without output' : 'whole';
+    const job = await call.backend.jobs.get(id, part);
+    if (job === null) throw noSuchJob(id);
+    jobs.push(fit(call.query.wait === false || hasEnded(job.status) ? job : await watchJob(call, id)));
+  }
+  return jobs;
+}
+
+/** Resolves once the jobs are stored, with what the caller is to be given. */
+async function store(
+  call: Waitable,
+  tenant: Tenant,
+  { request, variations }: Order,
+  intent?: Intent,
+): Promise<{ outcome: JobText[] | Promise<JobText[]> }> {
+  const { jobs } = call.backend;
+  await jobs.checkRate(tenant, variations.length);
+  if (call.query.wait === false) return { outcome: await jobs.submit(tenant, request, variations, intent) };
+  const awaited = await jobs.runAll(tenant, request, variations, intent);
+  const ids = awaited.map(({ id }) => id);
+  if (intent === undefined) cancelOnHangUp(call, ids);
+  return { outcome: waitForAll(awaited) };
+}
+
+async function obtain(call: Waitable, tenant: Tenant, asked: object, complete: () => Order): Promise<JobText[]> {
+  if (!hasIdempotencyKey(call)) return (await store(call, tenant, complete())).outcome;
+  const intent = await readIntent(call, asked);
+  const found = await call.backend.jobs.receipts.once(tenant.id, intent, () => store(call, tenant, complete(), intent));
+  if ('outcome' in found) return found.outcome;
+  const jobs = await readAgain(call, found.ids);
+  call.reply.header('idempotent-replayed', 'true');
+  return jobs;
+}
+
+/** A caller who does not wait is told where the job is, even if it is an earlier one that has ended. */
+function answerWith(job: JobText, waits: boolean): Answer {
+  const answer = answerWithJob(job);
+  if (!hasEnded(job.status)) answer.status = 202;
+  if (!hasEnded(job.status) || !waits) answer.headers = { location: `/v1/jobs/${job.id}` };
+  return answer;
+}
+
+/** The job need not be stored before its end, since its caller waits and will not ask for it again. */
+async function runUnstored(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
+  const { jobs } = call.backend;
+  if (tenant.maxJobsPerSecond !== null) await jobs.checkRate(tenant, 1);
+  const { id, ended } = jobs.run(tenant, request);
+  cancelOnHangUp(call, [id]);
+  const job = await ended;
+  if (job === null) throw noSuchJob(id);
+  return answerWith(job, true);
+}
+
+/** `asked` is all that tells this request from another. `complete` is called only if a job is to be made. */
+export function submitJob(call: Waitable, tenant: Tenant, asked: object, complete: () => JobRequest): Promise<Answer> {
+  const waits = call.query.wait !== false;
+  if (waits && !hasIdempotencyKey(call)) return runUnstored(call, tenant, complete());
+  const jobs = obtain(call, tenant, asked, () => ({ request: complete(), variations: [{}] }));
+  return jobs.then(([job]) => answerWith(job as JobText, waits));
+}
+
+/** The same for a batch. */
+export async function submitBatch(
+  call: Waitable,
+  tenant: Tenant,
+  asked: object,
+  complete: () => Order,
+): Promise<Answer> {
+  const jobs = await obtain(call, tenant, asked, complete);
+  return { status: jobs.every((job) => hasEnded(job.status)) ? 200 : 202, ...answerWithJobs(jobs) };
+}
