@@ -23,8 +23,9 @@ function systemFolder(): string {
 }
 
 async function expectWorkerToBeReplaced(service: Launched, client: Client): Promise<void> {
+  const threads = await client.metric('guardzone_worker_threads');
   service.child.kill('SIGUSR2');
-  await until(async () => (await client.metric('guardzone_worker_restarts_total')) === 1);
+  await until(async () => (await client.metric('guardzone_worker_restarts_total')) === threads);
   expect((await client.run(lua('return 6 * 7'))).result).toBe(42);
 }
 
