@@ -15,6 +15,7 @@ security:
 tags:
   - name: Jobs
   - name: Memory
+  - name: Scripts
   - name: Tenants
   - name: Service
 paths:
@@ -25,14 +26,20 @@ paths:
         - Jobs
       summary: Run a script
       description: A multipart form has the script in its part `source`, and a file in each other part. A body of any other
-        type but JSON is the script itself. For both, the query has the language and the other options. Takes a tenant's
-        key or the admin key.
+        type but JSON is the script itself. For both, the query has the language and the other options. With `script` in
+        the query, such a body is standard input. Takes a tenant's key or the admin key.
       parameters:
         - name: wait
           in: query
           description: "`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`."
           schema:
             type: boolean
+        - name: script
+          in: query
+          description: "A stored script: `title` for its latest version, or `title@3`."
+          schema:
+            type: string
+            pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
         - name: language
           in: query
           description: An id or alias from `GET /v1/languages`, in any letter case.
@@ -312,6 +319,12 @@ paths:
           description: "`false` answers 202 at once. Otherwise hanging up cancels the work, unless it has an `Idempotency-Key`."
           schema:
             type: boolean
+        - name: script
+          in: query
+          description: "A stored script: `title` for its latest version, or `title@3`."
+          schema:
+            type: string
+            pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
         - name: Idempotency-Key
           in: header
           description: Makes a retry safe. For as long as its jobs are kept, the same key and request give the same jobs, and run
@@ -440,7 +453,7 @@ paths:
             type: string
       responses:
         "200":
-          description: A request for the same job, with its seed.
+          description: A request for the same job, with its seed. A setup job's is the body that stores a script.
           headers:
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
@@ -453,7 +466,9 @@ paths:
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/JobRequest"
+                anyOf:
+                  - $ref: "#/components/schemas/JobRequest"
+                  - $ref: "#/components/schemas/ScriptRequest"
         default:
           $ref: "#/components/responses/Problem"
   /v1/jobs/{id}/cancel:
@@ -842,6 +857,212 @@ paths:
             text/plain: {}
         default:
           $ref: "#/components/responses/Problem"
+  /v1/scripts:
+    get:
+      operationId: listScripts
+      tags:
+        - Scripts
+      summary: List the tenant's scripts
+      description: Takes a tenant's key or the admin key.
+      responses:
+        "200":
+          description: The latest version of each, by id.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  scripts:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/ScriptVersion"
+                required:
+                  - scripts
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/scripts/{id}:
+    put:
+      operationId: putScript
+      tags:
+        - Scripts
+      summary: Store a new version of a script
+      description: "`setup` runs as a job. If it fails, or the script does not compile, the answer is 422 `setup_failed` with
+        that `job`, and nothing is stored. Takes a tenant's key or the admin key."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ScriptRequest"
+      responses:
+        "200":
+          description: The latest version, which had the same body.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/StoredScriptVersion"
+        "201":
+          description: The new version.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/StoredScriptVersion"
+        default:
+          $ref: "#/components/responses/Problem"
+    get:
+      operationId: getScript
+      tags:
+        - Scripts
+      summary: Read a version of a script, with a list of all
+      description: "`{id}@3` names a version, and `{id}` the latest. Takes a tenant's key or the admin key."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The version.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Script"
+        default:
+          $ref: "#/components/responses/Problem"
+    delete:
+      operationId: deleteScript
+      tags:
+        - Scripts
+      summary: Remove a script, or one version of it
+      description: "`{id}@3` names a version. Jobs that were made before can still be read, run and replayed. Takes a tenant's
+        key or the admin key."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No later request finds it.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/scripts/{id}/request:
+    get:
+      operationId: getScriptRequest
+      tags:
+        - Scripts
+      summary: Read a version's source, setup and files
+      description: "`{id}@3` names a version, and `{id}` the latest. Takes a tenant's key or the admin key."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: A body that stores the same version.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ScriptRequest"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/script:
+    get:
+      operationId: getJobScript
+      tags:
+        - Scripts
+      summary: Read the source, setup and files of the version that a job ran
+      description: Also after that version has been deleted. 404 for a job of no stored script. Takes a tenant's key or the
+        admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The request of the version's setup job.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ScriptRequest"
+        default:
+          $ref: "#/components/responses/Problem"
   /v1/tenants:
     get:
       operationId: listTenants
@@ -962,7 +1183,7 @@ paths:
       operationId: deleteTenant
       tags:
         - Tenants
-      summary: Remove a tenant with its keys and jobs
+      summary: Remove a tenant with its keys, scripts and jobs
       description: Jobs that have not ended are cancelled. The tenant `default` cannot be removed. Takes the admin key.
       parameters:
         - name: id
@@ -1764,8 +1985,12 @@ components:
         language:
           type: string
           description: An id or alias from `GET /v1/languages`, in any letter case.
+        script:
+          type: string
+          pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
+          description: "A stored script: `title` for its latest version, or `title@3`."
         source:
-          description: The script. Give this, `sourceBase64` or `main`.
+          description: The script. Give this, `sourceBase64`, `main` or `script`.
           type: string
         sourceBase64:
           description: The script file's bytes, in whatever encoding it was saved.
@@ -1827,8 +2052,6 @@ components:
           $ref: "#/components/schemas/Limits"
         debug:
           $ref: "#/components/schemas/Debug"
-      required:
-        - language
       additionalProperties: false
     Limits:
       type: object
@@ -1956,8 +2179,12 @@ components:
         language:
           type: string
           description: An id or alias from `GET /v1/languages`, in any letter case.
+        script:
+          type: string
+          pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
+          description: "A stored script: `title` for its latest version, or `title@3`."
         source:
-          description: The script. Give this, `sourceBase64` or `main`.
+          description: The script. Give this, `sourceBase64`, `main` or `script`.
           type: string
         sourceBase64:
           description: The script file's bytes, in whatever encoding it was saved.
@@ -2046,7 +2273,6 @@ components:
             additionalProperties: false
           description: One job for each. What a run leaves out comes from the request.
       required:
-        - language
         - runs
       additionalProperties: false
     JobPage:
@@ -2064,6 +2290,69 @@ components:
       required:
         - jobs
         - next
+      additionalProperties: false
+    ScriptRequest:
+      type: object
+      properties:
+        source:
+          description: The script. Give this, `sourceBase64`, `main` or `script`.
+          type: string
+        sourceBase64:
+          description: The script file's bytes, in whatever encoding it was saved.
+          type: string
+        main:
+          type: string
+          minLength: 1
+          description: The path in `files` that is the script, in place of `source`.
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+          description: "The file name in errors, dumps and traces: `main.lua` or `main.tcl`."
+        modules:
+          description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+        files:
+          description: "Path to contents: at most 5,000 files, in the working folder `/job`."
+          type: object
+          maxProperties: 5000
+          additionalProperties:
+            $ref: "#/components/schemas/FileContents"
+        env:
+          description: Name to value, for `os.getenv` and `$env`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+            maxLength: 131072
+        language:
+          type: string
+          description: An id or alias from `GET /v1/languages`, in any letter case.
+        setup:
+          description: Runs once. Every job of the script starts from the state that it leaves.
+          type: string
+        seed:
+          description: Seeds `setup`. Each job has a seed of its own.
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        returnFiles:
+          description: Glob patterns. The written files that match come back in `files`, and count as output.
+          maxItems: 32
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 256
+        limits:
+          $ref: "#/components/schemas/Limits"
+        debug:
+          $ref: "#/components/schemas/Debug"
+      required:
+        - language
       additionalProperties: false
     LiveDebug:
       type: object
@@ -2452,6 +2741,224 @@ components:
         - runningJobs
         - queuedJobs
       additionalProperties: false
+    ScriptVersion:
+      type: object
+      properties:
+        id:
+          type: string
+        version:
+          type: integer
+          minimum: 0
+        language:
+          type: string
+        name:
+          type: string
+          description: The file name in errors, dumps and traces.
+        setupJob:
+          type: string
+          description: The id of the job that ran `setup`. It expires as any job does.
+        baselineBytes:
+          type: integer
+          minimum: 0
+          description: What `setup` left in memory. No job of it can have a lower limit.
+        storedBytes:
+          type: integer
+          minimum: 0
+          description: What it counts for against `maxScriptBytes`.
+        limits:
+          type: object
+          properties:
+            memoryBytes:
+              type: integer
+              minimum: 0
+            timeMs:
+              type: integer
+              minimum: 0
+            steps:
+              anyOf:
+                - type: integer
+                  minimum: 0
+                - type: "null"
+            outputBytes:
+              type: integer
+              minimum: 0
+          additionalProperties: false
+          description: Its jobs' defaults.
+        debug:
+          $ref: "#/components/schemas/Debug"
+        returnFiles:
+          type: array
+          items:
+            type: string
+        seed:
+          description: That of `setup`, if it was given. Each job has its own.
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        createdAt:
+          type: string
+          format: date-time
+      required:
+        - id
+        - version
+        - language
+        - name
+        - setupJob
+        - baselineBytes
+        - storedBytes
+        - limits
+        - debug
+        - createdAt
+      additionalProperties: false
+    StoredScriptVersion:
+      type: object
+      properties:
+        id:
+          type: string
+        version:
+          type: integer
+          minimum: 0
+        language:
+          type: string
+        name:
+          type: string
+          description: The file name in errors, dumps and traces.
+        setupJob:
+          type: string
+          description: The id of the job that ran `setup`. It expires as any job does.
+        baselineBytes:
+          type: integer
+          minimum: 0
+          description: What `setup` left in memory. No job of it can have a lower limit.
+        storedBytes:
+          type: integer
+          minimum: 0
+          description: What it counts for against `maxScriptBytes`.
+        limits:
+          type: object
+          properties:
+            memoryBytes:
+              type: integer
+              minimum: 0
+            timeMs:
+              type: integer
+              minimum: 0
+            steps:
+              anyOf:
+                - type: integer
+                  minimum: 0
+                - type: "null"
+            outputBytes:
+              type: integer
+              minimum: 0
+          additionalProperties: false
+          description: Its jobs' defaults.
+        debug:
+          $ref: "#/components/schemas/Debug"
+        returnFiles:
+          type: array
+          items:
+            type: string
+        seed:
+          description: That of `setup`, if it was given. Each job has its own.
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        createdAt:
+          type: string
+          format: date-time
+        warnings:
+          description: About how the body was written.
+          type: array
+          items:
+            type: string
+      required:
+        - id
+        - version
+        - language
+        - name
+        - setupJob
+        - baselineBytes
+        - storedBytes
+        - limits
+        - debug
+        - createdAt
+      additionalProperties: false
+    Script:
+      type: object
+      properties:
+        id:
+          type: string
+        version:
+          type: integer
+          minimum: 0
+        language:
+          type: string
+        name:
+          type: string
+          description: The file name in errors, dumps and traces.
+        setupJob:
+          type: string
+          description: The id of the job that ran `setup`. It expires as any job does.
+        baselineBytes:
+          type: integer
+          minimum: 0
+          description: What `setup` left in memory. No job of it can have a lower limit.
+        storedBytes:
+          type: integer
+          minimum: 0
+          description: What it counts for against `maxScriptBytes`.
+        limits:
+          type: object
+          properties:
+            memoryBytes:
+              type: integer
+              minimum: 0
+            timeMs:
+              type: integer
+              minimum: 0
+            steps:
+              anyOf:
+                - type: integer
+                  minimum: 0
+                - type: "null"
+            outputBytes:
+              type: integer
+              minimum: 0
+          additionalProperties: false
+          description: Its jobs' defaults.
+        debug:
+          $ref: "#/components/schemas/Debug"
+        returnFiles:
+          type: array
+          items:
+            type: string
+        seed:
+          description: That of `setup`, if it was given. Each job has its own.
+          type: integer
+          minimum: -9007199254740991
+          maximum: 9007199254740991
+        createdAt:
+          type: string
+          format: date-time
+        versions:
+          type: array
+          items:
+            $ref: "#/components/schemas/ScriptVersion"
+          description: All that the script has, oldest first.
+      required:
+        - id
+        - version
+        - language
+        - name
+        - setupJob
+        - baselineBytes
+        - storedBytes
+        - limits
+        - debug
+        - createdAt
+        - versions
+      additionalProperties: false
     Tenant:
       type: object
       properties:
@@ -2491,6 +2998,9 @@ components:
         retentionBytes:
           type: integer
           minimum: 0
+        maxScriptBytes:
+          type: integer
+          minimum: 0
         debug:
           $ref: "#/components/schemas/LiveDebug"
         createdAt:
@@ -2513,6 +3023,7 @@ components:
         - maxQueuedBytes
         - retentionMs
         - retentionBytes
+        - maxScriptBytes
         - debug
         - createdAt
       additionalProperties: false
@@ -2587,6 +3098,13 @@ components:
               minimum: 4096
               maximum: 1099511627776
             - type: string
+        maxScriptBytes:
+          description: "What the versions of its stored scripts may add up to: 64 MiB."
+          anyOf:
+            - type: integer
+              minimum: 0
+              maximum: 1099511627776
+            - type: string
         id:
           type: string
           description: Must be the one in the path.
@@ -2637,6 +3155,7 @@ components:
             - body_too_large
             - unsupported_media_type
             - idempotency_key_reused
+            - setup_failed
             - queue_full
             - rate_limited
             - too_many_transfers
@@ -2649,6 +3168,9 @@ components:
             - shutting_down
         detail:
           type: string
+        job:
+          description: "With `setup_failed`: the setup job."
+          $ref: "#/components/schemas/Job"
       required:
         - type
         - title

@@ -25,6 +25,7 @@ A key can be kept in a file instead: GUARDZONE_ADMIN_KEY_FILE.
 ${describeFlags(SERVE_FLAGS)}
 ${describeFlags(LAUNCH_FLAGS)}`,
   run: `Usage: guardzone run FILE [ARG…] [FLAG…] [-- ARG…]
+       guardzone run --script ID --url URL [ARG…] [FLAG…]
 
 Runs one script and prints its output. FILE ends in .lua or .tcl, or is "-" for standard input.
 
@@ -43,7 +44,7 @@ Asks the service that holds the pidfile to stop, and waits. Exits with 0 once no
 ${describeFlags(STOP_FLAGS)}`,
   backup: `Usage: guardzone backup FILE [--data-dir DIR]
 
-Copies the tenants, keys and jobs to FILE, whether or not the service is running. A FILE that exists is replaced.
+Copies the tenants, keys, scripts and jobs to FILE, whether or not the service is running. A FILE that exists is replaced.
 To restore, stop the service and put FILE into an empty data directory as guardzone.db.
 
 ${describeFlags(BACKUP_FLAGS)}`,

@@ -1,10 +1,12 @@
 // From the bytes of each kind of JSON body to a checked value. This is all the work that grows with a body's size, and
 // none of it needs the service, so it can run on any thread.
 import { z } from 'zod';
+import { compactContentsOf } from '../../workers/contents.ts';
 import { FIXED_OPTION_NAMES, liveDebug } from '../model/debug.ts';
 import type { JsonBody } from '../model/json-scanner.ts';
 import { Problem } from '../model/problem.ts';
 import { checkBatch, checkRequest, replayBody } from '../model/request.ts';
+import { checkScript } from '../model/script-request.ts';
 import { tenantBody } from '../model/tenant.ts';
 import { validate } from '../model/validate.ts';
 import { readJson } from './body.ts';
@@ -30,6 +32,7 @@ function checked<Value>(
 const CHECKS = {
   job: checkRequest,
   batch: checkBatch,
+  script: checkScript,
   replay: (json: JsonBody) => checked(replayBody, json),
   liveDebug: (json: JsonBody) => checked(liveDebug, refuseFixedOptions(json)),
   tenant: (json: JsonBody) => checked(tenantBody, json),
@@ -39,8 +42,18 @@ const CHECKS = {
 export type BodyKind = keyof typeof CHECKS;
 export type Body<Kind extends BodyKind> = ReturnType<(typeof CHECKS)[Kind]>;
 
-export function parseBody<Kind extends BodyKind>(kind: Kind, bytes: Buffer): Body<Kind> {
-  return CHECKS[kind](readJson(bytes)) as Body<Kind>;
+function addScript({ value }: JsonBody, script: string): void {
+  if (typeof value !== 'object' || value === null) return;
+  const body: { script?: unknown } = value;
+  body.script ??= script;
+  if (body.script !== script) throw new Problem('invalid_request', 'The query and the body name different scripts.');
+}
+
+/** `script` is the stored script that the query names. */
+export function parseBody<Kind extends BodyKind>(kind: Kind, bytes: Buffer, script?: string): Body<Kind> {
+  const json = readJson(bytes);
+  if (script !== undefined) addScript(json, script);
+  return CHECKS[kind](json) as Body<Kind>;
 }
 
 /** `fields` are those that the query gave. */
@@ -48,7 +61,10 @@ export async function parseForm(contentType: string, bytes: Buffer, fields: obje
   return checkRequest({ value: { ...(await readForm(contentType, bytes)), ...fields }, inputs: [] });
 }
 
-export function parseRaw(bytes: Buffer, fields: object): Body<'job'> {
+/** The bytes are the script, or a stored script's standard input. */
+export function parseRaw(bytes: Buffer, fields: { script?: string }): Body<'job'> {
+  if (fields.script !== undefined)
+    return { ...checkRequest({ value: fields, inputs: [] }), stdin: compactContentsOf(bytes) };
   // A `Buffer` may be a window on a shared pool, all of which would be copied to the worker.
   return { ...checkRequest({ value: { ...fields, source: '' }, inputs: [] }), source: new Uint8Array(bytes) };
 }

@@ -32,10 +32,11 @@ export class BodyReader {
     this.#thread.on('error', onError);
   }
 
-  read<Kind extends BodyKind>(kind: Kind, request: FastifyRequest): Body<Kind> | Promise<Body<Kind>> {
+  /** `script` is the stored script that the query names. */
+  read<Kind extends BodyKind>(kind: Kind, request: FastifyRequest, script?: string): Body<Kind> | Promise<Body<Kind>> {
     const bytes = bytesOf(request);
-    if (bytes.length < OFF_THREAD_FROM_BYTES) return parseBody(kind, bytes);
-    return this.#readOffThread({ kind }, bytes, request.caller.tenant);
+    if (bytes.length < OFF_THREAD_FROM_BYTES) return parseBody(kind, bytes, script);
+    return this.#readOffThread({ kind, script }, bytes, request.caller.tenant);
   }
 
   /** `fields` are those that the query gave. */

@@ -6,7 +6,7 @@ import { repeatWarning } from '../model/validate.ts';
 import { parseRaw } from './bodies.ts';
 import { beginsAsObject, bytesOf, isJson } from './body.ts';
 import { isForm } from './form.ts';
-import { warnOfJoinedLines } from './joined-lines.ts';
+import { CURL_TYPE, warnOfJoinedLines } from './joined-lines.ts';
 import type { Call } from './route.ts';
 import { type JobQuery, rawFields } from './schemas/queries.ts';
 
@@ -16,10 +16,10 @@ function splitVariable(text: string): [string, string] {
   throw new Problem('invalid_request', `The query parameter env must be NAME=VALUE, and not ${quote(text)}.`);
 }
 
-/** A script or a form, with its options in the query. */
+/** A script, a stored script's standard input or a form, with its options in the query. */
 async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<CheckedRequest> {
   const { wait: _, memory: memoryBytes, timeMs, env, ...named } = query;
-  if (named.language === undefined) {
+  if (named.language === undefined && named.script === undefined) {
     const detail = 'The query parameter language is required, unless the body is a JSON request and begins with "{".';
     throw new Problem('invalid_request', detail);
   }
@@ -30,16 +30,23 @@ async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<C
   const lastAt = new Map(variables?.map(([name], index) => [name, index]));
   const repeated = variables?.filter(([name], index) => lastAt.get(name) !== index) ?? [];
   if (repeated.length > 0) checked.warnings = [repeatWarning(repeated.map(([name]) => ['env', name]))];
-  if (isRaw) warnOfJoinedLines(checked, bytesOf(request), request.declaredType);
+  if (isRaw && named.script === undefined) warnOfJoinedLines(checked, bytesOf(request), request.declaredType);
   return checked;
 }
 
-/** The body is JSON if its type says so, or if it looks it and the query names no language: `curl -d` calls all a form. */
+/** `curl -d` calls all a form, so a body that looks like JSON is that, unless the query or its type says otherwise. */
+function isRequest({ request, query }: Call<JobQuery>): boolean {
+  if (isJson(request)) return true;
+  if (query.language !== undefined || (query.script !== undefined && !CURL_TYPE.test(request.declaredType)))
+    return false;
+  return beginsAsObject(bytesOf(request));
+}
+
 export function readScriptBody(call: Call<JobQuery>): CheckedRequest | Promise<CheckedRequest> {
   const { bodies, request, query } = call;
-  if (!isJson(request) && (query.language !== undefined || !beginsAsObject(bytesOf(request)))) return readUpload(call);
+  if (!isRequest(call)) return readUpload(call);
   const misplaced = Object.keys(query).find((name) => Object.hasOwn(rawFields, name));
-  if (misplaced === undefined) return bodies.read('job', request);
+  if (misplaced === undefined) return bodies.read('job', request, query.script);
   const advice = 'Put it in the JSON, or send the script itself, with language, under another Content-Type.';
   const detail = `The query parameter ${misplaced} goes only with a raw body or a form. ${advice}`;
   throw new Problem('invalid_request', detail);

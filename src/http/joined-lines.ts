@@ -2,7 +2,7 @@
 // report `ok`. `--data-binary` sends the same headers: all that shows is a body of curl's type with no line break.
 import type { CheckedRequest } from '../model/request.ts';
 
-const CURL_TYPE = /^\s*application\/x-www-form-urlencoded/i;
+export const CURL_TYPE = /^\s*application\/x-www-form-urlencoded/i;
 const START_BYTES = 256;
 const WARNING =
   'the script has no line break. If it was sent with curl -d @FILE, which joins the lines, use --data-binary @FILE';

@@ -11,8 +11,9 @@ export const REQUEST_TIMEOUT_MS = 120_000;
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 const RETRY_AFTER_SECONDS = 1;
 
-function problemJson({ status, code, message }: Problem): string {
-  return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail: message });
+function problemJson({ status, code, message, jobJson }: Problem): string {
+  const json = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail: message });
+  return jobJson === undefined ? json : `${json.slice(0, -1)},"job":${jobJson}}`;
 }
 
 /** Null for a fault of ours, whose message is not for the caller. */

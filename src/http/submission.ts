@@ -101,20 +101,20 @@ function answerWith(job: JobText, waits: boolean): Answer {
 }
 
 /** The job need not be stored before its end, since its caller waits and will not ask for it again. */
-async function runUnstored(call: Waitable, tenant: Tenant, request: JobRequest): Promise<Answer> {
+export async function runToEnd(call: Call, tenant: Tenant, request: JobRequest): Promise<JobText> {
   const { jobs } = call.backend;
   if (tenant.maxJobsPerSecond !== null) await jobs.checkRate(tenant, 1);
   const { id, ended } = jobs.run(tenant, request);
   cancelOnHangUp(call, [id]);
   const job = await ended;
   if (job === null) throw noSuchJob(id);
-  return answerWith(job, true);
+  return job;
 }
 
 /** `asked` is all that tells this request from another. `complete` is called only if a job is to be made. */
 export function submitJob(call: Waitable, tenant: Tenant, asked: object, complete: () => JobRequest): Promise<Answer> {
   const waits = call.query.wait !== false;
-  if (waits && !hasIdempotencyKey(call)) return runUnstored(call, tenant, complete());
+  if (waits && !hasIdempotencyKey(call)) return runToEnd(call, tenant, complete()).then((job) => answerWith(job, true));
   const jobs = obtain(call, tenant, asked, () => ({ request: complete(), variations: [{}] }));
   return jobs.then(([job]) => answerWith(job as JobText, waits));
 }

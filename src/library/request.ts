@@ -27,7 +27,7 @@ const contentsOf = (data: Contents | Uint8Array): Contents =>
   data instanceof Uint8Array ? compactContentsOf(data) : data;
 
 /** The body of `POST /v1/jobs` that asks for this. */
-export function requestJson({ inputJson, ...given }: ScriptRequest): string {
+export function requestJson({ inputJson, ...given }: Partial<ScriptRequest>): string {
   const { source, stdin, files } = given;
   if (inputJson !== undefined && given.input !== undefined) {
     throw new Problem('invalid_request', 'Give input or inputJson, not both.');

@@ -11,7 +11,10 @@ export type Json = null | boolean | number | string | Json[] | { [key: string]: 
 
 export type FileContents = Contents;
 
-export interface ScriptRequest extends Omit<z.input<typeof jobBody>, 'source' | 'stdin' | 'files'> {
+export interface ScriptRequest
+  extends Omit<z.input<typeof jobBody>, 'language' | 'script' | 'source' | 'stdin' | 'files'> {
+  /** An id or alias, such as `lua`. */
+  language: string;
   /** Text, or a file's bytes in whatever encoding it was saved. Give this or `main`. */
   source?: string | Uint8Array;
   /** In place of `input`: JSON text, in which 64-bit integers stay exact. */

@@ -24,12 +24,14 @@ export const duration = quantity(parseDuration, DURATION_HINT);
 
 export const fileName = oneLine.max(MAX_NAME_CHARS);
 
-export const tenantId = z
+const ID = '[A-Za-z0-9][\\w.-]{0,63}';
+const ID_HINT = 'must be 1 to 64 letters, digits, "_", "." or "-", and start with a letter or digit';
+
+export const tenantId = z.string().regex(new RegExp(`^${ID}$`), ID_HINT);
+export const scriptId = tenantId;
+export const scriptName = z
   .string()
-  .regex(
-    /^[A-Za-z0-9][\w.-]{0,63}$/,
-    'must be 1 to 64 letters, digits, "_", "." or "-", and start with a letter or digit',
-  );
+  .regex(new RegExp(`^${ID}(@[1-9]\\d{0,8})?$`), `${ID_HINT}. A version follows as in "title@3"`);
 
 export const count = z.number().meta({ type: 'integer', minimum: 0 });
 export const time = z.string().meta({ format: 'date-time' });

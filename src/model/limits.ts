@@ -40,12 +40,13 @@ export function completeLimits(
   language: { id: string; baselineBytes: number; maxMemoryBytes: number },
   tenant: Tenant,
   serviceBytes: number,
+  defaults = DEFAULT_LIMITS,
 ): Limits {
   const {
-    memoryBytes = Math.min(DEFAULT_LIMITS.memoryBytes, tenant.maxJobBytes, serviceBytes, language.maxMemoryBytes),
-    timeMs = Math.min(DEFAULT_LIMITS.timeMs, tenant.maxTimeMs),
-    steps = DEFAULT_LIMITS.steps,
-    outputBytes = Math.min(DEFAULT_LIMITS.outputBytes, tenant.maxOutputBytes),
+    memoryBytes = Math.min(defaults.memoryBytes, tenant.maxJobBytes, serviceBytes, language.maxMemoryBytes),
+    timeMs = Math.min(defaults.timeMs, tenant.maxTimeMs),
+    steps = defaults.steps,
+    outputBytes = Math.min(defaults.outputBytes, tenant.maxOutputBytes),
   } = asked;
   const memoryIs = (relation: string, boundBytes: number): string =>
     `limits.memoryBytes is ${formatSize(memoryBytes)}, ${relation} ${formatSize(boundBytes)}.`;

@@ -23,6 +23,7 @@ export const PROBLEMS = {
   body_too_large: 413,
   unsupported_media_type: 415,
   idempotency_key_reused: 422,
+  setup_failed: 422,
   queue_full: 429,
   rate_limited: 429,
   too_many_transfers: 429,
@@ -42,11 +43,14 @@ export class Problem extends Error {
   override readonly name = 'Problem';
   readonly code: ProblemCode;
   readonly status: number;
+  /** The job that it is about, as JSON. */
+  readonly jobJson?: string;
 
-  constructor(code: ProblemCode, detail: string) {
+  constructor(code: ProblemCode, detail: string, jobJson?: string) {
     super(detail);
     this.code = code;
     this.status = PROBLEMS[code];
+    if (jobJson !== undefined) this.jobJson = jobJson;
   }
 }
 

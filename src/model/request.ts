@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Limits } from '../../sandboxes/types.ts';
 import { type Contents, compactContentsOf } from '../../workers/contents.ts';
 import { debug } from './debug.ts';
-import { fileName } from './fields.ts';
+import { fileName, scriptName } from './fields.ts';
 import { base64, checkTree, env, filePath, files, pairsOf, plainPath, returnFiles } from './files.ts';
 import type { JsonBody } from './json-scanner.ts';
 import { limits } from './limits.ts';
@@ -18,6 +18,7 @@ const MAX_MODULES = 1000;
 export const language = z.string().describe('An id or alias from `GET /v1/languages`, in any letter case.');
 export const name = fileName.describe('The file name in errors, dumps and traces: `main.lua` or `main.tcl`.');
 export const main = filePath.describe('The path in `files` that is the script, in place of `source`.');
+export const script = scriptName.describe('A stored script: `title` for its latest version, or `title@3`.');
 export const RETURN_DESCRIPTION =
   'Glob patterns. The written files that match come back in `files`, and count as output.';
 
@@ -33,8 +34,9 @@ const run = z
   .partial();
 
 const jobFields = {
-  language,
-  source: z.string().optional().describe('The script. Give this, `sourceBase64` or `main`.'),
+  language: language.optional(),
+  script: script.optional(),
+  source: z.string().optional().describe('The script. Give this, `sourceBase64`, `main` or `script`.'),
   sourceBase64: base64.optional().describe("The script file's bytes, in whatever encoding it was saved."),
   main: main.optional(),
   name: name.optional(),
@@ -97,10 +99,8 @@ export type JobRequest = Completed & Omit<JobBody, keyof Completed | 'input' | '
 /** Where one job of a batch differs from the batch's request. */
 export type Variation = Partial<Pick<JobRequest, (keyof RunBody & keyof JobRequest) | 'inputJson'>>;
 
-/** A request that is valid in itself. What it leaves out depends on its language and its tenant. */
-export type CheckedRequest = Pick<JobBody, 'limits'> &
-  Pick<JobRequest, 'language' | 'source'> &
-  Partial<Omit<JobRequest, 'limits'>>;
+/** A request that is valid in itself. What it leaves out depends on its language or its script, and its tenant. */
+export type CheckedRequest = Pick<JobBody, 'limits'> & Pick<JobRequest, 'source'> & Partial<Omit<JobRequest, 'limits'>>;
 
 const invalid = (detail: string): Problem => new Problem('invalid_request', detail);
 
@@ -114,11 +114,25 @@ function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: Run, inp
   return run;
 }
 
-function checkFields(body: JobBody, { inputs, warnings }: JsonBody): CheckedRequest {
-  const { sourceBase64, ...fields } = checkRun(body, inputs);
-  const given = (['source', 'sourceBase64', 'main'] as const).filter((name) => body[name] !== undefined);
+const SOURCES = ['source', 'sourceBase64', 'main'] as const;
+const OF_A_STORED_SCRIPT = [...SOURCES, 'name', 'modules', 'files'] as const;
+
+/** A request says in one way what it runs. */
+function checkSource(body: JobBody): void {
+  if (body.script !== undefined) {
+    const extra = OF_A_STORED_SCRIPT.find((name) => body[name] !== undefined);
+    if (extra === undefined) return;
+    throw invalid(`Give script or ${extra}, not both: a stored script has its own source, name, modules and files.`);
+  }
+  if (body.language === undefined) throw invalid('language is required.');
+  const given = SOURCES.filter((name) => body[name] !== undefined);
   if (given.length === 0) throw invalid('source or sourceBase64 is required, or main with files.');
   if (given.length > 1) throw invalid(`Give ${given[0]} or ${given[1]}, not both.`);
+}
+
+export function checkFields(body: JobBody, { inputs, warnings }: JsonBody): CheckedRequest {
+  const { sourceBase64, ...fields } = checkRun(body, inputs);
+  checkSource(body);
   // A `Buffer` may be a window on a shared pool, all of which would be copied to the worker.
   const source = sourceBase64 === undefined ? (body.source ?? '') : new Uint8Array(Buffer.from(sourceBase64, 'base64'));
   const request: CheckedRequest = Object.assign(fields, { source });
@@ -144,10 +158,10 @@ export function checkBatch(json: JsonBody): { request: CheckedRequest; runs: Var
   return { request: checkFields(fields, json), runs: runs.map((run) => checkRun(run, json.inputs)) };
 }
 
-/** A body for `POST /v1/jobs` that asks for the same job. */
+/** A body for `POST /v1/jobs` that asks for the same job; of a setup job, one for `PUT /v1/scripts/{id}`. */
 export function jobRequestJson(stored: JobRequest): string {
   const { inputJson, originalBuild: _, warnings: __, warningOnError: ___, ...request } = stored;
-  const { source, stdin = '', args = [], modules = [], files, env, main } = request;
+  const { source, stdin = '', args = [], modules = [], files, env, main, setup } = request;
   const script = source instanceof Uint8Array ? compactContentsOf(source) : source;
   const text = JSON.stringify({
     // In one order, whichever fields were given and whichever filled in.
@@ -159,6 +173,10 @@ export function jobRequestJson(stored: JobRequest): string {
     modules: Object.fromEntries(modules),
     files: files && Object.fromEntries(files),
     env: env && Object.fromEntries(env),
+    scriptKey: undefined,
+    setupPeakBytes: undefined,
+    ...(setup !== undefined && { setup: setup.source, stdin: undefined, args: undefined }),
+    ...(request.script !== undefined && { source: undefined, name: undefined, modules: undefined }),
   });
   return inputJson === null ? text : `${text.slice(0, -1)},"input":${inputJson}}`;
 }

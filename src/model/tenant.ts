@@ -39,6 +39,7 @@ const settingFields = {
   maxQueuedBytes: size(4 * KIB, 4 * GIB).describe('What the requests of waiting jobs may add up to: 128 MiB.'),
   retentionMs: duration(1000, MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
   retentionBytes: size(4 * KIB, TIB).describe('What its stored jobs may add up to before the oldest go: 1 GiB.'),
+  maxScriptBytes: size(0, TIB).describe('What the versions of its stored scripts may add up to: 64 MiB.'),
 };
 
 /** It takes all that a tenant is answered as, so that one can be read, changed and put back. */
@@ -66,6 +67,7 @@ export const DEFAULT_SETTINGS: Readonly<TenantSettings> = {
   maxQueuedBytes: 128 * MIB,
   retentionMs: 7 * DAY_MS,
   retentionBytes: GIB,
+  maxScriptBytes: 64 * MIB,
 };
 
 /** No job may ask for more than the whole budget, or it could never start. */
@@ -119,7 +121,7 @@ export interface Tenants {
   list(): Promise<Tenant[]>;
   /** Replaces the settings, and keeps the keys and debug options. */
   put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }>;
-  /** Also revokes its keys, and cancels and removes its jobs. */
+  /** Also revokes its keys, removes its scripts, and cancels and removes its jobs. */
   remove(id: string): Promise<boolean>;
   /** Reaches its queued, running and later jobs. */
   configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null>;

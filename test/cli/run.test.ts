@@ -132,6 +132,22 @@ test('a missing key, and a service that has gone, are told apart', async () => {
   expect(ended).toMatchObject({ code: 69, stderr: expect.stringContaining('connection refused') });
 });
 
+test('a stored script is called on its service, with arguments, input and standard input', async () => {
+  const script = { language: 'lua', setup: 'word = "hi"', source: 'print(word, input, io.read("a"), ...)' };
+  await service.ok('PUT', '/v1/scripts/greet', script);
+  const call = (...args: string[]) =>
+    launch(['run', ...args], { env: { GUARDZONE_KEY: ADMIN_KEY }, stdin: 'in' }).ended;
+  const there = ['--url', service.url, '--script'];
+  const called = await call(...there, 'greet@1', 'one', '--input', '7', '--stdin');
+  expect(called).toMatchObject({ code: 0, stdout: 'hi\t7\tin\tone\n' });
+  expect(await call(...there, 'gone')).toMatchObject({ code: 2, stderr: expect.stringContaining('no script "gone"') });
+  expect(await call(...there, 'greet', '--dir', '.')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--dir'),
+  });
+  expect(await call('--script', 'greet')).toMatchObject({ code: 2, stderr: expect.stringContaining('--url') });
+});
+
 test('Ctrl-C cancels the job on the service', async () => {
   const running = async () => (await service.get<Load>('/v1/memory')).runningJobs;
   const flags = ['--url', service.url, '--time-ms', '60000'];

@@ -7,6 +7,7 @@ describe.skipIf(['bash', 'curl', 'jq'].some((name) => findProgram(name) === null
   test.each([
     ['README.md', 1],
     ['docs/debugging.md', 7],
+    ['docs/scripts.md', 3],
   ])('%s gives what it shows', async (page, examples) => {
     const { url } = await serviceForTest({ languages: ['lua', 'tcl'] });
     expect(await checkCommands(page, url)).toBe(examples);

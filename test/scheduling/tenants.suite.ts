@@ -14,7 +14,15 @@ const API = Object.values(ROUTES)
   .filter(({ path }) => path.startsWith('/v1/') || path === '/metrics');
 
 /** The routes that name no tenant or job, and so act on the caller's own. Any other must refuse a stranger. */
-const ABOUT_THE_CALLER = ['POST /v1/jobs', 'GET /v1/jobs', 'POST /v1/batches', 'GET /v1/languages', 'GET /v1/caller'];
+const ABOUT_THE_CALLER = [
+  'POST /v1/jobs',
+  'GET /v1/jobs',
+  'POST /v1/batches',
+  'GET /v1/languages',
+  'GET /v1/caller',
+  'GET /v1/scripts',
+  'PUT /v1/scripts/:id',
+];
 
 export function tenantsSuite(start: StartService): void {
   describe('tenants', () => {

@@ -13,6 +13,7 @@ import { NodeMessages } from './node-messages.ts';
 import { Reader } from './reader.ts';
 import { loadScripts } from './scripts.ts';
 import { SharedQueue } from './shared-queue.ts';
+import { RedisScripts } from './stored-scripts.ts';
 import { Sweeper } from './sweeper.ts';
 import { RedisTenants } from './tenants.ts';
 import { timingsOf } from './timings.ts';
@@ -40,7 +41,9 @@ export async function openRedis(node: Node, url: string, leaseMs: number): Promi
   };
   const leases = new Leases(context);
   const heartbeat = new Heartbeat(context);
-  const jobs: Jobs = new Jobs(node, new RedisJobStore(context, leases, new SharedQueue(context, leases, heartbeat)));
+  const scripts = new RedisScripts(connection);
+  const queue = new SharedQueue(context, leases, heartbeat);
+  const jobs: Jobs = new Jobs(node, new RedisJobStore(context, leases, queue, scripts));
   const sweeper = new Sweeper(context, jobs);
   const { dispatcher } = jobs;
   const { waiters } = dispatcher;
@@ -68,5 +71,5 @@ export async function openRedis(node: Node, url: string, leaseMs: number): Promi
   }
   if (connection.problem === null)
     node.log.info({ redis: connection.name, node: connection.nodeId }, 'joined the cluster');
-  return { jobs, tenants: new RedisTenants(context, jobs), close };
+  return { jobs, scripts, tenants: new RedisTenants(context, jobs), close };
 }

@@ -5,6 +5,7 @@ import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest } from '../../model/request.ts';
+import type { Scripts } from '../../model/script.ts';
 import type { ActiveJob, Submission, Turn } from '../../scheduling/active-job.ts';
 import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
@@ -17,11 +18,13 @@ export class RedisJobStore implements JobStore {
   readonly sharing: SharedQueue;
   readonly #context: Context;
   readonly #leases: Leases;
+  readonly #scripts: Scripts;
 
-  constructor(context: Context, leases: Leases, sharing: SharedQueue) {
+  constructor(context: Context, leases: Leases, sharing: SharedQueue, scripts: Scripts) {
     this.sharing = sharing;
     this.#context = context;
     this.#leases = leases;
+    this.#scripts = scripts;
   }
 
   get problem(): Problem | null {
@@ -74,8 +77,8 @@ export class RedisJobStore implements JobStore {
     return (await this.#context.reader.watch(id))?.describe() ?? null;
   }
 
-  async script(): Promise<JobRequest | null> {
-    return null;
+  script(tenant: string, scriptKey: string): Promise<JobRequest | null> {
+    return this.#scripts.setupRequest(tenant, scriptKey);
   }
 
   list(filter: JobFilter): Promise<JobPage> {

@@ -64,6 +64,10 @@ export interface Answers {
   'tenant-put': ['closed'] | ['full'] | ['too many'] | ['created' | 'replaced', Fields];
   unfinished: string[];
   upgrade: 'done' | 'more' | 'old nodes';
+  'version-add': ['no tenant'] | ['full', heldJson: string] | ['created' | 'same', versionJson: string];
+  'version-hold': string | null;
+  'version-release': number;
+  'version-remove': number;
   watch: Fields;
 }
 

@@ -4,6 +4,7 @@ import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { messageOf, Problem } from '../../model/problem.ts';
 import type { Jobs } from '../../scheduling/jobs.ts';
 import type { Context } from './context.ts';
+import { releaseVersions } from './stored-scripts.ts';
 import { finishRemoval } from './tenant-removal.ts';
 import { endDoomed } from './unstarted.ts';
 
@@ -56,6 +57,7 @@ export class Sweeper {
     this.#retaining = true;
     try {
       while (await this.#context.connection.run('retain', { steps: RETENTION_STEPS, minAgeMs: MIN_RETENTION_MS }));
+      await releaseVersions(this.#context.connection);
     } catch (error) {
       this.#note(error);
     }

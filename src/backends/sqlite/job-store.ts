@@ -6,6 +6,7 @@ import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS, NO_OUTPUT_JSO
 import { isEncoded } from '../../model/output.ts';
 import { messageOf, type Problem } from '../../model/problem.ts';
 import type { JobRequest } from '../../model/request.ts';
+import type { Scripts } from '../../model/script.ts';
 import { decodeRequest, encodeRequest, weighBytes } from '../../model/stored-request.ts';
 import { ActiveJob, type Submission, type Turn } from '../../scheduling/active-job.ts';
 import type { Dispatcher } from '../../scheduling/dispatcher.ts';
@@ -25,11 +26,13 @@ function rowOf({ submission, variationJson }: ActiveJob, text: JobText, large: L
 export class SqliteJobStore implements JobStore {
   readonly #database: DatabaseThread;
   readonly #tenants: SqliteTenants;
+  readonly #scripts: Scripts;
   readonly #large: LargeValues;
 
-  constructor(database: DatabaseThread, tenants: SqliteTenants) {
+  constructor(database: DatabaseThread, tenants: SqliteTenants, scripts: Scripts) {
     this.#database = database;
     this.#tenants = tenants;
+    this.#scripts = scripts;
     this.#large = new LargeValues(database);
   }
 
@@ -119,8 +122,8 @@ export class SqliteJobStore implements JobStore {
     return this.get(id, 'whole');
   }
 
-  async script(): Promise<JobRequest | null> {
-    return null;
+  script(tenant: string, scriptKey: string): Promise<JobRequest | null> {
+    return this.#scripts.setupRequest(tenant, scriptKey);
   }
 
   list(filter: JobFilter): Promise<JobPage> {

@@ -4,12 +4,14 @@ import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { asListed, MAX_LISTED_OUTPUT_BYTES, type StoredJob } from '../../model/output.ts';
+import type { ScriptVersion } from '../../model/script.ts';
 import { MIB } from '../../model/size.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 import { type KeyRecord, storedTenant, type Tenant } from '../../model/tenant.ts';
 import { Packs } from './packs.ts';
 import { type JobRecord, rowsOf } from './records.ts';
 import type { RequestRow, Unfinished } from './rows.ts';
+import { ScriptTables } from './script-tables.ts';
 
 /** A page ends early once it holds this much, which only long error messages bring about. */
 const MAX_PAGE_BYTES = 24 * MIB;
@@ -42,11 +44,13 @@ function* newestFirst(rows: Iterable<StoredJob>, packed: JobRecord[]): Generator
 export class Reads {
   readonly #db: Database;
   readonly #packs: Packs;
+  readonly #scripts: ScriptTables;
   readonly #statements = new Map<string, Statement>();
 
   constructor(db: Database) {
     this.#db = db;
     this.#packs = new Packs(db);
+    this.#scripts = new ScriptTables(db);
   }
 
   tenants(): Tenant[] {
@@ -95,6 +99,22 @@ export class Reads {
   receipt(tenant: string, keyHash: string): Receipt | null {
     const sql = 'SELECT receipt_json AS json FROM receipts WHERE tenant = ? AND key_hash = ?';
     return readReceipt(keyHash, this.#prepare<{ json: string }>(sql).get(tenant, keyHash)?.json ?? null);
+  }
+
+  scriptVersion(tenant: string, name: string): ScriptVersion | null {
+    return this.#scripts.find(tenant, name);
+  }
+
+  scriptVersions(tenant: string, id: string | null): ScriptVersion[] {
+    return this.#scripts.list(tenant, id);
+  }
+
+  setupRequest(tenant: string, key: string): EncodedRequest | null {
+    return this.#scripts.request(tenant, key);
+  }
+
+  tenantsWithUnneededScripts(nowSeq: number): string[] {
+    return this.#scripts.overdueTenants(nowSeq);
   }
 
   page({ tenant, status, cursor, limit }: JobFilter): JobPage {

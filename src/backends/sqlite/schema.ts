@@ -95,6 +95,24 @@ const FOURTH = `
     receipt_json TEXT NOT NULL,
     UNIQUE (tenant, key_hash)
   ) STRICT;
+
+  -- The versions of stored scripts. A script's latest has in last_version the highest number that the script has had.
+  -- One that is deleted has a needed_seq, and stays until all of its tenant's jobs up to that have gone.
+  CREATE TABLE script_versions (
+    key TEXT PRIMARY KEY,
+    tenant TEXT NOT NULL,
+    id TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    last_version INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    needed_seq INTEGER,
+    summary_json TEXT NOT NULL
+  ) STRICT;
+  CREATE UNIQUE INDEX script_versions_by_name ON script_versions (tenant, id, version) WHERE needed_seq IS NULL;
+  CREATE INDEX script_versions_by_need ON script_versions (tenant, needed_seq, bytes);
+
+  -- The request of each version's setup job. It lies apart, so that deleting a version does not write it again.
+  CREATE TABLE script_requests (key TEXT PRIMARY KEY, rest_json TEXT NOT NULL, source ANY NOT NULL) STRICT;
 `;
 
 export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FOURTH];

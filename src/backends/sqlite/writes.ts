@@ -4,11 +4,14 @@ import { receiptJson } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import { hasEnded } from '../../model/job.ts';
 import { placeOf } from '../../model/output.ts';
+import type { DraftVersion, ScriptTally, ScriptVersion } from '../../model/script.ts';
+import type { EncodedRequest } from '../../model/stored-request.ts';
 import type { KeyRecord, Tenant } from '../../model/tenant.ts';
 import { draftPacks, type Ended, Packs } from './packs.ts';
 import { rowsOf } from './records.ts';
 import { Removal } from './removal.ts';
 import type { JobRow, RequestRow } from './rows.ts';
+import { type Addition, ScriptTables } from './script-tables.ts';
 import { prepareAll } from './statements.ts';
 
 /** What a row takes beside its texts, in keys, index entries and slack. */
@@ -45,6 +48,7 @@ export class Writes {
   readonly #db: Database;
   readonly #sql: Record<keyof typeof SQL, Statement>;
   readonly #packs: Packs;
+  readonly #scripts: ScriptTables;
   readonly #removal: Removal;
   /** How each tenant's stored bytes have changed in the change that is being staged. */
   readonly #charges = new Map<string, number>();
@@ -54,6 +58,7 @@ export class Writes {
     this.#sql = prepareAll(db, SQL);
     this.#db = db;
     this.#packs = new Packs(db);
+    this.#scripts = new ScriptTables(db);
     this.#removal = new Removal(db, this.#packs, {
       charge: (tenant, bytes) => this.#charge(tenant, bytes),
       saveAsRows: (job) => this.#saveAsRows(job),
@@ -88,16 +93,16 @@ export class Writes {
     this.#sql.saveTenant.run(tenant.id, JSON.stringify(tenant), tenant.retentionMs, tenant.retentionBytes);
   }
 
-  /** With its keys. Its jobs are left to `removeTenantStep`. */
+  /** With its keys. Its jobs and scripts are left to `removeTenantStep`. */
   removeTenant(tenant: string): void {
     this.#sql.removeTenant.run(tenant);
     this.#sql.removeKeysOf.run(tenant);
     this.#sql.beginRemoval.run(tenant);
   }
 
-  /** Removes some jobs of a tenant that is gone. True once none is left. */
+  /** Removes some jobs or scripts of a tenant that is gone. True once none is left. */
   removeTenantStep(tenant: string): boolean {
-    if (this.#removal.emptyStep(tenant)) return false;
+    if (this.#removal.emptyStep(tenant) || this.#scripts.emptyStep(tenant)) return false;
     this.#sql.endRemoval.run(tenant);
     return true;
   }
@@ -108,6 +113,22 @@ export class Writes {
 
   removeKey(id: string): void {
     this.#sql.removeKey.run(id);
+  }
+
+  addScriptVersion(tenant: string, draft: DraftVersion, request: EncodedRequest, room: ScriptTally): Addition {
+    return this.#scripts.add(tenant, draft, request, room);
+  }
+
+  removeScript(tenant: string, name: string, nowSeq: number): boolean {
+    return this.#scripts.remove(tenant, name, nowSeq);
+  }
+
+  holdScriptVersion(tenant: string, key: string, nowSeq: number): ScriptVersion | null {
+    return this.#scripts.hold(tenant, key, nowSeq);
+  }
+
+  releaseScriptsStep(tenant: string, oldestSeq: number): boolean {
+    return this.#scripts.releaseStep(tenant, oldestSeq);
   }
 
   /** Adds or replaces jobs of one submission. `request` may be null once it is known to be stored. */

@@ -1,6 +1,5 @@
 // `guardzone run`. Standard output is the script's alone, byte for byte; all that we add goes to standard error.
 import { isLoopback } from '../../http/access.ts';
-import type { ScriptRequest } from '../../library/types.ts';
 import { Problem } from '../../model/problem.ts';
 import { CommandError, codeOf, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
 import { readCommandLine, readFlags } from '../flags.ts';
@@ -11,9 +10,9 @@ import { RUN_FLAGS, type RunFlags } from './flags.ts';
 import { runHere } from './local.ts';
 import { modulesFromShell } from './modules.ts';
 import { prepareFolder, saveFiles } from './out.ts';
-import { runThere } from './remote.ts';
+import { type RemoteRequest, runThere } from './remote.ts';
 import * as report from './report.ts';
-import { readRequest } from './request.ts';
+import { readCall, readRequest } from './request.ts';
 
 /** The admin key is the operator's for the service on this machine, and is sent to no other. */
 function keyFor(url: URL): string | undefined {
@@ -22,14 +21,33 @@ function keyFor(url: URL): string | undefined {
   return readFlags<{ adminKey: string }>({ adminKey: SERVE_FLAGS.adminKey }, [], process.env).adminKey;
 }
 
+type Start = (signal: AbortSignal) => Promise<Finished>;
+
+function startThere(url: URL, request: RemoteRequest): Start {
+  return (signal) => runThere({ url, key: keyFor(url) }, request, signal);
+}
+
+/** Reads all that the job needs. `words` are those of `args` that are no flags. */
+async function prepare(args: string[], words: string[], flags: Partial<RunFlags>): Promise<Start> {
+  const { script, url } = flags;
+  if (script !== undefined) {
+    if (url === undefined) throw new UsageError('--script needs --url, the service that stores it.');
+    return startThere(url, await readCall(script, words, flags));
+  }
+  const [file, ...scriptArgs] = words;
+  if (file === undefined) throw new UsageError('Name the script to run: guardzone run FILE.');
+  const modules = [...(flags.modules ?? []), ...modulesFromShell(args, file)];
+  const request = await readRequest(file, scriptArgs, { ...flags, modules });
+  return url === undefined ? (signal) => runHere(request, signal) : startThere(url, request);
+}
+
 /** The first Ctrl-C cancels the job, which shows the line that it was on. */
-async function run(request: ScriptRequest, url: URL | undefined): Promise<Finished> {
+async function run(start: Start): Promise<Finished> {
   const interrupt = new AbortController();
   const abort = (): void => interrupt.abort();
   process.once('SIGINT', abort);
   try {
-    if (url === undefined) return await runHere(request, interrupt.signal);
-    return await runThere({ url, key: keyFor(url) }, request, interrupt.signal);
+    return await start(interrupt.signal);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     throw new CommandError(error.message, error.status < 500 ? EXIT_USAGE : EXIT_UNAVAILABLE);
@@ -82,13 +100,10 @@ async function printText(finished: Finished, flags: Partial<RunFlags>): Promise<
 export async function runCommand(args: string[]): Promise<number> {
   // No variable stands for a flag here: one that was meant for `serve` must not change what a script may do.
   const { options: flags, words } = readCommandLine(RUN_FLAGS, args, {});
-  const [file, ...scriptArgs] = words;
-  if (file === undefined) throw new UsageError('Name the script to run: guardzone run FILE.');
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-  const modules = [...(flags.modules ?? []), ...modulesFromShell(args, file)];
-  const request = await readRequest(file, scriptArgs, { ...flags, modules });
+  const start = await prepare(args, words, flags);
   if (flags.out !== undefined) await prepareFolder(flags.out);
-  const finished = await run(request, flags.url);
+  const finished = await run(start);
   const failures = flags.out === undefined ? [] : await saveFiles(flags.out, finished.job.files);
   await (flags.json ? printJson : printText)(finished, flags);
   await write(process.stderr, report.describeFailures(failures));

@@ -21,6 +21,7 @@ export interface RunFlags {
   debug: object;
   json: boolean;
   url: URL;
+  script: string;
   key: string;
 }
 
@@ -81,5 +82,6 @@ export const RUN_FLAGS: Flags<RunFlags> = {
   debug: { name: 'debug', placeholder: 'JSON', ...jsonObject, help: 'More debug options: {"rawMemory":true}' },
   json: { name: 'json', ...onOff, help: 'Print the whole job as JSON, and nothing else' },
   url: { name: 'url', placeholder: 'URL', ...url, help: 'Run it on this service (here, with none)' },
+  script: { name: 'script', placeholder: 'ID[@N]', ...text, help: 'Call this stored script there, in place of FILE' },
   key: { name: 'key', secret: true, ...key, help: 'The key for that service' },
 };

@@ -14,6 +14,8 @@ export interface Remote {
   key: string | undefined;
 }
 
+export type RemoteRequest = Partial<ScriptRequest> & { script?: string };
+
 interface Answer {
   status: number;
   text: string;
@@ -59,7 +61,7 @@ function refusal({ url }: Remote, { status, body: { id, code, detail } }: Answer
   return new CommandError(`${url.origin} refused (${status} ${code}): ${detail}${advice}`, exitCode);
 }
 
-export async function runThere(remote: Remote, request: ScriptRequest, signal: AbortSignal): Promise<Finished> {
+export async function runThere(remote: Remote, request: RemoteRequest, signal: AbortSignal): Promise<Finished> {
   const answer = await ask(remote, '/v1/jobs', requestJson(request), signal);
   const { id, stdout } = answer.body;
   if (answer.status !== 200 || typeof id !== 'string' || typeof stdout !== 'string') throw refusal(remote, answer);

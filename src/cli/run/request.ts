@@ -10,6 +10,7 @@ import type { RunFlags } from './flags.ts';
 import { pathWithin, readFolder } from './folder.ts';
 import { readModules, SCRIPT_NAME } from './modules.ts';
 import { asText, decoded, readBytes, STANDARD_INPUT } from './read.ts';
+import type { RemoteRequest } from './remote.ts';
 
 const EXTENSIONS: Record<string, string> = { '.lua': 'lua', '.tcl': 'tcl' };
 const SHEBANG = /^#!.*\b(lua5\.[34]|lua|tcl)/;
@@ -65,36 +66,50 @@ async function readProject(file: string, folder: string | undefined): Promise<Pr
   throw new UsageError(`The script ${file} would take the place of ${twin}. Run that one, or rename either.`);
 }
 
-export async function readRequest(file: string, args: string[], flags: Partial<RunFlags>): Promise<ScriptRequest> {
+/** All of a request but its script. */
+async function readRun(args: string[], flags: Partial<RunFlags>, wantsStdin: boolean): Promise<Partial<ScriptRequest>> {
   const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks, env } = flags;
+  const inputJson = flags.input === undefined ? undefined : await readInput(flags.input);
+  const stdin = wantsStdin && flags.input !== `@${STANDARD_INPUT}` ? await readStdin() : Buffer.alloc(0);
+  return {
+    inputJson,
+    // What is not needed is left out, so that a service of an earlier release takes the request.
+    stdin: isUtf8(stdin) ? stdin.toString() : stdin,
+    env: env && Object.fromEntries(env),
+    returnFiles: flags.out === undefined ? undefined : ['**'],
+    args,
+    seed,
+    limits: { memoryBytes, timeMs, steps, outputBytes },
+    debug: { ...flags.debug, ...(trace && { trace }), ...(leaks && { leaks }) },
+  };
+}
+
+/** Its source is not here to show whether it reads standard input. */
+export async function readCall(script: string, args: string[], flags: Partial<RunFlags>): Promise<RemoteRequest> {
+  if (flags.dir !== undefined || flags.modules !== undefined) {
+    throw new UsageError('A stored script has its own files: give --script without --dir and --module.');
+  }
+  return { script, language: flags.language, ...(await readRun(args, flags, flags.stdin ?? false)) };
+}
+
+export async function readRequest(file: string, args: string[], flags: Partial<RunFlags>): Promise<ScriptRequest> {
   const project = await readProject(file, flags.dir);
   const { source, main } = project;
   const text = decoded(source).toString();
   const language = flags.language ?? languageOf(file, text);
   const modules = await readModules(flags.modules ?? []);
   const files = [...new Map([...project.files, ...modules.files])];
-  const inputJson = flags.input === undefined ? undefined : await readInput(flags.input);
   // A job gets its input whole, before it starts. A script that never reads must not wait for a pipe to be closed, nor a
   // user for a terminal because some library in the folder could read.
   const libraries = process.stdin.isTTY ? [] : files.filter(([path]) => SCRIPT_NAME.test(path));
   const mayRead =
     [text, ...modules.texts.values()].some((one) => MENTIONS_STDIN.test(one)) ||
     libraries.some(([, bytes]) => MENTIONS_STDIN.test(decoded(bytes).toString()));
-  const isTaken = file === STANDARD_INPUT || flags.input === `@${STANDARD_INPUT}`;
-  const stdin = !isTaken && (flags.stdin ?? mayRead) ? await readStdin() : Buffer.alloc(0);
   return {
     language,
     ...(main === undefined ? { source, name: file === STANDARD_INPUT ? undefined : basename(file) } : { main }),
-    inputJson,
-    // What is not needed is left out, so that a service of an earlier release takes the request.
-    stdin: isUtf8(stdin) ? stdin.toString() : stdin,
     files: files.length === 0 ? undefined : Object.fromEntries(files),
-    env: env && Object.fromEntries(env),
-    returnFiles: flags.out === undefined ? undefined : ['**'],
-    args,
     modules: Object.fromEntries(modules.texts),
-    seed,
-    limits: { memoryBytes, timeMs, steps, outputBytes },
-    debug: { ...flags.debug, ...(trace && { trace }), ...(leaks && { leaks }) },
+    ...(await readRun(args, flags, file !== STANDARD_INPUT && (flags.stdin ?? mayRead))),
   };
 }

@@ -1,6 +1,7 @@
 import type { Route } from '../route.ts';
 import { jobRoutes } from './jobs.ts';
 import { memoryRoutes } from './memory.ts';
+import { scriptRoutes } from './scripts.ts';
 import { serviceRoutes } from './service.ts';
 import { submitRoutes } from './submit.ts';
 import { tenantRoutes } from './tenants.ts';
@@ -9,6 +10,7 @@ import { tenantRoutes } from './tenants.ts';
 export const ROUTES: Readonly<Record<string, readonly Route[]>> = {
   Jobs: [...submitRoutes, ...jobRoutes],
   Memory: memoryRoutes,
+  Scripts: scriptRoutes,
   Tenants: tenantRoutes,
   Service: serviceRoutes,
 };

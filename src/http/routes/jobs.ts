@@ -5,6 +5,7 @@ import { flagText, tenantId, wholeNumberText } from '../../model/fields.ts';
 import { JOB_ID } from '../../model/ids.ts';
 import { detailsJson, detailsOf, hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
 import { jobBody, jobRequestJson } from '../../model/request.ts';
+import { scriptBody } from '../../model/script-request.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
 import { findJob, findTenant, jobEnded, noSuchJob, watchJob } from '../lookup.ts';
 import { JSON_TYPE, NO_CONTENT, route } from '../route.ts';
@@ -80,7 +81,12 @@ export const jobRoutes = [
     access: 'tenant',
     operationId: 'getJobRequest',
     summary: "Read a job's script, input and options",
-    responses: { 200: { description: 'A request for the same job, with its seed.', json: jobBody } },
+    responses: {
+      200: {
+        description: "A request for the same job, with its seed. A setup job's is the body that stores a script.",
+        json: z.union([jobBody, scriptBody]),
+      },
+    },
     async handle(call) {
       const { id } = await findJob(call, 'without output');
       const request = await call.backend.jobs.request(id);

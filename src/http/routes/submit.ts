@@ -1,14 +1,13 @@
 // The routes that make jobs.
 
-import { completeRequest, completeVariation } from '../../execution/complete-request.ts';
+import { completeRequest, completeVariation, limitsFor } from '../../execution/complete-request.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
-import { completeLimits } from '../../model/limits.ts';
 import { batchBody, jobBody, replayBody } from '../../model/request.ts';
 import { IDEMPOTENCY_HEADERS } from '../idempotency.ts';
 import { readScriptBody } from '../job-request.ts';
 import { findJob, findTenant, noSuchJob } from '../lookup.ts';
 import { type Route, route } from '../route.ts';
-import { formBody, jobQuery, waitQuery } from '../schemas/queries.ts';
+import { batchQuery, formBody, jobQuery, waitQuery } from '../schemas/queries.ts';
 import * as responses from '../schemas/responses.ts';
 import { submitBatch, submitJob } from '../submission.ts';
 
@@ -37,7 +36,7 @@ export const submitRoutes = [
     operationId: 'runJob',
     summary: 'Run a script',
     description:
-      'A multipart form has the script in its part `source`, and a file in each other part. A body of any other type but JSON is the script itself. For both, the query has the language and the other options.',
+      'A multipart form has the script in its part `source`, and a file in each other part. A body of any other type but JSON is the script itself. For both, the query has the language and the other options. With `script` in the query, such a body is standard input.',
     query: jobQuery,
     headers: IDEMPOTENCY_HEADERS,
     body: { json: jobBody, form: formBody, raw: "The script file's bytes." },
@@ -45,7 +44,8 @@ export const submitRoutes = [
     async handle(call) {
       const body = await readScriptBody(call);
       const tenant = await findTenant(call, call.caller.tenant);
-      return await submitJob(call, tenant, body, () => completeRequest(call.node, tenant, body));
+      const version = body.script === undefined ? null : await call.backend.scripts.find(tenant.id, body.script);
+      return await submitJob(call, tenant, body, () => completeRequest(call.node, tenant, body, version));
     },
   }),
   route({
@@ -66,18 +66,17 @@ export const submitRoutes = [
       const tenant = await findTenant(call, job.tenant);
       const request = await backend.jobs.request(job.id);
       if (request === null) throw noSuchJob(job.id);
+      // The image of a replayed setup may differ, so it must not become that of the stored version.
+      const scriptKey = request.setup === undefined ? request.scriptKey : undefined;
+      const version = scriptKey === undefined ? null : await backend.scripts.hold(tenant.id, scriptKey);
+      if (scriptKey !== undefined && version === null) throw noSuchJob(job.id);
       return submitJob(call, tenant, { replay: job.id, changes }, () => {
         const language = node.languages.require(request.language);
-        const limits = completeLimits(
-          { ...request.limits, ...changes.limits },
-          language,
-          tenant,
-          node.memoryBudgetBytes,
-        );
+        const limits = limitsFor(node, tenant, { ...request.limits, ...changes.limits }, language, version);
         const { attempts, build = null } = detailsOf(job);
         // One that never ran has no allocations to differ from.
         const originalBuild = attempts === 0 || !hasEnded(job.status) ? undefined : build;
-        const replay = { ...request, limits, debug: { ...request.debug, ...changes.debug }, originalBuild };
+        const replay = { ...request, scriptKey, limits, debug: { ...request.debug, ...changes.debug }, originalBuild };
         if (warnings.length > 0)
           replay.warnings = [...warnings, ...(request.warnings ?? [])].slice(0, MAX_REPLAY_WARNINGS);
         return replay;
@@ -91,7 +90,7 @@ export const submitRoutes = [
     operationId: 'runBatch',
     summary: 'Run one script on many inputs',
     description: 'All of the jobs are queued, or none. Each has the limits to itself.',
-    query: waitQuery,
+    query: batchQuery,
     headers: IDEMPOTENCY_HEADERS,
     body: { json: batchBody },
     responses: {
@@ -103,10 +102,12 @@ export const submitRoutes = [
       202: { description: NOT_ENDED, json: responses.batch, headers: ['Idempotent-Replayed'] },
     },
     async handle(call) {
-      const body = await call.bodies.read('batch', call.request);
+      const body = await call.bodies.read('batch', call.request, call.query.script);
       const tenant = await findTenant(call, call.caller.tenant);
+      const { script } = body.request;
+      const version = script === undefined ? null : await call.backend.scripts.find(tenant.id, script);
       return submitBatch(call, tenant, body, () => ({
-        request: completeRequest(call.node, tenant, body.request),
+        request: completeRequest(call.node, tenant, body.request, version),
         variations: body.runs.map((run) => completeVariation(run, body.request.seed)),
       }));
     },

@@ -66,7 +66,7 @@ export const tenantRoutes = [
     path: '/v1/tenants/:id',
     access: 'admin',
     operationId: 'deleteTenant',
-    summary: 'Remove a tenant with its keys and jobs',
+    summary: 'Remove a tenant with its keys, scripts and jobs',
     description: 'Jobs that have not ended are cancelled. The tenant `default` cannot be removed.',
     responses: { 204: { description: 'It is gone.' } },
     async handle({ backend, params: { id } }) {

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { flagText, repeatedText } from '../../model/fields.ts';
 import { memoryBytes, timeMs } from '../../model/limits.ts';
-import { language, main, name, RETURN_DESCRIPTION } from '../../model/request.ts';
+import { language, main, name, RETURN_DESCRIPTION, script } from '../../model/request.ts';
 
 const upload = z.string().meta({ format: 'binary' });
 
@@ -30,5 +30,6 @@ export const rawFields = {
   timeMs: timeMs.optional(),
 };
 
-export const jobQuery = waitQuery.extend(rawFields);
+export const batchQuery = waitQuery.extend({ script: script.optional() });
+export const jobQuery = batchQuery.extend(rawFields);
 export type JobQuery = z.infer<typeof jobQuery>;

@@ -52,6 +52,7 @@ export const problem = z
     status: count,
     code: z.enum(Object.keys(PROBLEMS)),
     detail: z.string(),
+    job: job.optional().describe('With `setup_failed`: the setup job.'),
   })
   .meta({
     id: 'Problem',

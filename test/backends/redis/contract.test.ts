@@ -10,6 +10,7 @@ import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
+import { deletedScriptsSuite, scriptsSuite } from '../../scheduling/scripts.suite.ts';
 import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
 import { noRedis, withholdWorkers } from './fixture.ts';
 
@@ -37,6 +38,7 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
   neighboursSuite(twoNodes);
   liveControlSuite(twoNodes);
   tenantsSuite(twoNodes);
+  scriptsSuite(twoNodes);
 });
 
 describe.skipIf(noRedis)('through the node that runs the job', () => {
@@ -49,4 +51,6 @@ describe.skipIf(noRedis)('through the node that runs the job', () => {
   threadsSuite(oneNode);
   liveControlSuite(oneNode);
   tenantsSuite(oneNode);
+  scriptsSuite(oneNode);
+  deletedScriptsSuite(oneNode);
 });

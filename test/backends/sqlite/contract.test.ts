@@ -6,6 +6,7 @@ import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
 import { requestsSuite } from '../../scheduling/requests.suite.ts';
+import { deletedScriptsSuite, scriptsSuite } from '../../scheduling/scripts.suite.ts';
 import { tenantsSuite } from '../../scheduling/tenants.suite.ts';
 
 jobsSuite(startService);
@@ -16,3 +17,5 @@ neighboursSuite(startService);
 threadsSuite(startService);
 liveControlSuite(startService);
 tenantsSuite(startService);
+scriptsSuite(startService);
+deletedScriptsSuite(startService);

@@ -4,6 +4,8 @@
 --   spentUntilMs    see spend-rate.lua (a tenant only)
 --   queuedBytes     the requests of its queued jobs
 --   storedBytes     what retention counts (a tenant only)
+--   scriptBytes, scriptVersions, deletedScriptBytes, deletedScriptVersions   a `ScriptTally` (a tenant only)
+--   scriptsStamp    new after each change to its scripts (a tenant only)
 --   endedMallocs, maximumPackets, maximumBytes   for `memory info`
 --   offer           what the nodes were last told of its queue (a tenant only)
 

@@ -24,6 +24,8 @@ local LEASES = 'guardzone:leases'
 local DUE = 'guardzone:due'
 -- The tenants that are being removed, by when any node may take that over.
 local REMOVALS = 'guardzone:removals'
+-- The tenants that have deleted versions of scripts, by when version-release.lua must next look at them.
+local RELEASES = 'guardzone:releases'
 
 -- A hash: format, settings, createdAt, closed, and `debug.NAME` for each live option.
 local function tenantKey(tenant) return 'guardzone:tenant:' .. tenant end
@@ -44,6 +46,15 @@ local function requestKey(id) return 'guardzone:request:' .. id end
 local function receiptsKey(tenant) return 'guardzone:receipts:' .. tenant end
 -- A list: reports, and then output, that are too large for one command, in parts.
 local function partsKey(name) return 'guardzone:parts:' .. name end
+-- A hash: a stored script's id to its latest `ScriptVersion`.
+local function scriptsKey(tenant) return 'guardzone:scripts:' .. tenant end
+-- A hash: each number to that `ScriptVersion`, and `last` to the highest number that the script has had.
+local function scriptKey(tenant, id) return 'guardzone:script:' .. tenant .. ':' .. id end
+-- A hash, by a version's key: format, version, bytes, and the source, sourceType and rest of its setup job's request.
+local function setupKey(tenant, key) return 'guardzone:setup:' .. tenant .. ':' .. key end
+-- The keys of deleted versions: at first by when their last job may be made, and then by the time in that job's id.
+local function lastUsesKey(tenant) return 'guardzone:last-uses:' .. tenant end
+local function retiredKey(tenant) return 'guardzone:retired:' .. tenant end
 -- A stream; see queue.lua.
 local function queueKey(tenant) return 'guardzone:stream:' .. tenant end
 

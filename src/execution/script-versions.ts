@@ -1,0 +1,54 @@
+// From a body that stores a script to its setup job, and from that job to a version.
+import { randomBytes } from 'node:crypto';
+import { detailsOf, type JobText } from '../model/job.ts';
+import type { JobRequest } from '../model/request.ts';
+import type { DraftVersion } from '../model/script.ts';
+import type { CheckedScript } from '../model/script-request.ts';
+import { type EncodedRequest, encodeRequest } from '../model/stored-request.ts';
+import type { Tenant } from '../model/tenant.ts';
+import { completeRequest, type Limiting } from './complete-request.ts';
+
+const KEY_BYTES = 16;
+
+export type SetupRequest = JobRequest & { scriptKey: string };
+
+export function setupRequestOf(node: Limiting, tenant: Tenant, { request, setup }: CheckedScript): SetupRequest {
+  return {
+    ...completeRequest(node, tenant, request),
+    setup: { source: setup, clockMs: Date.now() },
+    scriptKey: randomBytes(KEY_BYTES).toString('base64url'),
+  };
+}
+
+export function fingerprintOf({ hash }: CheckedScript, { language, name }: SetupRequest): string {
+  return `${hash} ${language} ${name}`;
+}
+
+/** `job` is the setup job, which has succeeded. */
+export function draftVersion(
+  id: string,
+  script: CheckedScript,
+  request: SetupRequest,
+  job: JobText,
+): [DraftVersion, EncodedRequest] {
+  const { memory, limits, debug } = detailsOf(job);
+  // With what was in force, the setup gives the same image again, whatever the tenant's settings are by then.
+  const stored = encodeRequest({ ...request, limits, debug });
+  const draft: DraftVersion = {
+    id,
+    language: request.language,
+    name: request.name,
+    setupJob: job.id,
+    baselineBytes: memory.currentBytes,
+    storedBytes: Buffer.byteLength(stored.source) + Buffer.byteLength(stored.restJson),
+    limits: script.request.limits ?? {},
+    debug: request.debug,
+    returnFiles: request.returnFiles,
+    seed: script.request.seed,
+    createdAt: new Date().toISOString(),
+    key: request.scriptKey,
+    fingerprint: fingerprintOf(script, request),
+    setupPeakBytes: memory.maximumBytes,
+  };
+  return [draft, stored];
+}
