@@ -1,13 +1,9 @@
 // Stored scripts: their versions, their jobs, and what outlives their deletion.
 import { describe, expect, test } from 'vitest';
-import type { ScriptVersion } from '../../src/model/script.ts';
 import { MIB } from '../../src/model/size.ts';
 import { type Client, type Job, type Problem, until } from '../helpers/service.ts';
+import { answering, put } from '../helpers/stored-scripts.ts';
 import { type StartService, useService, verdict } from '../helpers/suite.ts';
-
-export const put = (client: Client, id: string, body: object) =>
-  client.send<ScriptVersion & Problem>('PUT', `/v1/scripts/${id}`, body);
-export const answering = (answer: number | string) => ({ language: 'lua', setup: `x = ${answer}`, source: 'return x' });
 
 const replay = (client: Client, { id }: { id: string }, changes = {}) =>
   client.send<Job>('POST', `/v1/jobs/${id}/replay`, changes);
@@ -75,6 +71,7 @@ export function scriptsSuite(start: StartService): void {
       ['lua5.3', { source: '\nreturn (' }, 'syntax_error', 'main.lua'],
       ['lua', { setup: '\nwhile true do end', source: '', limits: { steps: 1000 } }, 'step_limit', 'setup.lua'],
       ['tcl', { setup: '\nerror no', source: '' }, 'error', 'setup.tcl'],
+      ['tcl', { source: '\nif {' }, 'syntax_error', 'main.tcl'],
     ])('in %s is not stored if it is %j', async (language, body, status, file) => {
       const tenant = await fixture.tenant();
       const refusal = await put(tenant, 'bad', { language, ...body });
@@ -192,7 +189,7 @@ export function scriptsSuite(start: StartService): void {
 
     test('is not changed by a replay of its setup', async () => {
       const tenant = await fixture.tenant();
-      const { setupJob } = (await put(tenant, 'n', answering('1'))).body;
+      const { setupJob } = (await put(tenant, 'n', answering(1))).body;
       const { scriptKey } = await fixture.admin.service.backend.jobs.request(setupJob);
       const again = (await replay(tenant, { id: setupJob }, { debug: { guardBytes: 64 } })).body;
       expect([again.status, scriptKey]).toEqual(['ok', expect.any(String)]);
@@ -233,6 +230,19 @@ export function scriptsSuite(start: StartService): void {
       expect(answers.find(({ status }) => status === 409).body.detail).toContain('maxScriptBytes');
       await tenant.ok('DELETE', '/v1/scripts/n');
       expect(await put(tenant, 'n', large(4))).toMatchObject({ status: 201, body: { version: 1 } });
+    });
+
+    test('has at most 1,000 versions', async () => {
+      const tenant = await fixture.tenant();
+      const { scripts, tenants } = fixture.admin.service.backend;
+      await put(tenant, 'n', answering(0));
+      const [settings, { version: _, ...first }] = [await tenants.get(tenant.id), await scripts.find(tenant.id, 'n')];
+      const add = (key: string) =>
+        scripts.add(settings, { ...first, key, fingerprint: key }, { source: '', restJson: '{}' });
+      await Promise.all(Array.from({ length: 999 }, (_, index) => add(`key-${index}`)));
+      expect((await put(tenant, 'n', answering(1))).body.detail).toContain('at most 1000 versions');
+      await tenant.ok('DELETE', '/v1/scripts/n@500');
+      expect((await put(tenant, 'n', answering(1))).body.version).toBe(1001);
     });
 
     test('that is deleted still serves its queued jobs and replays, and not those of its successor', async () => {
