@@ -43,7 +43,8 @@ export function draftVersion(
     storedBytes: Buffer.byteLength(stored.source) + Buffer.byteLength(stored.restJson),
     limits: script.request.limits ?? {},
     debug: request.debug,
-    returnFiles: request.returnFiles,
+    // As UTF-8 has them. Redis's scripts read a version, and cannot parse JSON with half a surrogate pair.
+    returnFiles: request.returnFiles?.map((pattern) => Buffer.from(pattern).toString()),
     seed: script.request.seed,
     createdAt: new Date().toISOString(),
     key: request.scriptKey,

@@ -213,7 +213,7 @@ export function scriptsSuite(start: StartService): void {
       expect([(await one.run({ script: 'n' })).result, (await other.run({ script: 'n' })).result]).toEqual([1, 2]);
 
       const { scripts } = fixture.admin.service.backend;
-      await put(one, 'deleted', answering(3));
+      await put(one, 'deleted', { ...answering(3), returnFiles: ['\ud800', '\0'] });
       const keys = (await scripts.list(one.id)).map(({ key }) => key);
       await one.ok('DELETE', '/v1/scripts/deleted');
       await fixture.admin.ok('DELETE', `/v1/tenants/${one.id}`);

@@ -58,6 +58,7 @@ describe.skipIf(noRedis)('format', () => {
         expect(await acme.job(known.bundled.id)).toMatchObject(known.bundled);
         expect(await acme.get(`/v1/jobs/${known.bundled.id}/request`)).toMatchObject(known.bundledRequest);
       }
+      if (known.stored !== undefined) expect(await acme.run({ script: 'title' })).toMatchObject(known.stored);
       if (known.retry !== undefined) {
         expect((await sendOnce(acme, known.retry.key, known.retry.request)).body).toMatchObject(known.ended);
       }
