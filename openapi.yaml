@@ -16,6 +16,7 @@ tags:
   - name: Jobs
   - name: Memory
   - name: Scripts
+  - name: Interpreters
   - name: Tenants
   - name: Service
 paths:
@@ -43,6 +44,12 @@ paths:
         - name: language
           in: query
           description: An id or alias from `GET /v1/languages`, in any letter case.
+          schema:
+            type: string
+            minLength: 1
+        - name: interpreter
+          in: query
+          description: A kept interpreter to run in. With no source, the job runs the interpreter's stored script.
           schema:
             type: string
             minLength: 1
@@ -239,7 +246,8 @@ paths:
       tags:
         - Jobs
       summary: Run a job again, with the same request and seed
-      description: Each limit and debug option in the body replaces that one of the request. Takes a tenant's key or the admin key.
+      description: Each limit and debug option in the body replaces that one of the request. 409 for a job of a kept
+        interpreter. Takes a tenant's key or the admin key.
       parameters:
         - name: id
           in: path
@@ -1063,6 +1071,221 @@ paths:
                 $ref: "#/components/schemas/ScriptRequest"
         default:
           $ref: "#/components/responses/Problem"
+  /v1/interpreters:
+    post:
+      operationId: createInterpreter
+      tags:
+        - Interpreters
+      summary: Make an interpreter that is kept between jobs
+      description: It leases its memory limit until it ends. 409 past the tenant's `maxInterpreters`, or past half of a
+        budget. 422 `setup_failed`, with that `job`, if its setup fails. Takes a tenant's key or the admin key.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/InterpreterRequest"
+      responses:
+        "201":
+          description: The interpreter.
+          headers:
+            Location:
+              $ref: "#/components/headers/Location"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Interpreter"
+        default:
+          $ref: "#/components/responses/Problem"
+    get:
+      operationId: listInterpreters
+      tags:
+        - Interpreters
+      summary: List kept interpreters, oldest first
+      description: The admin key sees every tenant's. Takes a tenant's key or the admin key.
+      parameters:
+        - name: tenant
+          in: query
+          schema:
+            type: string
+            pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+      responses:
+        "200":
+          description: All of them.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  interpreters:
+                    type: array
+                    items:
+                      $ref: "#/components/schemas/Interpreter"
+                required:
+                  - interpreters
+                additionalProperties: false
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/interpreters/{id}:
+    get:
+      operationId: getInterpreter
+      tags:
+        - Interpreters
+      summary: Read a kept interpreter
+      description: 410 `interpreter_lost` after its node has stopped. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The interpreter.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Interpreter"
+        default:
+          $ref: "#/components/responses/Problem"
+    delete:
+      operationId: deleteInterpreter
+      tags:
+        - Interpreters
+      summary: End a kept interpreter
+      description: Its jobs that have not ended are cancelled. 410 `interpreter_lost` after its node has stopped. Takes a
+        tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+      responses:
+        "204":
+          description: It is gone, and its lease is back.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/interpreters/{id}/memory:
+    get:
+      operationId: getInterpreterMemory
+      tags:
+        - Interpreters
+      summary: Read a kept interpreter's memory figures
+      description: Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+      responses:
+        "200":
+          description: As text, the six lines of `memory info`.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Memory"
+            text/plain: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/interpreters/{id}/memory/active:
+    get:
+      operationId: getInterpreterDump
+      tags:
+        - Interpreters
+      summary: Dump a kept interpreter's blocks
+      description: All that its jobs have allocated and not freed, by job and line. While one runs, as it is now. Takes a
+        tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - pprof
+      responses:
+        "200":
+          description: As text, `Guardzone-Truncated` says if blocks were left out. As pprof, a gzipped heap profile.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Dump"
+            text/plain: {}
+            application/octet-stream: {}
+        default:
+          $ref: "#/components/responses/Problem"
   /v1/tenants:
     get:
       operationId: listTenants
@@ -1426,6 +1649,9 @@ paths:
                           description: "If its sizes are modelled: the most real memory for each byte charged."
                           type: integer
                           minimum: 0
+                        canKeep:
+                          type: boolean
+                          description: Whether an interpreter of it can be kept between jobs.
                         reason:
                           description: Why it is not available.
                           type:
@@ -1440,6 +1666,7 @@ paths:
                         - available
                         - baselineBytes
                         - maxMemoryBytes
+                        - canKeep
                         - reason
                       additionalProperties: false
                 required:
@@ -1732,6 +1959,9 @@ components:
         script:
           description: The version of a stored script that it ran, such as `title@3`.
           type: string
+        interpreter:
+          description: The id of the kept interpreter that it runs in.
+          type: string
         exitCode:
           type:
             - number
@@ -1989,6 +2219,9 @@ components:
           type: string
           pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
           description: "A stored script: `title` for its latest version, or `title@3`."
+        interpreter:
+          type: string
+          description: A kept interpreter to run in. With no source, the job runs the interpreter's stored script.
         source:
           description: The script. Give this, `sourceBase64`, `main` or `script`.
           type: string
@@ -2183,6 +2416,9 @@ components:
           type: string
           pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
           description: "A stored script: `title` for its latest version, or `title@3`."
+        interpreter:
+          type: string
+          description: A kept interpreter to run in. With no source, the job runs the interpreter's stored script.
         source:
           description: The script. Give this, `sourceBase64`, `main` or `script`.
           type: string
@@ -2729,6 +2965,14 @@ components:
         queuedJobs:
           type: integer
           minimum: 0
+        interpreters:
+          type: integer
+          minimum: 0
+          description: How many are kept.
+        interpreterBytes:
+          type: integer
+          minimum: 0
+          description: Their leases, which are part of `reservedBytes`.
       required:
         - totalMallocs
         - totalFrees
@@ -2740,6 +2984,8 @@ components:
         - reservedBytes
         - runningJobs
         - queuedJobs
+        - interpreters
+        - interpreterBytes
       additionalProperties: false
     ScriptVersion:
       type: object
@@ -2959,6 +3205,131 @@ components:
         - createdAt
         - versions
       additionalProperties: false
+    Interpreter:
+      type: object
+      properties:
+        id:
+          type: string
+        tenant:
+          type: string
+        language:
+          type: string
+        script:
+          description: The stored script that it was made from, such as `title@3`.
+          type:
+            - string
+            - "null"
+        name:
+          type: string
+          description: The file name of its stored script, or its language's default.
+        returnFiles:
+          description: Its stored script's.
+          type: array
+          items:
+            type: string
+        memory:
+          $ref: "#/components/schemas/Memory"
+        limits:
+          type: object
+          properties:
+            memoryBytes:
+              type: integer
+              minimum: 0
+            timeMs:
+              type: integer
+              minimum: 0
+            steps:
+              anyOf:
+                - type: integer
+                  minimum: 0
+                - type: "null"
+            outputBytes:
+              type: integer
+              minimum: 0
+          required:
+            - memoryBytes
+            - timeMs
+            - steps
+            - outputBytes
+          additionalProperties: false
+          description: "`memoryBytes` is its lease. All are the defaults of its jobs."
+        debug:
+          $ref: "#/components/schemas/Debug"
+        idleMs:
+          type: integer
+          minimum: 0
+        lastJob:
+          description: The id of the last job that ran in it.
+          type:
+            - string
+            - "null"
+        createdAt:
+          type: string
+          format: date-time
+        expiresAt:
+          type: string
+          format: date-time
+          description: While it has a job, the earliest that it can expire.
+        warnings:
+          description: Only in the answer to a body that had a name twice.
+          type: array
+          items:
+            type: string
+      required:
+        - id
+        - tenant
+        - language
+        - script
+        - name
+        - memory
+        - limits
+        - debug
+        - idleMs
+        - lastJob
+        - createdAt
+        - expiresAt
+      additionalProperties: false
+    InterpreterRequest:
+      type: object
+      properties:
+        language:
+          description: An id or alias from `GET /v1/languages`. Give this or `script`.
+          type: string
+        script:
+          type: string
+          pattern: ^[A-Za-z0-9][\w.-]{0,63}(@[1-9]\d{0,8})?$
+          description: "A stored script: `title` for its latest version, or `title@3`."
+        modules:
+          description: Name to source, for Lua's `require` and Tcl's `source`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+        files:
+          description: "Path to contents: at most 5,000 files, in the working folder `/job`."
+          type: object
+          maxProperties: 5000
+          additionalProperties:
+            $ref: "#/components/schemas/FileContents"
+        env:
+          description: Name to value, for `os.getenv` and `$env`. At most 1,000.
+          type: object
+          maxProperties: 1000
+          additionalProperties:
+            type: string
+            maxLength: 131072
+        limits:
+          $ref: "#/components/schemas/Limits"
+        debug:
+          $ref: "#/components/schemas/Debug"
+        idleMs:
+          description: "It ends this long after its last job: 5 minutes, up to a day."
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 86400000
+            - type: string
+      additionalProperties: false
     Tenant:
       type: object
       properties:
@@ -3001,6 +3372,9 @@ components:
         maxScriptBytes:
           type: integer
           minimum: 0
+        maxInterpreters:
+          type: integer
+          minimum: 0
         debug:
           $ref: "#/components/schemas/LiveDebug"
         createdAt:
@@ -3024,6 +3398,7 @@ components:
         - retentionMs
         - retentionBytes
         - maxScriptBytes
+        - maxInterpreters
         - debug
         - createdAt
       additionalProperties: false
@@ -3031,7 +3406,7 @@ components:
       type: object
       properties:
         budgetBytes:
-          description: "What the limits of its running jobs may add up to: 512 MiB."
+          description: "What the limits of its running jobs and kept interpreters may add up to: 512 MiB."
           anyOf:
             - type: integer
               minimum: 1
@@ -3105,6 +3480,11 @@ components:
               minimum: 0
               maximum: 1099511627776
             - type: string
+        maxInterpreters:
+          type: integer
+          minimum: 0
+          maximum: 10000
+          description: "How many interpreters it may keep: 16."
         id:
           type: string
           description: Must be the one in the path.
@@ -3152,6 +3532,7 @@ components:
             - job_not_started
             - job_not_ended
             - conflict
+            - interpreter_lost
             - body_too_large
             - unsupported_media_type
             - idempotency_key_reused

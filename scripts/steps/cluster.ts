@@ -3,7 +3,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { assetPath, packagePath } from '../../sandboxes/paths.ts';
 
 /** Each uses only those before it. */
-const SHARED = ['keys', 'accounts', 'jobs', 'queue', 'leases'];
+const SHARED = ['keys', 'accounts', 'jobs', 'queue', 'interpreters', 'leases'];
 
 const read = (file: string): Promise<string> => readFile(packagePath('src/backends/redis/scripts', file), 'utf8');
 

@@ -2,6 +2,7 @@
 import { randomInt } from 'node:crypto';
 import type { Limits } from '../../sandboxes/types.ts';
 import { checkScriptName } from '../model/files.ts';
+import { noSuchInterpreter } from '../model/interpreter.ts';
 import { completeLimits, DEFAULT_LIMITS } from '../model/limits.ts';
 import { Problem, quote } from '../model/problem.ts';
 import type { CheckedRequest, JobRequest, Variation } from '../model/request.ts';
@@ -62,6 +63,7 @@ export function completeRequest(
 ): JobRequest {
   if (version !== null) return completeCall(node, tenant, given, version);
   if (given.script !== undefined) throw noSuchScript(given.script);
+  if (given.interpreter !== undefined) throw noSuchInterpreter(given.interpreter);
   const language = node.languages.require(given.language as string);
   const name = given.name ?? language.defaultName;
   if (given.files !== undefined && given.main === undefined) checkScriptName(name, given.files);

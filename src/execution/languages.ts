@@ -5,7 +5,7 @@ import { messageOf, Problem, quote } from '../model/problem.ts';
 import { maxLimitBytes } from './script-heaps.ts';
 
 export interface LanguageInfo
-  extends Pick<Language, 'id' | 'aliases' | 'version' | 'defaultName' | 'notes' | 'realBytesPerByte'> {
+  extends Pick<Language, 'id' | 'aliases' | 'version' | 'defaultName' | 'notes' | 'realBytesPerByte' | 'canKeep'> {
   available: boolean;
   baselineBytes: number;
   /** The largest memory limit that this process can serve. */
@@ -45,7 +45,7 @@ export class Languages {
     });
     const assets = new Map<string, unknown>();
     const load = async (language: Language): Promise<LanguageInfo> => {
-      const { id, aliases, version, defaultName, notes, realBytesPerByte } = language;
+      const { id, aliases, version, defaultName, notes, realBytesPerByte, canKeep } = language;
       const info = {
         id,
         aliases,
@@ -53,6 +53,7 @@ export class Languages {
         defaultName,
         notes,
         realBytesPerByte,
+        canKeep,
         available: false,
         baselineBytes: 0,
         maxMemoryBytes: 0,

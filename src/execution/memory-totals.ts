@@ -1,15 +1,19 @@
 // `memory info` over all the jobs that this process has run, for each tenant and in all.
 //
 // When a job ends, all it still held counts as freed, so `totalMallocs - totalFrees = currentPackets` holds here too.
+// A kept interpreter counts with what it holds between jobs, and each of its jobs with what it changes.
 // A maximum is the largest sum that was sampled, or the largest peak of one job if that is more.
 import type { MemoryFigures } from '../../sandboxes/allocator/types.ts';
 import type { Totals } from '../model/job.ts';
+import { ownFigures } from './record.ts';
 import type { Run } from './run.ts';
 
 class Account {
   readonly runs = new Set<Run>();
   #endedMallocs = 0;
   #endedRefusals = 0;
+  #keptPackets = 0;
+  #keptBytes = 0;
   #maximumPackets = 0;
   #maximumBytes = 0;
 
@@ -19,13 +23,21 @@ class Account {
     this.#raise(memory.maximumPackets, memory.maximumBytes);
   }
 
+  keep(before: MemoryFigures, after: MemoryFigures): void {
+    const packets = after.currentPackets - before.currentPackets;
+    // Blocks that come back when a job is undone count as new, so that the count of frees never falls.
+    if (after.totalMallocs < before.totalMallocs) this.#endedMallocs += Math.max(packets, 0);
+    this.#keptPackets += packets;
+    this.#keptBytes += after.currentBytes - before.currentBytes;
+  }
+
   sample(): Totals {
     let totalMallocs = this.#endedMallocs;
     let refusals = this.#endedRefusals;
-    let currentPackets = 0;
-    let currentBytes = 0;
+    let currentPackets = this.#keptPackets;
+    let currentBytes = this.#keptBytes;
     for (const run of this.runs) {
-      const { memory } = run.standing();
+      const memory = ownFigures(run.facts, run.standing().memory);
       totalMallocs += memory.totalMallocs;
       refusals += memory.refusals;
       currentPackets += memory.currentPackets;
@@ -62,7 +74,7 @@ export class MemoryTotals {
   close(run: Run, memory: MemoryFigures): void {
     for (const account of [this.#byTenant.get(run.facts.tenant), this.#all]) {
       account?.runs.delete(run);
-      account?.add(memory);
+      account?.add(ownFigures(run.facts, memory));
     }
   }
 
@@ -70,6 +82,11 @@ export class MemoryTotals {
   add(tenant: string, memory: MemoryFigures): void {
     this.#ensureAccount(tenant).add(memory);
     this.#all.add(memory);
+  }
+
+  /** For each change of what a kept interpreter holds between jobs. */
+  keep(tenant: string, before: MemoryFigures, after: MemoryFigures): void {
+    for (const account of [this.#byTenant.get(tenant), this.#all]) account?.keep(before, after);
   }
 
   /** Of one tenant, or of all for null. */

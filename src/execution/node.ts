@@ -117,7 +117,9 @@ export class Node {
     const peakBytes = memory.maximumBytes;
     // The tenant pays for making an image again, though its job's clock does not count that.
     const chargedMs = runMs + (result.rebuildMs ?? 0);
-    const leasedByteMs = facts.limits.memoryBytes * (chargedMs + (result.pausedMs ?? 0));
+    // A kept interpreter's lease is counted by itself.
+    const leaseBytes = request.interpreter === undefined ? facts.limits.memoryBytes : 0;
+    const leasedByteMs = leaseBytes * (chargedMs + (result.pausedMs ?? 0));
     const ran = facts.startedMs !== null;
     this.metrics.countJob({ tenant, language, status, queueMs, runMs: chargedMs, leasedByteMs, peakBytes, ran });
     const line = { job: id, tenant, language, status, queueMs, runMs: Math.round(runMs), peakBytes };

@@ -1,7 +1,8 @@
 // Describes a job, from what is known of it and from its result.
-import { DEFAULT_DEBUG, type DebugOptions } from '../../sandboxes/allocator/types.ts';
+import { DEFAULT_DEBUG, type DebugOptions, type MemoryFigures } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus, Limits, Start } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
+import type { EndReason } from '../model/interpreter.ts';
 import {
   detailsJson,
   detailsOf,
@@ -31,6 +32,8 @@ export interface JobFacts {
   attempts: number;
   /** For a job of a kept interpreter: the image that it starts from. */
   start?: Start;
+  /** The figures of that image, from which the job's go on. */
+  carried?: MemoryFigures;
 }
 
 /** A result, or as much of one as a job that has not ended has. */
@@ -101,6 +104,27 @@ export function scriptGoneResult({ request }: JobFacts): Result {
   return resultWithoutScript('internal_error', request.name, `The stored script ${request.script} is gone.`);
 }
 
+/** For a job whose interpreter ended first. */
+export function orphanedResult({ request }: JobFacts, reason: EndReason): Result {
+  const fate = { deleted: 'was deleted', expired: 'expired', lost: 'was lost when its node stopped' }[reason];
+  const message = `The interpreter ${request.interpreter} ${fate}, and the job cannot run without it.`;
+  return resultWithoutScript(reason === 'lost' ? 'internal_error' : 'cancelled', request.name, message);
+}
+
+/** What a job adds to the sums over its tenant. In a kept interpreter, it may hold less than nothing. */
+export function ownFigures({ carried }: JobFacts, memory: MemoryFigures): MemoryFigures {
+  if (carried === undefined) return memory;
+  // It has not begun.
+  if (memory.totalMallocs < carried.totalMallocs) return QUEUED.memory;
+  return {
+    ...memory,
+    totalMallocs: memory.totalMallocs - carried.totalMallocs,
+    currentPackets: memory.currentPackets - carried.currentPackets,
+    currentBytes: memory.currentBytes - carried.currentBytes,
+    refusals: memory.refusals - carried.refusals,
+  };
+}
+
 export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
   return Math.max(0, (startedMs ?? Date.now()) - createdMs);
 }
@@ -121,6 +145,7 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
   const details: JobDetails = {
     name: request.name,
     script: request.script,
+    interpreter: request.interpreter,
     exitCode: standing.exitCode,
     warnings,
     error: standing.error,

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { compactContentsOf } from '../../workers/contents.ts';
 import { FIXED_OPTION_NAMES, liveDebug } from '../model/debug.ts';
+import { checkInterpreter } from '../model/interpreter.ts';
 import type { JsonBody } from '../model/json-scanner.ts';
 import { Problem } from '../model/problem.ts';
 import { checkBatch, checkRequest, replayBody } from '../model/request.ts';
@@ -33,6 +34,7 @@ const CHECKS = {
   job: checkRequest,
   batch: checkBatch,
   script: checkScript,
+  interpreter: checkInterpreter,
   replay: (json: JsonBody) => checked(replayBody, json),
   liveDebug: (json: JsonBody) => checked(liveDebug, refuseFixedOptions(json)),
   tenant: (json: JsonBody) => checked(tenantBody, json),

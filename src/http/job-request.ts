@@ -19,7 +19,7 @@ function splitVariable(text: string): [string, string] {
 /** A script, a stored script's standard input or a form, with its options in the query. */
 async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<CheckedRequest> {
   const { wait: _, memory: memoryBytes, timeMs, env, ...named } = query;
-  if (named.language === undefined && named.script === undefined) {
+  if (named.language === undefined && named.script === undefined && named.interpreter === undefined) {
     const detail = 'The query parameter language is required, unless the body is a JSON request and begins with "{".';
     throw new Problem('invalid_request', detail);
   }
@@ -37,7 +37,10 @@ async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<C
 /** `curl -d` calls all a form, so a body that looks like JSON is that, unless the query or its type says otherwise. */
 function isRequest({ request, query }: Call<JobQuery>): boolean {
   if (isJson(request)) return true;
-  if (query.language !== undefined || (query.script !== undefined && !CURL_TYPE.test(request.declaredType)))
+  if (
+    (query.language ?? query.interpreter) !== undefined ||
+    (query.script !== undefined && !CURL_TYPE.test(request.declaredType))
+  )
     return false;
   return beginsAsObject(bytesOf(request));
 }

@@ -1,5 +1,6 @@
 // Finds what a path names, for this caller. What belongs to another tenant is not found, just like what does not exist.
 import { JOB_ID } from '../model/ids.ts';
+import type { Interpreter } from '../model/interpreter.ts';
 import type { JobText } from '../model/job.ts';
 import { Problem, quote } from '../model/problem.ts';
 import type { Tenant } from '../model/tenant.ts';
@@ -33,6 +34,10 @@ export async function watchJob({ backend, reply }: Call, id: string): Promise<Jo
   reply.raw.off('close', giveUp);
   if (job === null) throw noSuchJob(id);
   return job;
+}
+
+export function findInterpreter({ backend, caller }: Call, id: string): Promise<Interpreter> {
+  return backend.jobs.interpreters.get(id.trim().toLowerCase(), caller.admin ? null : caller.tenant);
 }
 
 export async function findTenant({ backend, caller }: Call, id: string): Promise<Tenant> {

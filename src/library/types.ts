@@ -12,7 +12,7 @@ export type Json = null | boolean | number | string | Json[] | { [key: string]: 
 export type FileContents = Contents;
 
 export interface ScriptRequest
-  extends Omit<z.input<typeof jobBody>, 'language' | 'script' | 'source' | 'stdin' | 'files'> {
+  extends Omit<z.input<typeof jobBody>, 'language' | 'script' | 'interpreter' | 'source' | 'stdin' | 'files'> {
   /** An id or alias, such as `lua`. */
   language: string;
   /** Text, or a file's bytes in whatever encoding it was saved. Give this or `main`. */

@@ -1,6 +1,7 @@
 // The Prometheus metrics. Events are counted by the time of a scrape, and levels are read from a snapshot then.
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
 import { FINAL_STATUSES } from '../../sandboxes/types.ts';
+import { END_REASONS, type EndReason } from '../model/interpreter.ts';
 import type { EndedJob, Load, Totals } from '../model/job.ts';
 
 export interface Snapshot {
@@ -24,14 +25,24 @@ const TENANT_LEVELS: Level<Snapshot['tenants'][number]>[] = [
   ['mallocs_total', 'Allocations made by jobs.', ({ totals }) => totals.totalMallocs],
   ['frees_total', 'Blocks freed, those left when a job ended included.', ({ totals }) => totals.totalFrees],
   ['allocation_refusals_total', 'Allocations that did not fit at first.', ({ totals }) => totals.refusals],
-  ['tenant_memory_bytes', 'Bytes allocated by running jobs.', ({ load }) => load.currentBytes],
-  ['tenant_memory_packets', 'Blocks allocated by running jobs.', ({ load }) => load.currentPackets],
-  ['tenant_memory_reserved_bytes', 'The sum of the limits of running jobs.', ({ load }) => load.reservedBytes],
+  ['tenant_memory_bytes', 'Bytes allocated by running jobs and kept interpreters.', ({ load }) => load.currentBytes],
+  [
+    'tenant_memory_packets',
+    'Blocks allocated by running jobs and kept interpreters.',
+    ({ load }) => load.currentPackets,
+  ],
+  [
+    'tenant_memory_reserved_bytes',
+    'The leases of running jobs and kept interpreters.',
+    ({ load }) => load.reservedBytes,
+  ],
   ['tenant_memory_budget_bytes', 'The most that the tenant may reserve.', ({ load }) => load.budgetBytes],
+  ['interpreters', 'Kept interpreters.', ({ load }) => load.interpreters],
+  ['interpreter_leased_bytes', 'The leases of kept interpreters.', ({ load }) => load.interpreterBytes],
 ];
 
 const LOAD_LEVELS: Level<Load>[] = [
-  ['memory_reserved_bytes', 'The sum of the limits of all running jobs.', (load) => load.reservedBytes],
+  ['memory_reserved_bytes', 'All leases, and the copies of kept interpreters.', (load) => load.reservedBytes],
   ['memory_budget_bytes', 'The most that the service may reserve.', (load) => load.budgetBytes],
 ];
 
@@ -73,10 +84,15 @@ export class Metrics {
   readonly #leased = new Counter(
     this.#describe(
       'memory_leased_byte_seconds_total',
-      'The limits of jobs that have ended, times how long each was held.',
+      'The limits of ended jobs and of kept interpreters, times how long each was held.',
       'tenant',
     ),
   );
+  readonly #interpreterEnds = new Counter(
+    this.#describe('interpreters_ended_total', 'Kept interpreters that have ended.', 'tenant', 'reason'),
+  );
+  /** Each counts a kept interpreter's lease up to now. */
+  readonly #openLeases = new Set<() => void>();
   readonly #byTenant = [this.#guardFailures, this.#runSeconds, this.#leased];
   readonly #problems = new Counter(this.#describe('requests_refused_total', 'Requests given a problem.', 'code'));
   readonly #duration = new Histogram({
@@ -103,6 +119,24 @@ export class Metrics {
     if (this.#uncounted.push(job) === COUNTED_TOGETHER) this.#catchUp();
   }
 
+  /** Counts a kept interpreter's lease from now, until the function that it gives is called. */
+  openLease(tenant: string, bytes: number): () => void {
+    let countedMs = performance.now();
+    const count = (): void => {
+      const nowMs = performance.now();
+      this.#leased.inc({ tenant }, (bytes * (nowMs - countedMs)) / 1000);
+      countedMs = nowMs;
+    };
+    this.#openLeases.add(count);
+    return () => {
+      if (this.#openLeases.delete(count)) count();
+    };
+  }
+
+  countInterpreter(tenant: string, reason: EndReason): void {
+    this.#interpreterEnds.inc({ tenant, reason });
+  }
+
   countProblem(code: string): void {
     this.#problems.inc({ code });
   }
@@ -110,6 +144,7 @@ export class Metrics {
   forget(tenant: string): void {
     this.#catchUp();
     for (const counter of this.#byTenant) counter.remove({ tenant });
+    for (const reason of END_REASONS) this.#interpreterEnds.remove({ tenant, reason });
     for (const language of this.#languages) {
       for (const status of FINAL_STATUSES) this.#jobs.remove({ tenant, language, status });
     }
@@ -117,6 +152,7 @@ export class Metrics {
 
   render(snapshot: Snapshot): Promise<string> {
     this.#catchUp();
+    for (const count of this.#openLeases) count();
     for (const { metric, read } of this.#serviceLevels) {
       metric.reset();
       metric.inc(read(snapshot));

@@ -33,13 +33,22 @@ export const memory = z
   .meta({ id: 'Memory' }) satisfies z.ZodType<MemoryFigures>;
 
 export const load = z
-  .strictObject({ ...memoryInfo, budgetBytes: count, reservedBytes: count, runningJobs: count, queuedJobs: count })
+  .strictObject({
+    ...memoryInfo,
+    budgetBytes: count,
+    reservedBytes: count,
+    runningJobs: count,
+    queuedJobs: count,
+    interpreters: count.describe('How many are kept.'),
+    interpreterBytes: count.describe('Their leases, which are part of `reservedBytes`.'),
+  })
   .meta({ id: 'Load' });
 
 /** All of a job but its names, its status and its output. */
 const details = z.strictObject({
   name: z.string(),
   script: z.string().optional().describe('The version of a stored script that it ran, such as `title@3`.'),
+  interpreter: z.string().optional().describe('The id of the kept interpreter that it runs in.'),
   exitCode: z.number().nullable(),
   warnings: z.array(z.string()),
   error: z.strictObject({ message: z.string(), ...sourceLine, traceback: z.string() }).nullable(),

@@ -20,6 +20,7 @@ export const PROBLEMS = {
   job_not_started: 409,
   job_not_ended: 409,
   conflict: 409,
+  interpreter_lost: 410,
   body_too_large: 413,
   unsupported_media_type: 415,
   idempotency_key_reused: 422,

@@ -19,6 +19,9 @@ export const language = z.string().describe('An id or alias from `GET /v1/langua
 export const name = fileName.describe('The file name in errors, dumps and traces: `main.lua` or `main.tcl`.');
 export const main = filePath.describe('The path in `files` that is the script, in place of `source`.');
 export const script = scriptName.describe('A stored script: `title` for its latest version, or `title@3`.');
+export const interpreterId = z
+  .string()
+  .describe("A kept interpreter to run in. With no source, the job runs the interpreter's stored script.");
 export const RETURN_DESCRIPTION =
   'Glob patterns. The written files that match come back in `files`, and count as output.';
 
@@ -36,6 +39,7 @@ const run = z
 const jobFields = {
   language: language.optional(),
   script: script.optional(),
+  interpreter: interpreterId.optional(),
   source: z.string().optional().describe('The script. Give this, `sourceBase64`, `main` or `script`.'),
   sourceBase64: base64.optional().describe("The script file's bytes, in whatever encoding it was saved."),
   main: main.optional(),
@@ -91,6 +95,10 @@ interface Completed {
   scriptKey?: string;
   /** The most that the version's setup held. It may have to run again on this job's lease. */
   setupPeakBytes?: number;
+  /** In a kept interpreter: it has no source of its own. */
+  runsStored?: true;
+  /** In a kept interpreter: it was given no seed, so random numbers go on from the last job's. */
+  keepsRandom?: boolean;
 }
 
 /** A request that has been checked and completed: all that is needed to run it again. All but `source` is JSON. */
@@ -116,15 +124,27 @@ function checkRun<Run extends RunBody>({ input, stdinBase64, ...rest }: Run, inp
 
 const SOURCES = ['source', 'sourceBase64', 'main'] as const;
 const OF_A_STORED_SCRIPT = [...SOURCES, 'name', 'modules', 'files'] as const;
+const OF_AN_INTERPRETER = ['script', 'main', 'modules', 'files'] as const;
+
+const hasSource = (body: JobBody): boolean => SOURCES.some((name) => body[name] !== undefined);
 
 /** A request says in one way what it runs. */
 function checkSource(body: JobBody): void {
-  if (body.script !== undefined) {
+  if (body.interpreter !== undefined) {
+    const extra = OF_AN_INTERPRETER.find((name) => body[name] !== undefined);
+    if (extra !== undefined) {
+      throw invalid(
+        `Give interpreter or ${extra}, not both: an interpreter gets its script, modules and files when it is made.`,
+      );
+    }
+    if (!hasSource(body)) return;
+  } else if (body.script !== undefined) {
     const extra = OF_A_STORED_SCRIPT.find((name) => body[name] !== undefined);
     if (extra === undefined) return;
     throw invalid(`Give script or ${extra}, not both: a stored script has its own source, name, modules and files.`);
+  } else if (body.language === undefined) {
+    throw invalid('language is required.');
   }
-  if (body.language === undefined) throw invalid('language is required.');
   const given = SOURCES.filter((name) => body[name] !== undefined);
   if (given.length === 0) throw invalid('source or sourceBase64 is required, or main with files.');
   if (given.length > 1) throw invalid(`Give ${given[0]} or ${given[1]}, not both.`);
@@ -137,6 +157,7 @@ export function checkFields(body: JobBody, { inputs, warnings }: JsonBody): Chec
   const source = sourceBase64 === undefined ? (body.source ?? '') : new Uint8Array(Buffer.from(sourceBase64, 'base64'));
   const request: CheckedRequest = Object.assign(fields, { source });
   if (warnings !== undefined) request.warnings = warnings;
+  if (body.interpreter !== undefined && !hasSource(body)) request.runsStored = true;
   if (body.files !== undefined) request.files = checkTree(body.files);
   if (body.main === undefined) return request;
 
@@ -175,8 +196,12 @@ export function jobRequestJson(stored: JobRequest): string {
     env: env && Object.fromEntries(env),
     scriptKey: undefined,
     setupPeakBytes: undefined,
+    runsStored: undefined,
+    keepsRandom: undefined,
     ...(setup !== undefined && { setup: setup.source, stdin: undefined, args: undefined }),
-    ...(request.script !== undefined && { source: undefined, name: undefined, modules: undefined }),
+    ...(setup === undefined &&
+      request.script !== undefined && { source: undefined, name: undefined, modules: undefined }),
+    ...(request.interpreter !== undefined && { script: undefined, [setup ? 'interpreter' : 'modules']: undefined }),
   });
   return inputJson === null ? text : `${text.slice(0, -1)},"input":${inputJson}}`;
 }

@@ -15,11 +15,14 @@ export const MAX_TIME_MS = 60 * 60 * 1000;
 export const MAX_OUTPUT_BYTES = 16 * MIB;
 const MAX_JOBS_PER_SECOND = 1_000_000;
 const MAX_QUEUED = 100_000;
+const MAX_INTERPRETERS = 10_000;
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_RETENTION_MS = 3650 * DAY_MS;
 
 const settingFields = {
-  budgetBytes: size(1, TIB).describe('What the limits of its running jobs may add up to: 512 MiB.'),
+  budgetBytes: size(1, TIB).describe(
+    'What the limits of its running jobs and kept interpreters may add up to: 512 MiB.',
+  ),
   maxJobBytes: size(1, MAX_LIMIT_BYTES).describe('The largest limit of one job: 256 MiB, and never above the budget.'),
   maxTimeMs: duration(1, MAX_TIME_MS).describe('The longest time limit of one job: 60,000.'),
   maxOutputBytes: size(0, MAX_OUTPUT_BYTES).describe('The largest output limit of one job: 16 MiB.'),
@@ -40,6 +43,7 @@ const settingFields = {
   retentionMs: duration(1000, MAX_RETENTION_MS).describe('How long a job is kept after its end: 7 days.'),
   retentionBytes: size(4 * KIB, TIB).describe('What its stored jobs may add up to before the oldest go: 1 GiB.'),
   maxScriptBytes: size(0, TIB).describe('What the versions of its stored scripts may add up to: 64 MiB.'),
+  maxInterpreters: z.int().min(0).max(MAX_INTERPRETERS).describe('How many interpreters it may keep: 16.'),
 };
 
 /** It takes all that a tenant is answered as, so that one can be read, changed and put back. */
@@ -68,6 +72,7 @@ export const DEFAULT_SETTINGS: Readonly<TenantSettings> = {
   retentionMs: 7 * DAY_MS,
   retentionBytes: GIB,
   maxScriptBytes: 64 * MIB,
+  maxInterpreters: 16,
 };
 
 /** No job may ask for more than the whole budget, or it could never start. */
@@ -121,7 +126,7 @@ export interface Tenants {
   list(): Promise<Tenant[]>;
   /** Replaces the settings, and keeps the keys and debug options. */
   put(id: string, settings: TenantSettings): Promise<{ tenant: Tenant; created: boolean }>;
-  /** Also revokes its keys, removes its scripts, and cancels and removes its jobs. */
+  /** Also revokes its keys, removes its scripts and interpreters, and cancels and removes its jobs. */
   remove(id: string): Promise<boolean>;
   /** Reaches its queued, running and later jobs. */
   configure(id: string, options: Partial<LiveOptions>): Promise<Tenant | null>;

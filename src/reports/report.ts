@@ -14,6 +14,9 @@ export interface Rendering {
   headers?: HeaderValues;
 }
 
+/** The job, or the kept interpreter, that a report is on. */
+type Subject = Pick<JobText, 'id'>;
+
 export interface Report<Json = unknown, Data = unknown, Query = object> {
   /** Below the job's own path. */
   path: string;
@@ -36,7 +39,7 @@ export interface Report<Json = unknown, Data = unknown, Query = object> {
   whyMissing?(job: JobText): string;
   /** The JSON: `fields`, and then each of `tables` as an array. Rows are decoded as they are taken. */
   toJson(data: Data): { fields: object; tables: Record<string, Iterable<unknown>> };
-  formats?: { text?(data: Data, job: JobText): Rendering; pprof?(data: Data, job: JobText): Rendering };
+  formats?: { text?(data: Data, of: Subject): Rendering; pprof?(data: Data, of: Subject): Rendering };
 }
 
 /** Lets each function see the types of the others. */

@@ -6,6 +6,7 @@ import type { Receipt } from '../model/idempotency.ts';
 import type { JobText } from '../model/job.ts';
 import type { JobRequest } from '../model/request.ts';
 import type { Room } from './backlog.ts';
+import type { KeptInterpreter } from './kept-interpreter.ts';
 import type { Schedulable } from './scheduler.ts';
 
 /** What the jobs of one submission share. */
@@ -32,6 +33,8 @@ export interface Turn {
   readonly leaseBytes: number;
   /** What the lease was taken for. */
   readonly language?: string;
+  /** Its one job runs in this, and on this one's lease. */
+  readonly interpreter?: KeptInterpreter;
   /** Empty while the cluster is being asked for them. */
   jobs: ActiveJob[];
   isBundle: boolean;

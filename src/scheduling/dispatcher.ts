@@ -2,7 +2,8 @@
 //
 // A free core gives a turn: the scheduler picks a tenant and leases memory, the store agrees, the jobs run, and the
 // store is given what became of them. In a cluster, what is picked may be an offer, which stands for a tenant's jobs in
-// the shared queue; and jobs of this node's own that it cannot run at once go to that queue.
+// the shared queue; and jobs of this node's own that it cannot run at once go to that queue. A kept interpreter
+// likewise stands for its next job.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
@@ -17,6 +18,8 @@ import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
 import { Cores } from './cores.ts';
 import { DispatchTimer } from './dispatch-timer.ts';
+import { HeldInterpreters } from './held-interpreters.ts';
+import { KeptInterpreter } from './kept-interpreter.ts';
 import { Results } from './results.ts';
 import { type Lease, type MayStart, type Schedulable, Scheduler } from './scheduler.ts';
 import type { Ending, JobStore } from './store.ts';
@@ -35,6 +38,7 @@ export class Dispatcher {
   readonly scheduler: Scheduler<Schedulable>;
   readonly backlog: Backlog;
   readonly waiters: Waiters;
+  readonly interpreters: HeldInterpreters;
   readonly #node: Node;
   readonly #store: JobStore;
   readonly #bundler: Bundler;
@@ -63,7 +67,8 @@ export class Dispatcher {
     this.waiters = new Waiters(store);
     this.#bundler = new Bundler(this.scheduler);
     this.#cores = new Cores(node.pool.size, this.scheduler, () => this.dispatch());
-    this.#results = new Results(node, store, this.active, this.waiters);
+    this.interpreters = new HeldInterpreters(node, store, this);
+    this.#results = new Results(node, store, this.active, this.waiters, this.interpreters);
     this.#results.onRoom = () => this.dispatch();
     node.pool.onIdle = () => this.dispatch();
   }
@@ -76,8 +81,19 @@ export class Dispatcher {
   /** Queues a job, and dispatches soon, so that it can travel with others. */
   enqueue(job: ActiveJob): void {
     this.active.move(job, IN_QUEUE);
-    this.scheduler.add(job);
-    if (!this.#bundler.isHeldBack(job)) this.#timer.count(1);
+    const { interpreter } = job.facts.request;
+    if (interpreter === undefined) {
+      this.scheduler.add(job);
+      if (!this.#bundler.isHeldBack(job)) this.#timer.count(1);
+    } else if (this.#store.sharing === undefined) {
+      this.interpreters.add(job, interpreter);
+    } else {
+      void this.#share(job);
+    }
+  }
+
+  dispatchSoon(): void {
+    this.#timer.count(0);
   }
 
   /** Says what lease the tenant's next job in the cluster's queue needs, or with null that none can start. */
@@ -94,10 +110,11 @@ export class Dispatcher {
   }
 
   /** Whether a new job would start at the next dispatch, without waiting for any other. */
-  startsAtOnce(tenant: string, wantedBytes: number, language: string): boolean {
+  startsAtOnce(tenant: string, { limits, language, interpreter }: JobRequest): boolean {
     const { scheduler } = this;
-    const mayStart = this.#cores.hasFree && this.#mayStart(tenant, scheduler.running(tenant));
-    return mayStart && scheduler.hasRoomFor(tenant, wantedBytes, language);
+    if (!this.#cores.hasFree || !this.#mayStart(tenant, scheduler.running(tenant))) return false;
+    if (interpreter !== undefined) return this.interpreters.isIdle(interpreter);
+    return scheduler.hasRoomFor(tenant, limits.memoryBytes, language);
   }
 
   /** Gives each core to the job that is due, as far as threads and budgets allow. */
@@ -123,10 +140,10 @@ export class Dispatcher {
     if ('cancelled' in state) state.cancelled = true;
     job.run?.cancel();
     if (state.name !== 'queued') return;
-    this.scheduler.remove(job);
+    this.#unqueue(job);
     void this.end(job, cancelledResult(job.facts));
     // It may have held up those behind it.
-    this.#timer.count(0);
+    this.dispatchSoon();
   }
 
   /** For a job that is in no queue here and has no turn. Resolves when the store has answered. */
@@ -187,6 +204,7 @@ export class Dispatcher {
     await waitWhile(() => isWorking() || this.#results.isHolding, deadlineMs);
     this.#phase = 'stopping';
     for (const run of this.#cores.runs) run.cancel();
+    await this.interpreters.loseAll();
     await waitWhile(isWorking);
     await this.keep(null);
     // Other nodes may yet finish the jobs that callers here are waiting for.
@@ -203,9 +221,15 @@ export class Dispatcher {
     running < (this.#store.boundsOf(tenant)?.maxRunning ?? Infinity) &&
     this.#node.pool.askFor(running);
 
+  #unqueue(job: ActiveJob): void {
+    const { interpreter } = job.facts.request;
+    if (interpreter === undefined) this.scheduler.remove(job);
+    else this.interpreters.remove(job, interpreter);
+  }
+
   #dropUnlessStored(job: ActiveJob, problem: Problem): void {
     if (job.submission.stored === 'yes') return;
-    this.scheduler.remove(job);
+    this.#unqueue(job);
     this.active.move(job, AWAY);
     this.waiters.refuse(job.id, problem);
   }
@@ -222,19 +246,23 @@ export class Dispatcher {
 
   #takeTurn(lease: Lease<Schedulable>, worker: Worker): void {
     const { job, bytes } = lease;
+    const interpreter = job instanceof KeptInterpreter ? job : undefined;
     const turn: Turn = {
       tenant: job.tenant,
       leaseBytes: bytes,
       language: job.language,
+      interpreter,
       jobs: [],
       isBundle: false,
       deferred: [],
     };
-    const begun = job instanceof ActiveJob ? this.#begin(turn, job) : this.#claim(turn);
+    const first = interpreter === undefined ? job : this.interpreters.beginTurn(interpreter, turn);
+    const begun = first instanceof ActiveJob ? this.#begin(turn, first) : this.#claim(turn);
     /** `setup` is undefined until the store has been asked for it, and null if the store has none. */
     const proceed = (isAgreed: boolean, setup?: JobRequest | null): void => {
       const onEnd = (end: BundleEnd): void => this.#endTurn(lease, turn, end, isAgreed);
-      const mayRun = isAgreed && worker.alive && this.#phase !== 'stopping' && !turn.jobs.some(isCancelled);
+      const isCalledOff = this.#phase === 'stopping' || turn.jobs.some(isCancelled) || interpreter?.endReason;
+      const mayRun = isAgreed && worker.alive && !isCalledOff;
       const facts = turn.jobs[0]?.facts as JobFacts;
       if (!mayRun || setup === null) {
         this.#node.pool.put(worker);
@@ -253,13 +281,13 @@ export class Dispatcher {
   }
 
   #begin(turn: Turn, first: ActiveJob): true | Promise<boolean> {
-    const bundle = this.#bundler.take(first, turn.leaseBytes);
+    const bundle = turn.interpreter === undefined ? this.#bundler.take(first, turn.leaseBytes) : null;
     this.#fill(turn, bundle ?? [first], bundle !== null);
     return this.#store.begin(turn);
   }
 
   async #claim(turn: Turn): Promise<boolean> {
-    this.#offers.delete(turn.tenant);
+    if (turn.interpreter === undefined) this.#offers.delete(turn.tenant);
     const claimed = await this.#store.sharing?.claim(turn, this.#bundler.sizeFor(turn.tenant));
     if (claimed) this.#fill(turn, claimed.jobs, claimed.isBundle);
     return Boolean(claimed);
@@ -273,7 +301,7 @@ export class Dispatcher {
       this.active.move(job, { name: isBundle ? 'bundled' : 'starting', turn, cancelled: false });
       if (isBundle) continue;
       const { facts } = job;
-      fitLimit(facts, turn.leaseBytes);
+      if (turn.interpreter === undefined) fitLimit(facts, turn.leaseBytes);
       facts.attempts++;
       facts.startedMs = Date.now();
     }
@@ -286,7 +314,7 @@ export class Dispatcher {
     onEnd: (end: BundleEnd) => void,
     setup?: JobRequest,
   ): void {
-    const { tenant, jobs, isBundle, deferred } = turn;
+    const { tenant, jobs, isBundle, deferred, interpreter } = turn;
     const job = jobs[0] as ActiveJob;
     if (isBundle) {
       const startedMs = Date.now();
@@ -302,8 +330,10 @@ export class Dispatcher {
     }
     const onResult = (result: Result): void => {
       this.#cores.delete(lease);
+      interpreter?.end(job.facts, result);
       onEnd(result.status === 'cancelled' && !isCancelled(job) ? NOTHING_RAN : { results: [result], suspects: 0 });
     };
+    interpreter?.start(job.facts);
     const run = this.#node.run(worker, job.facts, onResult, setup);
     this.#cores.add(lease, run);
     this.active.move(job, { name: 'running', run, cancelled: false });
@@ -349,9 +379,10 @@ export class Dispatcher {
     return job.isOwn && isCancelled(job) ? cancelledResult(facts) : null;
   }
 
-  #requeue({ tenant, isBundle }: Turn, jobs: ActiveJob[], wasAgreed: boolean): void {
+  #requeue({ tenant, isBundle, interpreter }: Turn, jobs: ActiveJob[], wasAgreed: boolean): void {
     const { problem, sharing } = this.#store;
-    this.scheduler.putBack(tenant, jobs);
+    if (interpreter === undefined) this.scheduler.putBack(tenant, jobs);
+    else this.interpreters.putBack(interpreter, jobs);
     for (const job of jobs) {
       if (problem !== null) this.#dropUnlessStored(job, problem);
       else if (sharing !== undefined && !wasAgreed) void this.#share(job);

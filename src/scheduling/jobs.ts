@@ -18,6 +18,7 @@ import { type Tenant, tenantRemoved } from '../model/tenant.ts';
 import { ActiveJob, type Submission } from './active-job.ts';
 import { fitsBundle } from './bundles.ts';
 import { Dispatcher } from './dispatcher.ts';
+import { Interpreters } from './interpreters.ts';
 import { Receipts } from './receipts.ts';
 import type { JobStore } from './store.ts';
 
@@ -39,6 +40,7 @@ export class Jobs {
   /** For the backend. */
   readonly dispatcher: Dispatcher;
   readonly receipts: Receipts;
+  readonly interpreters: Interpreters;
   readonly #node: Node;
   readonly #store: JobStore;
   readonly #ids: JobIds;
@@ -47,6 +49,7 @@ export class Jobs {
   constructor(node: Node, store: JobStore, lastSequence = 0) {
     this.dispatcher = new Dispatcher(node, store);
     this.receipts = new Receipts(store);
+    this.interpreters = new Interpreters(this, this.dispatcher.interpreters, store.sharing);
     this.#node = node;
     this.#store = store;
     this.#ids = new JobIds(lastSequence);
@@ -205,15 +208,17 @@ export class Jobs {
   /** Of one tenant, or of all for null. */
   async load(tenant: Tenant | null): Promise<Load> {
     if (this.#store.sharing !== undefined) return this.#store.sharing.load(tenant);
-    const { scheduler, backlog } = this.dispatcher;
+    const { scheduler, backlog, interpreters } = this.dispatcher;
     const id = tenant?.id ?? null;
     const { refusals: _, ...info } = this.#node.memoryTotals.totals(id);
+    const { copyBytes, ...kept } = interpreters.load(id);
     return {
       ...info,
       budgetBytes: tenant?.budgetBytes ?? this.#node.memoryBudgetBytes,
-      reservedBytes: scheduler.reservedBytes(id),
+      reservedBytes: scheduler.reservedBytes(id) + kept.interpreterBytes + (tenant === null ? copyBytes : 0),
       runningJobs: scheduler.running(id),
       queuedJobs: backlog.jobs(id),
+      ...kept,
     };
   }
 
@@ -224,11 +229,11 @@ export class Jobs {
     await this.#store.sharing?.configureAll(tenant, options);
   }
 
-  /** Resolves when none of the jobs that the tenant had is left to end. */
+  /** Resolves when none of the jobs and interpreters that the tenant had is left to end. */
   async cancelAll(tenant: string): Promise<void> {
     // Newest first, so that cancelling one does not start the one behind it.
     const own = this.dispatcher.active.of(tenant).reverse();
-    await Promise.all(own.map(({ id }) => this.#settle(id)));
+    await Promise.all([...own.map(({ id }) => this.#settle(id)), this.interpreters.deleteAll(tenant)]);
     for await (const ids of this.#store.sharing?.unfinished(tenant) ?? []) {
       await Promise.all(ids.map((id) => this.cancel(id)));
     }
@@ -243,10 +248,7 @@ export class Jobs {
     if (this.#store.sharing !== undefined || backlog.hasRoom(tenant, jobs, requestBytes)) return;
     // Jobs that wait only for the next dispatch must not get this one refused.
     this.dispatcher.dispatch();
-    const startsNow =
-      jobs === 1 &&
-      backlog.jobs(tenant.id) === 0 &&
-      this.dispatcher.startsAtOnce(tenant.id, request.limits.memoryBytes, request.language);
+    const startsNow = jobs === 1 && backlog.jobs(tenant.id) === 0 && this.dispatcher.startsAtOnce(tenant.id, request);
     if (!startsNow) backlog.check(tenant, jobs, requestBytes);
   }
 

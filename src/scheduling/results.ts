@@ -5,6 +5,7 @@ import { MIB } from '../model/size.ts';
 import { tenantRemoved } from '../model/tenant.ts';
 import { AWAY } from './active-job.ts';
 import type { ActiveJobs } from './active-jobs.ts';
+import type { HeldInterpreters } from './held-interpreters.ts';
 import type { Ending, JobStore, Outcome } from './store.ts';
 import type { Waiters } from './waiters.ts';
 
@@ -26,6 +27,7 @@ export class Results {
   readonly #store: JobStore;
   readonly #active: ActiveJobs;
   readonly #waiters: Waiters;
+  readonly #interpreters: HeldInterpreters;
   /** Those that the store refused, and that are to be tried again. */
   #held: Outcome[] = [];
   #retry: NodeJS.Timeout | undefined;
@@ -33,11 +35,12 @@ export class Results {
   #storingBytes = 0;
   readonly #storingBytesOf = new Map<string, number>();
 
-  constructor(node: Node, store: JobStore, active: ActiveJobs, waiters: Waiters) {
+  constructor(node: Node, store: JobStore, active: ActiveJobs, waiters: Waiters, interpreters: HeldInterpreters) {
     this.#node = node;
     this.#store = store;
     this.#active = active;
     this.#waiters = waiters;
+    this.#interpreters = interpreters;
   }
 
   isFullFor(tenant: string): boolean {
@@ -58,6 +61,7 @@ export class Results {
     const stored = this.#store.finish(outcome);
     if (stored === true) {
       for (const ending of endings) this.#retire(ending, true);
+      this.#endTurn(outcome, endings.length > 0);
       return;
     }
     const bytes = endings.reduce(weighBytes, 0);
@@ -65,6 +69,7 @@ export class Results {
     try {
       const verdicts = await stored;
       for (const [index, ending] of endings.entries()) this.#retire(ending, verdicts[index] === true);
+      this.#endTurn(outcome, verdicts[0] === true);
     } catch (problem) {
       this.#hold(outcome, problem, isRetry);
     }
@@ -85,6 +90,10 @@ export class Results {
     else this.#storingBytesOf.set(tenant, ownBytes);
     this.#storingBytes += change * bytes;
     this.#storing += change;
+  }
+
+  #endTurn({ turn }: Outcome, isStored: boolean | null): void {
+    if (turn?.interpreter !== undefined) this.#interpreters.endTurn(turn.interpreter, isStored);
   }
 
   #retire({ job, result, text }: Ending, isStored: boolean): void {
@@ -112,6 +121,7 @@ export class Results {
       this.#waiters.refuse(job.id, problem);
       return isKept;
     });
+    this.#endTurn(outcome, mayPass ? null : false);
     if (!mayPass) return;
     this.#held.push({ ...outcome, endings });
     this.#retry ??= setTimeout(() => this.retry(), RETRY_AFTER_MS).unref();

@@ -5,6 +5,9 @@
 // A language that takes more memory than it charges has a capacity, of which a job uses the same part of the service's
 // budget if that is more. So its leases never add up to more than the capacity.
 //
+// Kept interpreters have memory set aside for as long as they live. Their jobs need no more, so they wait in a queue of
+// their own, which no large job holds up. A tenant's two queues take turns.
+//
 // Fairness. Each tenant has a clock that runs once for every core it holds, and the tenant whose clock is furthest
 // behind goes next. No clock counts as earlier than `#floorMs`, which follows the clocks of those who run, so a tenant
 // cannot save up time while it is idle; and time on cores that nobody else wanted is forgiven.
@@ -18,6 +21,8 @@ export interface Schedulable {
   readonly tenant: string;
   readonly wantedBytes: number;
   readonly language?: string;
+  /** It runs on memory that was set aside. That is only `promised` until the jobs which had it first have made room. */
+  readonly kept?: 'promised' | 'leased';
 }
 
 /** What this process can hold of one language: in one job, and in all that run. */
@@ -47,9 +52,13 @@ export type MayStart = (tenant: string, running: number) => boolean;
 interface Share<Job> {
   readonly tenant: string;
   queue: Set<Job>;
+  readonly keptQueue: Set<Job>;
+  /** Which of the two queues had the last turn. */
+  wasKept: boolean;
   /** These go on before any more of its jobs start. */
   readonly paused: Set<Lease<Job>>;
   reservedBytes: number;
+  keptBytes: number;
   running: number;
   computing: number;
   /** The clock reads `baseMs + computing * now`. */
@@ -80,6 +89,8 @@ export class Scheduler<Job extends Schedulable> {
   #reservedBytes = 0;
   /** What the leases use of the service's budget. */
   #usedBytes = 0;
+  /** What is set aside of it. */
+  #keptBytes = 0;
   #running = 0;
   #computing = 0;
   #floorMs = 0;
@@ -112,14 +123,14 @@ export class Scheduler<Job extends Schedulable> {
     const share = this.#shareOf(job.tenant);
     // A set that has grown old keeps what was removed from it, as `short-lived-map.ts` explains.
     if (share.queue.size === 0) share.queue = new Set();
-    share.queue.add(job);
+    (job.kept === undefined ? share.queue : share.keptQueue).add(job);
     this.#waiting.add(share);
   }
 
   /** False if the job was not queued. */
   remove(job: Job): boolean {
     const share = this.#shareOf(job.tenant);
-    const removed = share.queue.delete(job);
+    const removed = (job.kept === undefined ? share.queue : share.keptQueue).delete(job);
     this.#noteWaiting(share);
     return removed;
   }
@@ -143,11 +154,16 @@ export class Scheduler<Job extends Schedulable> {
     this.#waiting.add(share);
   }
 
+  /** Sets memory aside at once, of a tenant's budget and of the service's. Negative amounts give it back. */
+  setAside(tenant: string, bytes: number, serviceBytes: number): void {
+    this.#shareOf(tenant).keptBytes += bytes;
+    this.#keptBytes += serviceBytes;
+  }
+
   /** Whether a new job would get a lease before any other. */
   hasRoomFor(tenant: string, wantedBytes: number, language?: string): boolean {
     const share = this.#shareOf(tenant);
-    const fitsService = this.#fitsService(wantedBytes, language);
-    return share.queue.size === 0 && fitsService && share.reservedBytes + wantedBytes <= this.#budgetOf(tenant);
+    return share.queue.size === 0 && this.#fitsService(wantedBytes, language) && this.#fitsTenant(share, wantedBytes);
   }
 
   /** Call it when a core is free. Null means that nothing can start until a lease is released or a bound grows. */
@@ -161,6 +177,7 @@ export class Scheduler<Job extends Schedulable> {
     if (!share.paused.has(lease)) {
       this.remove(lease.job);
       this.#count(share, lease, 1);
+      share.wasKept = lease.job.kept !== undefined;
     }
     this.#floorMs = clockMs;
     share.lastTurn = ++this.#turns;
@@ -207,7 +224,7 @@ export class Scheduler<Job extends Schedulable> {
     this.#ceilingMs = Math.max(this.#ceilingMs, this.#clockOf(share, nowMs));
   }
 
-  /** Of one tenant, or of all for null. */
+  /** What jobs have leased: those of one tenant, or all for null. */
   reservedBytes(tenant: string | null): number {
     return tenant === null ? this.#reservedBytes : (this.#shares.get(tenant)?.reservedBytes ?? 0);
   }
@@ -224,7 +241,8 @@ export class Scheduler<Job extends Schedulable> {
   /** For a tenant that is gone, and has no job left. */
   forget(tenant: string): void {
     // In a cluster, a claim may still be out.
-    if (this.running(tenant) + this.queued(tenant) === 0) this.#shares.delete(tenant);
+    const keptBytes = this.#shares.get(tenant)?.keptBytes ?? 0;
+    if (this.running(tenant) + this.queued(tenant) + keptBytes === 0) this.#shares.delete(tenant);
   }
 
   #useOf(bytes: number, language: string | undefined): number {
@@ -235,36 +253,56 @@ export class Scheduler<Job extends Schedulable> {
   /** Among the tenants whose clocks read less than `beforeMs`. */
   #choose(nowMs: number, mayStart: MayStart, beforeMs: number): Choice<Job> | null {
     let toStart: Choice<Job> | null = null;
+    // It has its memory already.
     let toResume: Choice<Job> | null = null;
     for (const share of this.#waiting) {
       const clockMs = this.#clockOf(share, nowMs);
       if (clockMs >= beforeMs) continue;
       const [paused] = share.paused;
-      const lease = paused ?? this.#nextLease(share, mayStart);
-      if (lease === null) continue;
-      if (lease === paused) toResume = earlier(toResume, { share, clockMs, lease });
-      else toStart = earlier(toStart, { share, clockMs, lease });
+      const held = paused ?? this.#nextKept(share, mayStart);
+      const fresh = paused === undefined ? this.#nextLease(share, mayStart) : null;
+      if (held !== null) toResume = earlier(toResume, { share, clockMs, lease: held });
+      if (fresh !== null) toStart = earlier(toStart, { share, clockMs, lease: fresh });
     }
     // No job starts before one that waits for the service's memory, or a large one might never find enough.
     this.#waitsForMemory = toStart !== null && !this.#fitsService(toStart.lease.bytes, toStart.lease.job.language);
-    return this.#waitsForMemory ? toResume : earlier(toStart, toResume);
+    if (this.#waitsForMemory) return toResume;
+    return toStart?.share.wasKept ? earlier(toStart, toResume) : earlier(toResume, toStart);
   }
 
   /** What the tenant's next job would get, if the tenant may start it. */
-  #nextLease({ tenant, queue, reservedBytes, running }: Share<Job>, mayStart: MayStart): Lease<Job> | null {
+  #nextLease(share: Share<Job>, mayStart: MayStart): Lease<Job> | null {
+    const { tenant, queue, running } = share;
     const [job] = queue;
     if (job === undefined) return null;
-    const budgetBytes = this.#budgetOf(tenant);
     const { maxMemoryBytes } = this.#rooms.get(job.language) ?? ANY_ROOM;
-    const bytes = Math.min(job.wantedBytes, budgetBytes, this.#serviceBytes, maxMemoryBytes);
-    if (reservedBytes + bytes > budgetBytes) return null;
+    const bytes = Math.min(job.wantedBytes, this.#budgetOf(tenant), this.#serviceBytes, maxMemoryBytes);
+    if (!this.#fitsTenant(share, bytes)) return null;
+    // It waits for an interpreter to end, which may take a day, so no other tenant waits behind it.
+    if (this.#keptBytes + this.#useOf(bytes, job.language) > this.#serviceBytes) return null;
     // A tenant that holds some of the service's memory already keeps nobody waiting for more.
     if (running > 0 && !this.#fitsService(bytes, job.language)) return null;
     return mayStart(tenant, running) ? { job, bytes, activity: 'asleep' } : null;
   }
 
+  #nextKept(share: Share<Job>, mayStart: MayStart): Lease<Job> | null {
+    if (share.keptQueue.size === 0) return null;
+    // With no job left to end, there is no more room to wait for.
+    const hasTenantRoom = share.reservedBytes === 0 || this.#fitsTenant(share, 0);
+    const hasRoom = hasTenantRoom && (this.#usedBytes === 0 || this.#fitsService(0, undefined));
+    for (const job of share.keptQueue) {
+      if (job.kept === 'promised' && !hasRoom) continue;
+      return mayStart(share.tenant, share.running) ? { job, bytes: 0, activity: 'asleep' } : null;
+    }
+    return null;
+  }
+
+  #fitsTenant({ tenant, reservedBytes, keptBytes }: Share<Job>, bytes: number): boolean {
+    return reservedBytes + keptBytes + bytes <= this.#budgetOf(tenant);
+  }
+
   #fitsService(bytes: number, language: string | undefined): boolean {
-    return this.#usedBytes + this.#useOf(bytes, language) <= this.#serviceBytes;
+    return this.#usedBytes + this.#keptBytes + this.#useOf(bytes, language) <= this.#serviceBytes;
   }
 
   #count(share: Share<Job>, { job, bytes }: Lease<Job>, leases: 1 | -1): void {
@@ -284,7 +322,7 @@ export class Scheduler<Job extends Schedulable> {
   }
 
   #noteWaiting(share: Share<Job>): void {
-    if (share.queue.size + share.paused.size > 0) this.#waiting.add(share);
+    if (share.queue.size + share.keptQueue.size + share.paused.size > 0) this.#waiting.add(share);
     else this.#waiting.delete(share);
   }
 
@@ -294,8 +332,11 @@ export class Scheduler<Job extends Schedulable> {
       share = {
         tenant,
         queue: new Set(),
+        keptQueue: new Set(),
+        wasKept: true,
         paused: new Set(),
         reservedBytes: 0,
+        keptBytes: 0,
         running: 0,
         computing: 0,
         baseMs: 0,

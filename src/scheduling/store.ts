@@ -3,11 +3,13 @@
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Result, Validation } from '../../workers/protocol.ts';
 import type { Receipt } from '../model/idempotency.ts';
+import type { EndReason, Interpreter } from '../model/interpreter.ts';
 import type { JobFilter, JobPage, JobText, Load } from '../model/job.ts';
 import type { Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import type { Tenant } from '../model/tenant.ts';
 import type { ActiveJob, Submission, Turn } from './active-job.ts';
+import type { KeptInterpreter } from './kept-interpreter.ts';
 
 export type Bounds = Pick<Tenant, 'budgetBytes' | 'maxRunning'>;
 
@@ -69,11 +71,14 @@ export interface JobStore {
 export interface Sharing {
   /** Whether any other node takes jobs. */
   readonly hasPeers: boolean;
+  readonly holding: Holding;
+  readonly interpreters: InterpreterSharing;
   /** Tells the others that this node takes no more. */
   leave(): Promise<void>;
   /**
-   * Takes up what `Dispatcher.offer` said was waiting: the tenant's next job, or a bundle of at most `maxJobs`. Null if
-   * there is none for this node now. Whatever it answers, `finish` follows, and gives back those that did not end.
+   * Takes up what `Dispatcher.offer` said was waiting: the tenant's next job, or a bundle of at most `maxJobs`; or the
+   * next job of the turn's interpreter. Null if there is none for this node now. Whatever it answers, `finish` follows, and
+   * gives back those that did not end.
    */
   claim(turn: Turn, maxJobs: number): Promise<Pick<Turn, 'jobs' | 'isBundle'> | null>;
   /** False if the job has ended. Otherwise it is about to. */
@@ -84,4 +89,24 @@ export interface Sharing {
   /** The ids of a tenant's jobs that have not ended, some at a time. */
   unfinished(tenant: string): AsyncIterable<string[]>;
   load(tenant: Tenant | null): Promise<Load>;
+}
+
+/** What a cluster is told of the kept interpreters that this node holds. */
+export interface Holding {
+  /** Throws if its tenant has no room for it. */
+  add(interpreter: KeptInterpreter): Promise<void>;
+  /** Resolves when its jobs have ended and its lease is back. False, with nothing done, if it `expired` and has a job. */
+  end(id: string, reason: EndReason): Promise<boolean>;
+  /** All are lost. It never rejects. */
+  leave(): Promise<void>;
+}
+
+/** The way to a cluster's kept interpreters, wherever they are held. Null means gone, and one that is lost throws. */
+export interface InterpreterSharing {
+  describe(id: string): Promise<Interpreter | null>;
+  dump(id: string): Promise<Uint8Array | null>;
+  delete(id: string): Promise<void>;
+  deleteAll(tenant: string): Promise<void>;
+  /** Each as its last job left it. */
+  list(tenant: string | null): Promise<Interpreter[]>;
 }

@@ -45,16 +45,23 @@ function describedResponse(method: string, path: string, status: number): Respon
 
 export class Client {
   readonly url: string;
+  readonly #key: string | null;
   readonly #headers: Record<string, string>;
 
   constructor(url: string, key: string | null = null) {
     this.url = url;
+    this.#key = key;
     this.#headers = key === null ? {} : { authorization: `Bearer ${key}` };
   }
 
   /** The same service, with another key or none. */
   as(key: string | null): Client {
     return new Client(this.url, key);
+  }
+
+  /** Another node, with the same key. */
+  at(url: string): Client {
+    return new Client(url, this.#key);
   }
 
   /** Plain `fetch`, with the key. */

@@ -21,8 +21,8 @@ export function folderForTest(): string {
   return folder.path;
 }
 
-/** A client with the admin key, if there is one. */
-export type TestService = Client & { service: Service; close(): Promise<void> };
+/** A client with the admin key, if there is one. `runnerUrl` is that of the node that runs jobs, if this one does not. */
+export type TestService = Client & { service: Service; runnerUrl?: string; close(): Promise<void> };
 
 /** Name the `languages` that a test needs, and it starts sooner. A `dataDir` that is given is not removed. */
 export async function startService(options: Partial<ServiceOptions> = {}): Promise<TestService> {

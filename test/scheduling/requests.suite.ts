@@ -59,8 +59,8 @@ export function requestsSuite(start: StartService): void {
     const fixture = useService(start);
 
     test('has no field that this suite leaves out', () => {
-      // The suite of stored scripts has that one.
-      expect([...Object.keys(FIELDS), 'script'].sort()).toEqual(Object.keys(jobBody.shape).sort());
+      // The suites of stored scripts and kept interpreters have those two.
+      expect([...Object.keys(FIELDS), 'script', 'interpreter'].sort()).toEqual(Object.keys(jobBody.shape).sort());
     });
 
     test('is read back whole from its job, however that was sent, and from a replay', async () => {

@@ -22,6 +22,8 @@ const ABOUT_THE_CALLER = [
   'GET /v1/caller',
   'GET /v1/scripts',
   'PUT /v1/scripts/:id',
+  'GET /v1/interpreters',
+  'POST /v1/interpreters',
 ];
 
 export function tenantsSuite(start: StartService): void {

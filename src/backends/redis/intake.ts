@@ -2,6 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { asBuffer } from '../../../workers/contents.ts';
 import { receiptJson } from '../../model/idempotency.ts';
+import { interpreterLost, noSuchInterpreter } from '../../model/interpreter.ts';
 import { Problem } from '../../model/problem.ts';
 import { encodeRequest } from '../../model/stored-request.ts';
 import { tenantRemoved } from '../../model/tenant.ts';
@@ -24,6 +25,7 @@ export async function takeIn(
     tenant,
     jobs: jobs.map(({ id, alone }) => ({ id, alone })),
     language: request.language,
+    interpreter: request.interpreter,
     wantedBytes: jobs[0]?.wantedBytes,
     sourceType: typeof source === 'string' ? 'text' : 'bytes',
     weightBytes: requestBytes,
@@ -47,6 +49,9 @@ export async function takeIn(
   }
   if (answer[0] === 'stored') return;
   if (answer[0] === 'no tenant') throw tenantRemoved(tenant);
+  if (answer[0] === 'no interpreter') {
+    throw (answer[1] === 'lost' ? interpreterLost : noSuchInterpreter)(request.interpreter as string);
+  }
   if (answer[0] === 'key taken') throw new Problem('conflict', 'The Idempotency-Key was in use. Try again.');
   const [, heldJobs, heldBytes, allBytes, maxQueued, maxQueuedBytes] = answer;
   const held = { jobs: heldJobs, bytes: heldBytes, allBytes, serviceBytes: args.serviceQueueBytes };

@@ -1,5 +1,5 @@
 // The leases that this node holds in Redis, one for each turn. It renews them, and stops a job before its lease can expire.
-import { QUEUED } from '../../execution/record.ts';
+import { ownFigures, QUEUED } from '../../execution/record.ts';
 import type { ActiveJob, Turn } from '../../scheduling/active-job.ts';
 import type { Context } from './context.ts';
 import type { Progress } from './records.ts';
@@ -32,7 +32,8 @@ export class Leases {
 
   /** Call it before Redis is asked, so that a lease whose answer went missing is returned too. */
   open(turn: Turn): Lease {
-    const name = `${this.#context.connection.nodeId}:${++this.#serial} ${turn.tenant} ${turn.leaseBytes}`;
+    const place = turn.interpreter === undefined ? '' : `@${turn.interpreter.id}`;
+    const name = `${this.#context.connection.nodeId}:${++this.#serial}${place} ${turn.tenant} ${turn.leaseBytes}`;
     const lease: Lease = { name, turn, renewedMs: performance.now(), state: 'held', onReturn: [] };
     this.#leases.set(turn, lease);
     return lease;
@@ -76,7 +77,8 @@ export class Leases {
     const turns = leases.map(({ name }, index) => ({ lease: name, id: running[index]?.id }));
     const figures = running.map((job) => {
       const { memory, steps, runMs, pausedMs } = job?.run?.standing() ?? QUEUED;
-      return JSON.stringify({ memory, steps, runMs, pausedMs } satisfies Progress);
+      const own = job?.facts.carried && ownFigures(job.facts, memory);
+      return JSON.stringify({ memory, own, steps, runMs, pausedMs } satisfies Progress);
     });
     const args = { turns, leaseMs: connection.timings.leaseMs };
     const verdicts = await connection.run('renew', args, ...figures).catch(() => []);

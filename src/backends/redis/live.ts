@@ -1,22 +1,19 @@
 // Live control across nodes: asking the node that runs a job, and answering for the jobs that run here.
 import { setTimeout as delay } from 'node:timers/promises';
-import { asBuffer } from '../../../workers/contents.ts';
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { describeJob } from '../../execution/record.ts';
 import type { Run } from '../../execution/run.ts';
 import type { JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
-import { KIB } from '../../model/size.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
 import type { Context } from './context.ts';
-import { dropParts, writeParts } from './large-values.ts';
 import type { Lease, Leases } from './leases.ts';
 import type { Question, Replies, Reply } from './node-messages.ts';
 import type { JobRecord } from './records.ts';
+import { unwrapReport, wrapReport } from './sent-reports.ts';
 
 /** After this, a job is shown with the figures that its node last wrote down. */
 const DESCRIBE_PATIENCE_MS = 500;
-const MAX_SENT_REPORT_BYTES = 64 * KIB;
 const ASK_AGAIN_AFTER_MS = 20;
 
 /** Where a job is running, or what there is to say of it if it is not. */
@@ -26,7 +23,6 @@ export class LiveControl {
   readonly #largeReads = new SerialTasks();
   readonly #context: Context;
   readonly #leases: Leases;
-  #reports = 0;
 
   constructor(context: Context, leases: Leases) {
     this.#context = context;
@@ -73,16 +69,9 @@ export class LiveControl {
     part: ReportPart,
     locate: () => Promise<Whereabouts<Uint8Array | null>>,
   ): Promise<Uint8Array | null> {
-    const { connection, reader } = this.#context;
     return this.#largeReads.run(id, async () => {
       const outcome = await this.reach({ op: 'report', id, part }, locate);
-      if ('value' in outcome) return outcome.value;
-      const { reply } = outcome;
-      if (reply instanceof Uint8Array) return reply;
-      if ('base64' in reply) return new Uint8Array(Buffer.from(reply.base64, 'base64'));
-      const bytes = await reader.parts(reply.parts, reply.bytes);
-      await dropParts(connection, reply.parts);
-      return bytes;
+      return 'value' in outcome ? outcome.value : unwrapReport(this.#context, outcome.reply);
     });
   }
 
@@ -111,16 +100,8 @@ export class LiveControl {
         return run.validate();
       case 'report': {
         const bytes = await run.report(question.part);
-        return bytes === null || from === this.#context.connection.nodeId ? bytes : this.#wrapReport(bytes);
+        return bytes && wrapReport(this.#context, bytes, from);
       }
     }
-  }
-
-  async #wrapReport(bytes: Uint8Array): Promise<Replies['report']> {
-    if (bytes.length <= MAX_SENT_REPORT_BYTES) return { base64: asBuffer(bytes).toString('base64') };
-    const { connection } = this.#context;
-    const parts = `${connection.nodeId}:live:${++this.#reports}`;
-    await writeParts(connection, parts, bytes);
-    return { parts, bytes: bytes.length };
   }
 }

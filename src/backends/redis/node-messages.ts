@@ -3,6 +3,7 @@
 import { EventEmitter } from 'node:events';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import type { ReportPart, Validation } from '../../../workers/protocol.ts';
+import type { Interpreter } from '../../model/interpreter.ts';
 import type { JobText } from '../../model/job.ts';
 import { messageOf } from '../../model/problem.ts';
 import type { Connection } from './connection.ts';
@@ -15,15 +16,29 @@ export type Question = { id: string } & (
   | { op: 'report'; part: ReportPart }
 );
 
+/** About a kept interpreter, for the node that holds it. */
+export interface InterpreterQuestion {
+  id: string;
+  op: 'describe interpreter' | 'dump interpreter' | 'delete interpreter';
+}
+
+/** As `sent-reports.ts` wraps it. */
+export type SentReport = Uint8Array | { base64: string } | { parts: string; bytes: number };
+
+const isAboutInterpreter = (question: Question | InterpreterQuestion): question is InterpreterQuestion =>
+  question.op.endsWith(' interpreter');
+
 export interface Replies {
   describe: JobText;
   configure: true;
   validate: Validation;
-  /** A node hands its own over as they are. Large ones go as parts: Redis cuts off a subscriber that is sent too much. */
-  report: Uint8Array | { base64: string } | { parts: string; bytes: number };
+  report: SentReport;
+  'describe interpreter': Interpreter;
+  'dump interpreter': SentReport;
+  'delete interpreter': true;
 }
 
-/** Null: the job is not running there, or not any more. */
+/** Null: the job or the interpreter is not there, or not any more. */
 export type Reply = Replies[keyof Replies] | null;
 
 /** The scripts send these. */
@@ -31,6 +46,8 @@ interface Notices {
   /** As `scripts/lib/queue.lua` describes it. */
   offer: [{ tenant: string; offer: string }];
   cancel: [{ id: string }];
+  /** The interpreter has a new job. */
+  line: [{ id: string }];
   /** The job comes along if it is small. */
   ended: [{ id: string; job?: JobText }];
   forget: [{ tenant: string }];
@@ -38,11 +55,12 @@ interface Notices {
 
 type Message =
   | { type: keyof Notices }
-  | { type: 'question'; from: string; serial: number; question: Question }
+  | { type: 'question'; from: string; serial: number; question: Question | InterpreterQuestion }
   | { type: 'reply'; serial: number; reply: Reply };
 
 export class NodeMessages extends EventEmitter<Notices> {
   answer: (question: Question, from: string) => Promise<Reply> = async () => null;
+  answerForInterpreter: (question: InterpreterQuestion, from: string) => Promise<Reply> = async () => null;
   readonly #connection: Connection;
   readonly #askers = new Map<number, (reply: Reply | 'silence') => void>();
   #serial = 0;
@@ -62,7 +80,7 @@ export class NodeMessages extends EventEmitter<Notices> {
     });
   }
 
-  ask<Asked extends Question>(
+  ask<Asked extends Question | InterpreterQuestion>(
     node: string,
     question: Asked,
     patienceMs: number,
@@ -94,7 +112,10 @@ export class NodeMessages extends EventEmitter<Notices> {
       this.#askers.get(message.serial)?.(message.reply);
     } else if (message.type === 'question') {
       const { from, serial, question } = message;
-      this.answer(question, from)
+      const answered = isAboutInterpreter(question)
+        ? this.answerForInterpreter(question, from)
+        : this.answer(question, from);
+      answered
         .then((reply) => this.#send(from, { type: 'reply', serial, reply }))
         .catch((error) =>
           this.#connection.log.warn({ job: question.id, reason: messageOf(error) }, 'a reply was not sent'),

@@ -3,6 +3,7 @@ import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import { base64Of, decodeContents } from '../../../workers/contents.ts';
 import type { Result } from '../../../workers/protocol.ts';
 import { describeJob, fitLimit, type JobFacts, QUEUED, restoreFacts } from '../../execution/record.ts';
+import { END_REASONS, type EndReason } from '../../model/interpreter.ts';
 import type { JobStatus, JobText } from '../../model/job.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
 import type { StoredJob } from '../../model/output.ts';
@@ -12,7 +13,7 @@ import { decodeRequest, encodeRequest } from '../../model/stored-request.ts';
 import { storedTenant, type Tenant } from '../../model/tenant.ts';
 import { ActiveJob } from '../../scheduling/active-job.ts';
 import { splitLines } from '../../support/lines.ts';
-import type { Fields, StoredRequest } from './scripts.ts';
+import type { ClaimedJob, Fields, StoredRequest } from './scripts.ts';
 
 /**
  * The version of all that Redis holds: of the whole, in `guardzone:meta`, and of each job and tenant, so that a later
@@ -22,8 +23,8 @@ export const FORMAT = 2;
 
 const DEBUG_PREFIX = 'debug.';
 
-/** What a running job's node writes down for the others. */
-export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs' | 'pausedMs'>;
+/** What a running job's node writes down for the others. In a kept interpreter, `own` is what the job adds to the sums. */
+export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs' | 'pausedMs'> & { own?: Result['memory'] };
 
 export function checkFormat(format: unknown): void {
   if (Number(format) >= 1 && Number(format) <= FORMAT) return;
@@ -133,6 +134,11 @@ export class JobRecord {
     return this.#hash.find('cancelled') === 'by a caller';
   }
 
+  /** Why its interpreter has ended, if that is why it must. */
+  get orphaned(): EndReason | undefined {
+    return END_REASONS.find((reason) => reason === this.#hash.find('cancelled'));
+  }
+
   /** For a job that has not ended. */
   #facts(request: JobRequest): JobFacts {
     const facts = restoreFacts(this.stored, request);
@@ -159,8 +165,19 @@ export class JobRecord {
   }
 
   #outline(): JobRequest {
-    const { name, script, seed, limits } = detailsOf(this.stored);
+    const { name, script, interpreter, seed, limits } = detailsOf(this.stored);
     const { language } = this.stored;
-    return { language, name, script, seed, limits, source: '', inputJson: null, debug: {} };
+    return { language, name, script, interpreter, seed, limits, source: '', inputJson: null, debug: {} };
   }
+}
+
+/** `parts` holds the requests, which jobs may share. */
+export function readClaimed(jobs: ClaimedJob[], parts: Buffer[]): ActiveJob[] {
+  const requests: JobRequest[] = [];
+  return jobs.map(({ id, record, requestAt, variation }) => {
+    requests[requestAt] ??= readRequest(parts.slice(requestAt) as StoredRequest);
+    return (JobRecord.read(id, record) as JobRecord).toJob(
+      Object.assign({}, requests[requestAt], JSON.parse(variation)),
+    );
+  });
 }

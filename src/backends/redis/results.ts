@@ -1,10 +1,12 @@
 // Writes the end of a turn to Redis: one script for all of its results and its lease.
 
 import { asBuffer } from '../../../workers/contents.ts';
+import { ownFigures } from '../../execution/record.ts';
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { placeText } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
 import { KIB } from '../../model/size.ts';
+import type { KeptInterpreter } from '../../scheduling/kept-interpreter.ts';
 import type { Ending, Outcome } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
 import { countParts, dropParts, PART_BYTES, writeParts } from './large-values.ts';
@@ -20,12 +22,20 @@ const MAX_NOTICE_BYTES = 4 * KIB;
 
 function memoryOf(endings: readonly Ending[]): object {
   const sum = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };
-  for (const { result } of endings) {
-    sum.totalMallocs += result.memory.totalMallocs;
+  for (const { job, result } of endings) {
+    sum.totalMallocs += ownFigures(job.facts, result.memory).totalMallocs;
     sum.maximumPackets = Math.max(sum.maximumPackets, result.memory.maximumPackets);
     sum.maximumBytes = Math.max(sum.maximumBytes, result.memory.maximumBytes);
   }
   return sum;
+}
+
+/** As `noteKept` in `scripts/lib/interpreters.lua` takes it. */
+function keptOf(interpreter: KeptInterpreter): object {
+  const view = interpreter.describe();
+  const { currentPackets: keptPackets, currentBytes: keptLiveBytes } = view.memory;
+  const sums = { keptPackets, keptLiveBytes, copyBytes: interpreter.serviceBytes - interpreter.limitBytes };
+  return { view: interpreter.isReady ? JSON.stringify(view) : undefined, sums };
 }
 
 /** Says for each ending whether it was stored. If it throws, it may be called again. */
@@ -82,6 +92,7 @@ async function storeShared(context: Context, outcome: Outcome, lease?: string): 
     lease,
     endings,
     memory: memoryOf(outcome.endings),
+    kept: outcome.turn?.interpreter && keptOf(outcome.turn.interpreter),
     suspects: outcome.suspects.map(({ id }) => id),
     node: connection.nodeId,
     format: String(FORMAT),

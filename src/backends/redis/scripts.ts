@@ -26,6 +26,16 @@ export interface Answers {
   configure: string[];
   finish: [verdicts: number[], doomed: string[]] | 'parts missing';
   heartbeat: [format: number, isNew: number, peers: number];
+  'holder-leave': string[];
+  'holder-renew': [id: string, hasJobs: number][] | null;
+  'interpreter-add':
+    | ['added']
+    | ['no tenant']
+    | ['lost']
+    | ['full', interpreters: number, bytes: number, maxInterpreters: number, budgetBytes: number];
+  'interpreter-end': [state: 'busy' | 'ending' | 'released', doomed: string[]];
+  'interpreter-find': [fate: 'kept' | 'gone' | 'lost', node?: string];
+  'interpreter-list': [id: string, view: string | null, jobs: number][];
   'key-add': 'stored' | 'no tenant' | 'too many';
   'key-list': string[];
   'key-remove': number;
@@ -42,6 +52,8 @@ export interface Answers {
     runningJobs: number,
     queuedJobs: number,
     nodesBudgetBytes: number,
+    interpreters: number,
+    interpreterBytes: number,
   ];
   'part-add': null;
   read: Fields;
@@ -53,6 +65,7 @@ export interface Answers {
   store: number;
   submit:
     | ['stored']
+    | ['no interpreter', fate: 'gone' | 'lost']
     | ['key taken']
     | ['no tenant']
     | ['full' | 'moving', jobs: number, bytes: number, allBytes: number, maxQueued: number, maxQueuedBytes: number];
@@ -74,6 +87,7 @@ export interface Answers {
 /** Those whose answers hold bytes that are not text. */
 export interface BinaryAnswers {
   claim: [claim: Buffer, ...requests: Buffer[]];
+  'interpreter-claim': BinaryAnswers['claim'];
   reports: [status: Buffer | null, node: Buffer | null, reports: Buffer | null, partedBytes: Buffer | null];
   request: [format: Buffer, ...([text: Buffer] | StoredRequest)] | null;
 }

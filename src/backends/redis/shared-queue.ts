@@ -4,36 +4,28 @@ import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import type { Validation } from '../../../workers/protocol.ts';
 import { type Load, MAX_ATTEMPTS } from '../../model/job.ts';
 import { messageOf, Problem } from '../../model/problem.ts';
-import type { JobRequest } from '../../model/request.ts';
 import type { Tenant } from '../../model/tenant.ts';
-import type { ActiveJob, Turn } from '../../scheduling/active-job.ts';
+import type { Turn } from '../../scheduling/active-job.ts';
 import { TOGGLE_PATIENCE_MS } from '../../scheduling/jobs.ts';
 import type { Sharing } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
 import type { Heartbeat } from './heartbeat.ts';
+import { Holder } from './holder.ts';
 import type { Leases } from './leases.ts';
 import { LiveControl, type Whereabouts } from './live.ts';
 import { Offers } from './offers.ts';
-import { debugFields, JobRecord, readRequest } from './records.ts';
-import type { Claim, ClaimedJob, StoredRequest } from './scripts.ts';
+import { debugFields, JobRecord, readClaimed } from './records.ts';
+import type { Claim } from './scripts.ts';
+import { SharedInterpreters } from './shared-interpreters.ts';
 import { endDoomed, endUnstarted } from './unstarted.ts';
 
 const JOBS_AT_A_TIME = 200;
 const CANCEL_POLL_MS = 20;
 
-/** `parts` holds the requests, which jobs may share. */
-function readClaimed(jobs: ClaimedJob[], parts: Buffer[]): ActiveJob[] {
-  const requests: JobRequest[] = [];
-  return jobs.map(({ id, record, requestAt, variation }) => {
-    requests[requestAt] ??= readRequest(parts.slice(requestAt) as StoredRequest);
-    return (JobRecord.read(id, record) as JobRecord).toJob(
-      Object.assign({}, requests[requestAt], JSON.parse(variation)),
-    );
-  });
-}
-
 export class SharedQueue implements Sharing {
   readonly live: LiveControl;
+  readonly holding: Holder;
+  readonly interpreters: SharedInterpreters;
   readonly #context: Context;
   readonly #leases: Leases;
   readonly #heartbeat: Heartbeat;
@@ -41,6 +33,8 @@ export class SharedQueue implements Sharing {
 
   constructor(context: Context, leases: Leases, heartbeat: Heartbeat) {
     this.live = new LiveControl(context, leases);
+    this.holding = new Holder(context, leases);
+    this.interpreters = new SharedInterpreters(context);
     this.#context = context;
     this.#leases = leases;
     this.#heartbeat = heartbeat;
@@ -58,7 +52,7 @@ export class SharedQueue implements Sharing {
   /** If this fails, the next heartbeat brings the offer again. */
   async claim(turn: Turn, maxJobs: number): Promise<Pick<Turn, 'jobs' | 'isBundle'> | null> {
     try {
-      return await this.#claim(turn, maxJobs);
+      return await (turn.interpreter ? this.holding.claim(turn, turn.interpreter) : this.#claim(turn, maxJobs));
     } catch (error) {
       if (!(error instanceof Problem))
         this.#context.node.log.error({ reason: messageOf(error) }, 'no job could be taken');
@@ -123,7 +117,7 @@ export class SharedQueue implements Sharing {
   async load(tenant: Tenant | null): Promise<Load> {
     const figures = await this.#context.connection.run('load', { tenant: tenant?.id });
     const [totalMallocs, currentPackets, currentBytes, maximumPackets, maximumBytes, ...rest] = figures;
-    const [reservedBytes, runningJobs, queuedJobs, nodesBudgetBytes] = rest;
+    const [reservedBytes, runningJobs, queuedJobs, nodesBudgetBytes, interpreters, interpreterBytes] = rest;
     return {
       totalMallocs,
       totalFrees: totalMallocs - currentPackets,
@@ -135,6 +129,8 @@ export class SharedQueue implements Sharing {
       reservedBytes,
       runningJobs,
       queuedJobs,
+      interpreters,
+      interpreterBytes,
     };
   }
 

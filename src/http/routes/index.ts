@@ -1,4 +1,5 @@
 import type { Route } from '../route.ts';
+import { interpreterRoutes } from './interpreters.ts';
 import { jobRoutes } from './jobs.ts';
 import { memoryRoutes } from './memory.ts';
 import { scriptRoutes } from './scripts.ts';
@@ -11,6 +12,7 @@ export const ROUTES: Readonly<Record<string, readonly Route[]>> = {
   Jobs: [...submitRoutes, ...jobRoutes],
   Memory: memoryRoutes,
   Scripts: scriptRoutes,
+  Interpreters: interpreterRoutes,
   Tenants: tenantRoutes,
   Service: serviceRoutes,
 };

@@ -11,9 +11,9 @@ import { reportRoutes } from './reports.ts';
 
 const TEXT = ['text/plain'];
 
-const formatQuery = z.strictObject({ format: z.enum(['json', 'text']).optional() });
+export const formatQuery = z.strictObject({ format: z.enum(['json', 'text']).optional() });
 
-function answerWithInfo(info: MemoryInfo, format: string | undefined): Answer {
+export function answerWithInfo(info: MemoryInfo, format: string | undefined): Answer {
   return format === 'text' ? { type: TEXT_TYPE, body: formatInfo(info) } : json(info);
 }
 

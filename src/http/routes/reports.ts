@@ -9,7 +9,7 @@ import { REPORTS } from '../../reports/index.ts';
 import type { Report } from '../../reports/report.ts';
 import { jsonPieces, streamText } from '../../support/streams.ts';
 import { findJob } from '../lookup.ts';
-import { type Call, JSON_TYPE, type Route, route, TEXT_TYPE } from '../route.ts';
+import { type Answer, type Call, JSON_TYPE, type Route, route, TEXT_TYPE } from '../route.ts';
 
 type Format = keyof NonNullable<Report['formats']>;
 
@@ -46,30 +46,46 @@ async function readReports(call: Call, job: JobText, part: ReportPart): Promise<
   }
 }
 
-function routeOf(report: Report): Route {
-  const formats = Object.keys(report.formats ?? {}) as Format[];
+const formatsOf = (report: Report): Format[] => Object.keys(report.formats ?? {}) as Format[];
+
+/** What the routes for a report have in common, whatever it is on. */
+export function describeReport(
+  report: Report,
+): Pick<Route<{ format?: unknown }>, 'method' | 'access' | 'query' | 'responses'> {
+  const formats = formatsOf(report);
   const formatField = formats.length > 0 && { format: z.enum(['json', ...formats]).optional() };
   const types = formats.map((format) => FORMAT_TYPES[format].replace(/;.*/, ''));
-  return route({
+  return {
     method: 'GET',
-    path: `/v1/jobs/:id/${report.path}`,
     access: 'tenant',
+    query: z.strictObject({ ...formatField, ...report.query?.shape }),
+    responses: { 200: { description: report.answer, json: report.json, types, headers: report.headers } },
+  };
+}
+
+/** `data` is what the report has read from `heldBytes` of the job or interpreter `id`. */
+export function answerWithReport(report: Report, data: unknown, id: string, heldBytes: number, asked: unknown): Answer {
+  const format = formatsOf(report).find((name) => name === asked);
+  if (format !== undefined)
+    return { type: FORMAT_TYPES[format], heldBytes, ...report.formats?.[format]?.(data, { id }) };
+  const { fields, tables } = report.toJson(data);
+  return { type: JSON_TYPE, heldBytes, body: streamText(jsonPieces(fields, tables)) };
+}
+
+function routeOf(report: Report): Route {
+  return route({
+    ...describeReport(report),
+    path: `/v1/jobs/:id/${report.path}`,
     operationId: report.operationId,
     summary: report.summary,
     description: report.description,
-    query: z.strictObject({ ...formatField, ...report.query?.shape }),
-    responses: { 200: { description: report.answer, json: report.json, types, headers: report.headers } },
     async handle(call) {
       const job = await findJob(call, 'without output');
       report.check?.(job);
       const { heldBytes, ...reports } = await readReports(call, job, report.part);
       const data = report.read(reports, job, call.query);
       if (data === null) throw new Problem('no_report', report.whyMissing?.(job) ?? 'The job has no such report.');
-      const format = formats.find((name) => name === call.query.format);
-      if (format !== undefined)
-        return { type: FORMAT_TYPES[format], heldBytes, ...report.formats?.[format]?.(data, job) };
-      const { fields, tables } = report.toJson(data);
-      return { type: JSON_TYPE, heldBytes, body: streamText(jsonPieces(fields, tables)) };
+      return answerWithReport(report, data, job.id, heldBytes, call.query.format);
     },
   });
 }

@@ -30,12 +30,13 @@ const scriptWithVersions = scriptVersion
   .extend({ versions: z.array(scriptVersion).describe('All that the script has, oldest first.') })
   .meta({ id: 'Script' });
 
-function setupFailed(job: JobText): Problem {
+/** `consequence` is a sentence. */
+export function setupFailed(job: JobText, consequence: string): Problem {
   const { error } = detailsOf(job);
   const place = error !== null && error.line > 0 ? ` at ${error.file}:${error.line}` : '';
   const cause = error === null ? '' : `: ${error.message.slice(0, MAX_QUOTED_MESSAGE_CHARS)}`;
   const shown = (job.output?.length ?? 0) > MAX_SHOWN_OUTPUT_BYTES ? { ...job, output: null } : job;
-  const detail = `Nothing was stored. The setup job ended as ${job.status}${place}${cause}`;
+  const detail = `${consequence} The setup job ended as ${job.status}${place}${cause}`;
   return new Problem('setup_failed', detail, jobJson(shown));
 }
 
@@ -47,7 +48,7 @@ async function storeScript(call: Call, id: string, script: CheckedScript): Promi
   if (latest?.fingerprint === fingerprintOf(script, request)) return { version: latest, created: false };
   const job = await runToEnd(call, tenant, request);
   if (!hasEnded(job.status)) throw new Problem('shutting_down', 'The service is shutting down. Nothing was stored.');
-  if (job.status !== 'ok') throw setupFailed(job);
+  if (job.status !== 'ok') throw setupFailed(job, 'Nothing was stored.');
   return scripts.add(tenant, ...draftVersion(id, script, request, job));
 }
 

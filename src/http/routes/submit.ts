@@ -1,12 +1,15 @@
 // The routes that make jobs.
 
 import { completeRequest, completeVariation, limitsFor } from '../../execution/complete-request.ts';
+import { completeInInterpreter } from '../../execution/interpreter-requests.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
-import { batchBody, jobBody, replayBody } from '../../model/request.ts';
+import { Problem } from '../../model/problem.ts';
+import { batchBody, type CheckedRequest, type JobRequest, jobBody, replayBody } from '../../model/request.ts';
+import type { Tenant } from '../../model/tenant.ts';
 import { IDEMPOTENCY_HEADERS } from '../idempotency.ts';
 import { readScriptBody } from '../job-request.ts';
-import { findJob, findTenant, noSuchJob } from '../lookup.ts';
-import { type Route, route } from '../route.ts';
+import { findInterpreter, findJob, findTenant, noSuchJob } from '../lookup.ts';
+import { type Call, type Route, route } from '../route.ts';
 import { batchQuery, formBody, jobQuery, waitQuery } from '../schemas/queries.ts';
 import * as responses from '../schemas/responses.ts';
 import { submitBatch, submitJob } from '../submission.ts';
@@ -28,6 +31,21 @@ const JOB_RESPONSES: Route['responses'] = {
   },
 };
 
+/** A job belongs to its interpreter's tenant. Only `complete` refuses one that is gone, so that a retry still finds its job. */
+async function aimAtInterpreter(
+  call: Call,
+  id: string,
+  given: CheckedRequest,
+): Promise<{ tenant: Tenant; complete(): JobRequest }> {
+  const [found] = await Promise.allSettled([findInterpreter(call, id)]);
+  const tenant = await findTenant(call, found.status === 'fulfilled' ? found.value.tenant : call.caller.tenant);
+  const complete = (): JobRequest => {
+    if (found.status === 'rejected') throw found.reason;
+    return completeInInterpreter(call.node, tenant, found.value, given);
+  };
+  return { tenant, complete };
+}
+
 export const submitRoutes = [
   route({
     method: 'POST',
@@ -43,6 +61,10 @@ export const submitRoutes = [
     responses: JOB_RESPONSES,
     async handle(call) {
       const body = await readScriptBody(call);
+      if (body.interpreter !== undefined) {
+        const { tenant, complete } = await aimAtInterpreter(call, body.interpreter, body);
+        return await submitJob(call, tenant, body, complete);
+      }
       const tenant = await findTenant(call, call.caller.tenant);
       const version = body.script === undefined ? null : await call.backend.scripts.find(tenant.id, body.script);
       return await submitJob(call, tenant, body, () => completeRequest(call.node, tenant, body, version));
@@ -54,7 +76,8 @@ export const submitRoutes = [
     access: 'tenant',
     operationId: 'replayJob',
     summary: 'Run a job again, with the same request and seed',
-    description: 'Each limit and debug option in the body replaces that one of the request.',
+    description:
+      'Each limit and debug option in the body replaces that one of the request. 409 for a job of a kept interpreter.',
     query: waitQuery,
     headers: IDEMPOTENCY_HEADERS,
     body: { json: replayBody, optional: true },
@@ -66,6 +89,12 @@ export const submitRoutes = [
       const tenant = await findTenant(call, job.tenant);
       const request = await backend.jobs.request(job.id);
       if (request === null) throw noSuchJob(job.id);
+      if (request.interpreter !== undefined) {
+        throw new Problem(
+          'conflict',
+          'A job of a kept interpreter cannot be replayed: the state that it started from is gone.',
+        );
+      }
       // The image of a replayed setup may differ, so it must not become that of the stored version.
       const scriptKey = request.setup === undefined ? request.scriptKey : undefined;
       const version = scriptKey === undefined ? null : await backend.scripts.hold(tenant.id, scriptKey);
@@ -103,12 +132,18 @@ export const submitRoutes = [
     },
     async handle(call) {
       const body = await call.bodies.read('batch', call.request, call.query.script);
+      const { script, interpreter, seed } = body.request;
+      const variations = body.runs.map((run) => completeVariation(run, seed));
+      if (interpreter !== undefined) {
+        const { tenant, complete } = await aimAtInterpreter(call, interpreter, body.request);
+        // Each run has a seed by now.
+        return submitBatch(call, tenant, body, () => ({ request: { ...complete(), keepsRandom: false }, variations }));
+      }
       const tenant = await findTenant(call, call.caller.tenant);
-      const { script } = body.request;
       const version = script === undefined ? null : await call.backend.scripts.find(tenant.id, script);
       return submitBatch(call, tenant, body, () => ({
         request: completeRequest(call.node, tenant, body.request, version),
-        variations: body.runs.map((run) => completeVariation(run, body.request.seed)),
+        variations,
       }));
     },
   }),

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { flagText, repeatedText } from '../../model/fields.ts';
 import { memoryBytes, timeMs } from '../../model/limits.ts';
-import { language, main, name, RETURN_DESCRIPTION, script } from '../../model/request.ts';
+import { interpreterId, language, main, name, RETURN_DESCRIPTION, script } from '../../model/request.ts';
 
 const upload = z.string().meta({ format: 'binary' });
 
@@ -22,6 +22,7 @@ export const waitQuery = z.strictObject({
 /** What the request of a raw body or a form says in the query. */
 export const rawFields = {
   language: language.min(1).optional(),
+  interpreter: interpreterId.min(1).optional(),
   name: name.optional(),
   main: main.optional(),
   env: repeatedText.optional().describe('`NAME=VALUE`, once for each variable.'),

@@ -5,6 +5,7 @@ import { job } from '../../model/job.ts';
 import { PROBLEMS } from '../../model/problem.ts';
 import { keyInfo, tenant } from '../../model/tenant.ts';
 
+export { interpreter } from '../../model/interpreter.ts';
 export { job, load, memory } from '../../model/job.ts';
 export { tenant } from '../../model/tenant.ts';
 export { dump } from '../../reports/dump.ts';
@@ -40,6 +41,7 @@ export const languages = z.strictObject({
       realBytesPerByte: count
         .optional()
         .describe('If its sizes are modelled: the most real memory for each byte charged.'),
+      canKeep: z.boolean().describe('Whether an interpreter of it can be kept between jobs.'),
       reason: z.string().nullable().describe('Why it is not available.'),
     }),
   ),

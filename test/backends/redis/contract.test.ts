@@ -6,6 +6,7 @@ import type { StartService } from '../../helpers/suite.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
 import { idempotencySuite } from '../../scheduling/idempotency.suite.ts';
+import { interpretersSuite } from '../../scheduling/interpreters.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
@@ -27,7 +28,7 @@ const twoNodes: StartService = async (options) => {
   const front = await startService({ ...options, workers: 1, redis: runner.service.options.redis });
   withholdWorkers(front);
   const { close } = front;
-  return Object.assign(front, { close: () => close().finally(runner.close) });
+  return Object.assign(front, { runnerUrl: runner.url, close: () => close().finally(runner.close) });
 };
 
 describe.skipIf(noRedis)('through a node that does not run the job', () => {
@@ -38,6 +39,7 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
   neighboursSuite(twoNodes);
   liveControlSuite(twoNodes);
   tenantsSuite(twoNodes);
+  interpretersSuite(twoNodes);
   scriptsSuite(twoNodes);
 });
 
@@ -51,6 +53,7 @@ describe.skipIf(noRedis)('through the node that runs the job', () => {
   threadsSuite(oneNode);
   liveControlSuite(oneNode);
   tenantsSuite(oneNode);
+  interpretersSuite(oneNode);
   scriptsSuite(oneNode);
   deletedScriptsSuite(oneNode);
 });

@@ -2,6 +2,7 @@
 import { startService } from '../../helpers/service.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
+import { interpretersSuite } from '../../scheduling/interpreters.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
 import { neighboursSuite, threadsSuite } from '../../scheduling/neighbours.suite.ts';
@@ -17,5 +18,6 @@ neighboursSuite(startService);
 threadsSuite(startService);
 liveControlSuite(startService);
 tenantsSuite(startService);
+interpretersSuite(startService);
 scriptsSuite(startService);
 deletedScriptsSuite(startService);

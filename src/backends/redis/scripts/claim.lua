@@ -57,13 +57,7 @@ takeLease(args.lease)
 entries[#entries + 1] = 'JUSTID'
 call('XCLAIM', queueKey(tenant), GROUP, args.lease, 0, unpack(entries))
 
--- The jobs of a bundle stay queued until they have ended. One that runs alone has its attempt counted before its script
--- runs, so that one which brings nodes down is not tried for ever.
-if not isBundle then
-  call('HSET', jobKey(first.id), 'status', 'running', 'attempts', first.attempts + 1, 'node', args.node,
-    'token', args.lease, 'leaseBytes', bytes, 'startedMs', math.floor(nowMs))
-  setStatus(first, 'running')
-  countQueued(first, -1)
-end
+-- The jobs of a bundle stay queued until they have ended.
+if not isBundle then startAlone(first, 'leaseBytes', bytes) end
 reply[1] = cjson.encode({ verdict = isBundle and 'bundle' or 'alone', jobs = claimed, more = announce(tenant) })
 return reply

@@ -49,7 +49,13 @@ local function finish(ending, details, output, reports)
   end
   index(job, 'ZREM', job.id)
   if job.status == 'queued' then countQueued(job, -1) end
-  entries[#entries + 1] = job.entry
+  if job.interpreter then
+    if args.kept then noteKept(job.interpreter, tenant, args.kept) end
+    call('LREM', lineKey(job.interpreter), 1, job.id)
+    releaseIfDone(job.interpreter)
+  else
+    entries[#entries + 1] = job.entry
+  end
   call('DEL', jobKey(job.id))
   local bytes = args.overheadBytes + #details + #output + #reports + (ending.partedBytes or 0) + (ending.packedBytes or 0)
   storeEnded(ended, job.id, ending.status, bytes, 'language', job.language, 'details', details, 'output', output,
@@ -63,12 +69,11 @@ for position, ending in ipairs(args.endings) do
   verdicts[position] = finish(ending, unpack(ARGV, 3 * position, 3 * position + 2)) and 1 or 0
 end
 indexEnded(ended, settings)
-if hasQueue(tenant) then
-  if #entries > 0 then dequeue(tenant, entries) end
-  if isHeld then
-    for _, id in ipairs(args.suspects) do keepAlone(id) end
-    giveBack(lease, false, doomed)
-  end
-  announce(tenant)
+local hadQueue = hasQueue(tenant)
+if hadQueue and #entries > 0 then dequeue(tenant, entries) end
+if isHeld then
+  for _, id in ipairs(args.suspects) do keepAlone(id) end
+  giveBack(lease, false, doomed)
 end
+if hadQueue then announce(tenant) end
 return { verdicts, doomed }

@@ -5,6 +5,9 @@ local tenant, jobs = args.tenant, #args.jobs
 local settings, closed = settingsOf(tenant)
 if not settings or closed then return { 'no tenant' } end
 if args.keyHash and call('HEXISTS', receiptsKey(tenant), args.keyHash) == 1 then return { 'key taken' } end
+local interpreter, fate, holdingNode = args.interpreter, 'kept', nil
+if interpreter then fate, holdingNode = fateOf(interpreter) end
+if fate ~= 'kept' then return { 'no interpreter', fate } end
 
 local function hasFreeWorker()
   local workers = 0
@@ -20,7 +23,9 @@ if held + jobs > settings.maxQueued or heldBytes + bytes > settings.maxQueuedByt
     or (held > 0 and allBytes + bytes > args.serviceQueueBytes) then
   local first = ids(tenant, 'queued', 1)[1]
   local wantedBytes = first and tonumber(call('HGET', jobKey(first), 'wantedBytes')) or args.wantedBytes
-  local canStart = sumOf(tenant, 'reservedBytes') + wantedBytes <= settings.budgetBytes and hasFreeWorker()
+  local hasRoom = sumOf(tenant, 'reservedBytes') + sumOf(tenant, 'keptBytes') + wantedBytes <= settings.budgetBytes
+  if interpreter then hasRoom = call('EXISTS', lineKey(interpreter)) == 0 end
+  local canStart = hasRoom and hasFreeWorker()
   -- A job that will start at once does not wait, so no bound on waiting refuses it.
   if not (canStart and held == 0 and jobs == 1) then
     return { canStart and held > 0 and 'moving' or 'full', held, heldBytes, allBytes,
@@ -47,12 +52,13 @@ for position, job in ipairs(args.jobs) do
   end
   call('HSET', jobKey(id), 'format', args.format, 'tenant', tenant, 'language', args.language, 'status', 'queued',
     'details', details, 'request', request, 'wantedBytes', args.wantedBytes, 'attempts', 0, 'watchers', args.watcher,
-    'entry', enqueue(tenant, id))
+    interpreter and 'interpreter' or 'entry', interpreter or enqueue(tenant, id))
+  if interpreter then call('RPUSH', lineKey(interpreter), id) end
   if job.alone then keepAlone(id) end
   members[2 * position - 1], members[2 * position] = '0', id
 end
 index({ tenant = tenant, status = 'queued' }, 'ZADD', unpack(members))
 addToBoth(tenant, 'queuedBytes', args.weightBytes)
 add(tenant, 'storedBytes', storedBytes)
-announce(tenant)
+if interpreter then publish(holdingNode, { type = 'line', id = interpreter }) else announce(tenant) end
 return { 'stored' }

@@ -7,7 +7,8 @@ if not closed then
   return 'done'
 end
 call('ZADD', REMOVALS, nowMs + args.silenceMs, args.id)
-if count(args.id, 'queued') + count(args.id, 'running') + sumOf(args.id, 'reservedBytes') > 0 then return 'unfinished' end
+local leasedBytes = sumOf(args.id, 'reservedBytes') + sumOf(args.id, 'keptBytes')
+if count(args.id, 'queued') + count(args.id, 'running') + leasedBytes > 0 then return 'unfinished' end
 local jobs = call('ZRANGE', endedKey(args.id), 0, args.steps - 1)
 for _, id in ipairs(jobs) do removeJob(id) end
 if #jobs > 0 then return 'more' end

@@ -1,12 +1,16 @@
 -- The sums that are kept for each tenant, and for ALL.
 --
---   reservedBytes, leases   the sum of its leases, and their number (a tenant only)
+--   reservedBytes, leases   the sum of its jobs' leases, and their number (a tenant only)
 --   spentUntilMs    see spend-rate.lua (a tenant only)
 --   queuedBytes     the requests of its queued jobs
 --   storedBytes     what retention counts (a tenant only)
 --   scriptBytes, scriptVersions, deletedScriptBytes, deletedScriptVersions   a `ScriptTally` (a tenant only)
 --   scriptsStamp    new after each change to its scripts (a tenant only)
 --   endedMallocs, maximumPackets, maximumBytes   for `memory info`
+--   keptBytes       the limits of its kept interpreters; `leasedBytes` of those that have had a job
+--   copyBytes       what the nodes' budgets count beside those
+--   keptPackets, keptLiveBytes   what they hold between jobs
+--   nextStart       see interpreter-claim.lua (a tenant only)
 --   offer           what the nodes were last told of its queue (a tenant only)
 
 local function sumOf(scope, field)
@@ -40,13 +44,20 @@ local function addEnded(tenant, memory)
   end
 end
 
--- Over the running jobs, as their nodes last reported. `packets` and `bytes` are the largest peaks known.
+-- What a running job adds to the sums, from the `Progress` that its node last reported.
+local function ownFigures(progress)
+  local figures = cjson.decode(progress)
+  return figures.own or figures.memory
+end
+
+-- Over the running jobs and the kept interpreters. `packets` and `bytes` are the largest peaks known.
 local function sumRunning(scope)
-  local sum = { mallocs = 0, currentPackets = 0, currentBytes = 0, packets = 0, bytes = 0 }
+  local sum = { mallocs = 0, packets = 0, bytes = 0 }
+  sum.currentPackets, sum.currentBytes = sumOf(scope, 'keptPackets'), sumOf(scope, 'keptLiveBytes')
   for _, id in ipairs(ids(scope, 'running')) do
     local progress = call('HGET', jobKey(id), 'progress')
     if progress then
-      local memory = cjson.decode(progress).memory
+      local memory = ownFigures(progress)
       sum.mallocs = sum.mallocs + memory.totalMallocs
       sum.currentPackets = sum.currentPackets + memory.currentPackets
       sum.currentBytes = sum.currentBytes + memory.currentBytes

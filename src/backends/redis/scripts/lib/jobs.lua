@@ -1,7 +1,7 @@
 -- A job's record, and the changes of state that several scripts make. The record is the truth about a job.
 --
 --   always          format, tenant, language, status, details, request
---   until it ends   entry, wantedBytes, attempts, watchers, cancelled, alone, and `debug.NAME` for each live change
+--   until it ends   entry or interpreter, wantedBytes, attempts, watchers, cancelled, alone, and `debug.NAME` for each live change
 --   running         node, token, leaseBytes, startedMs, progress
 --   ended           token, output, reports or partedBytes, bytes
 --
@@ -10,12 +10,13 @@
 
 local function readJob(id)
   local fields = call('HMGET', jobKey(id), 'status', 'tenant', 'language', 'request', 'wantedBytes', 'attempts',
-    'cancelled', 'node', 'token', 'entry', 'progress', 'watchers', 'alone')
+    'cancelled', 'node', 'token', 'entry', 'progress', 'watchers', 'alone', 'interpreter')
   if not fields[1] then return nil end
   return {
     id = id, status = fields[1], tenant = fields[2], language = fields[3], request = fields[4],
     wantedBytes = tonumber(fields[5]), attempts = tonumber(fields[6]), cancelled = fields[7], node = fields[8],
     token = fields[9], entry = fields[10], progress = fields[11], watchers = fields[12], alone = fields[13],
+    interpreter = fields[14],
   }
 end
 
@@ -74,6 +75,15 @@ local function countQueued(job, change)
   end
 end
 
+-- The attempt is counted before the script runs, so that a job which brings nodes down is not tried for ever. `...` is the
+-- record's other fields. The script must have been given `node` and `lease`.
+local function startAlone(job, ...)
+  call('HSET', jobKey(job.id), 'status', 'running', 'attempts', job.attempts + 1, 'node', args.node,
+    'token', args.lease, 'startedMs', math.floor(nowMs), ...)
+  setStatus(job, 'running')
+  countQueued(job, -1)
+end
+
 -- Ends an attempt without a result. Without its token, whatever its node sends later is refused.
 local function requeue(job, attempts)
   call('HDEL', jobKey(job.id), 'node', 'token', 'leaseBytes', 'startedMs', 'progress')
@@ -81,7 +91,7 @@ local function requeue(job, attempts)
   job.attempts = attempts
   setStatus(job, 'queued')
   countQueued(job, 1)
-  if job.progress then addEnded(job.tenant, cjson.decode(job.progress).memory) end
+  if job.progress then addEnded(job.tenant, ownFigures(job.progress)) end
 end
 
 -- Gathers the jobs that a script ends, so that each sorted set is added to once. The lists have scores and ids in turn.

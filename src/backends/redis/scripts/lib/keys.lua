@@ -26,6 +26,10 @@ local DUE = 'guardzone:due'
 local REMOVALS = 'guardzone:removals'
 -- The tenants that have deleted versions of scripts, by when version-release.lua must next look at them.
 local RELEASES = 'guardzone:releases'
+-- A hash: the name under which a node holds kept interpreters, to JSON of that node and of when their leases expire.
+local HOLDERS = 'guardzone:holders'
+-- The ids of the kept interpreters that have ended, and still have jobs.
+local ENDING = 'guardzone:ending'
 
 -- A hash: format, settings, createdAt, closed, and `debug.NAME` for each live option.
 local function tenantKey(tenant) return 'guardzone:tenant:' .. tenant end
@@ -55,6 +59,12 @@ local function setupKey(tenant, key) return 'guardzone:setup:' .. tenant .. ':' 
 -- The keys of deleted versions: at first by when their last job may be made, and then by the time in that job's id.
 local function lastUsesKey(tenant) return 'guardzone:last-uses:' .. tenant end
 local function retiredKey(tenant) return 'guardzone:retired:' .. tenant end
+-- A hash and a list; see interpreters.lua.
+local function interpreterKey(id) return 'guardzone:interpreter:' .. id end
+local function lineKey(id) return 'guardzone:line:' .. id end
+-- Sets of interpreter ids: those of a tenant or of ALL, and those of a holder that have not ended.
+local function interpretersKey(scope) return 'guardzone:interpreters:' .. scope end
+local function holderKey(holder) return 'guardzone:holder:' .. holder end
 -- A stream; see queue.lua.
 local function queueKey(tenant) return 'guardzone:stream:' .. tenant end
 

@@ -1,10 +1,13 @@
 -- A lease is one worker's share of a tenant's budget, and the right to store the results of the jobs that it holds. Its
--- name says all about it: a part that is unique, the tenant and the bytes, with spaces between them.
+-- name says all about it: a part that is unique, the tenant and the bytes, with spaces between them. For a job of a kept
+-- interpreter, the first part ends in `@` and that one's id.
 
 local function readLease(lease)
   local tenant, bytes = lease:match('^%S+ (%S+) (%d+)$')
   return tenant, tonumber(bytes)
 end
+
+local function interpreterOf(lease) return lease:match('@(%S+)') end
 
 -- The script must have been given `leaseMs`.
 local function takeLease(lease)
@@ -27,7 +30,13 @@ end
 -- If it `expired`, any of them may have brought its node down: the attempt counts, and none joins a bundle again.
 local function giveBack(lease, expired, doomed)
   local tenant = readLease(lease)
-  local key, jobIds = queueKey(tenant), {}
+  local key, jobIds, interpreter = queueKey(tenant), {}, interpreterOf(lease)
+  if interpreter then
+    local job = readJob(call('LINDEX', lineKey(interpreter), 0) or '')
+    if job and job.token == lease then requeue(job, expired and job.attempts or job.attempts - 1) end
+    doomLine(interpreter, doomed)
+    return jobIds
+  end
   if not hasQueue(tenant) then return jobIds end
   for _, pending in ipairs(call('XPENDING', key, GROUP, '-', '+', 1000, lease)) do
     local job = readJob(call('XCLAIM', key, GROUP, UNCLAIMED, 0, pending[1])[1][2][2])

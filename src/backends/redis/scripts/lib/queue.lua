@@ -42,9 +42,10 @@ end
 
 -- What one more lease may have. A tenant that runs all the jobs that it may has less than nothing.
 local function roomBytes(tenant, settings)
+  local account = call('HMGET', accountKey(tenant), 'reservedBytes', 'keptBytes', 'leases', 'nextStart')
   local maxRunning = tonumber(settings.maxRunning)
-  if maxRunning and sumOf(tenant, 'leases') >= maxRunning then return -1 end
-  return settings.budgetBytes - sumOf(tenant, 'reservedBytes')
+  if maxRunning and (account[3] or 0) + (account[4] and 1 or 0) >= maxRunning then return -1 end
+  return settings.budgetBytes - (account[1] or 0) - (account[2] or 0)
 end
 
 local function publishOffer(node, tenant, offer)

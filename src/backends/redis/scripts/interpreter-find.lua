@@ -1,0 +1,3 @@
+#!lua flags=no-writes
+-- `kept` and the interpreter's node, `lost`, or `gone`.
+return { fateOf(args.id) }

@@ -1,0 +1,27 @@
+// Reports on their way from one node to another. Large ones go as parts: Redis cuts off a subscriber that is sent too much.
+import { randomUUID } from 'node:crypto';
+import { asBuffer } from '../../../workers/contents.ts';
+import { KIB } from '../../model/size.ts';
+import type { Context } from './context.ts';
+import { dropParts, writeParts } from './large-values.ts';
+import type { SentReport } from './node-messages.ts';
+
+const MAX_SENT_BYTES = 64 * KIB;
+
+/** A node hands its own over as they are. */
+export async function wrapReport({ connection }: Context, bytes: Uint8Array, to: string): Promise<SentReport> {
+  if (to === connection.nodeId) return bytes;
+  if (bytes.length <= MAX_SENT_BYTES) return { base64: asBuffer(bytes).toString('base64') };
+  const parts = `live:${randomUUID()}`;
+  await writeParts(connection, parts, bytes);
+  return { parts, bytes: bytes.length };
+}
+
+/** Null if its parts are gone. */
+export async function unwrapReport({ connection, reader }: Context, sent: SentReport): Promise<Uint8Array | null> {
+  if (sent instanceof Uint8Array) return sent;
+  if ('base64' in sent) return new Uint8Array(Buffer.from(sent.base64, 'base64'));
+  const bytes = await reader.parts(sent.parts, sent.bytes);
+  await dropParts(connection, sent.parts);
+  return bytes;
+}
