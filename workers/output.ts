@@ -101,6 +101,8 @@ function* fieldPieces(sections: Iterable<Section>): Generator<string> {
       yield* stringPieces(last === 'files' ? '' : ',', bytes);
     } else if (kind === 'contents') {
       yield* isText ? stringPieces(':', bytes) : base64Pieces(':{"base64":', bytes, '}');
+    } else if (bytes.length === 0) {
+      yield `,"${kind}":""`;
     } else {
       yield* stringPieces(`,"${kind}":`, bytes);
       if (!isText) yield* base64Pieces(`,"${kind}Base64":`, bytes);

@@ -171,13 +171,23 @@ export class Metrics {
   }
 
   #catchUp(): void {
-    for (const { tenant, language, status, queueMs, runMs, leasedByteMs, peakBytes, ran } of this.#uncounted) {
-      this.#languages.add(language);
-      this.#jobs.inc({ tenant, language, status });
-      if (status === 'heap_corruption') this.#guardFailures.inc({ tenant });
-      if (!ran) continue;
-      this.#runSeconds.inc({ tenant }, runMs / 1000);
-      this.#leased.inc({ tenant }, leasedByteMs / 1000);
+    let [count, runMsSum, leasedSum] = [0, 0, 0];
+    for (const [index, job] of this.#uncounted.entries()) {
+      const { tenant, language, status, queueMs, runMs, peakBytes } = job;
+      const next = this.#uncounted[index + 1];
+      count++;
+      runMsSum += runMs;
+      leasedSum += job.leasedByteMs;
+      // Finding a series costs more than the rest, so like jobs that follow one another are added at once.
+      if (next?.tenant !== tenant || next.language !== language || next.status !== status) {
+        this.#languages.add(language);
+        this.#jobs.inc({ tenant, language, status }, count);
+        if (status === 'heap_corruption') this.#guardFailures.inc({ tenant }, count);
+        this.#runSeconds.inc({ tenant }, runMsSum / 1000);
+        this.#leased.inc({ tenant }, leasedSum / 1000);
+        [count, runMsSum, leasedSum] = [0, 0, 0];
+      }
+      if (!job.ran) continue;
       const labels = { language };
       this.#duration.observe(labels, runMs / 1000);
       this.#queue.observe(labels, queueMs / 1000);

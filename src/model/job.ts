@@ -1,13 +1,13 @@
 // A job: its schema, and the text that it is kept and sent as.
 import { z } from 'zod';
-import type { MemoryFigures, MemoryInfo } from '../../sandboxes/allocator/types.ts';
+import { DEFAULT_DEBUG, type MemoryFigures, type MemoryInfo } from '../../sandboxes/allocator/types.ts';
 import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
 import { type Output, outputPieces } from '../../workers/output.ts';
 import { debugOptions } from './debug.ts';
 import { count, sourceLine, time } from './fields.ts';
 import { contents } from './files.ts';
 import { compileJsonWriter } from './json-writer.ts';
-import { limitsInForce } from './limits.ts';
+import { DEFAULT_LIMITS, limitsInForce } from './limits.ts';
 
 export const JOB_STATUSES = ['queued', 'running', ...FINAL_STATUSES] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
@@ -105,7 +105,7 @@ export interface JobText extends Pick<z.infer<typeof job>, 'id' | 'tenant' | 'la
   output: Output | null;
 }
 
-export const detailsJson = compileJsonWriter(details);
+export const detailsJson = compileJsonWriter(details, { limits: DEFAULT_LIMITS, debug: DEFAULT_DEBUG });
 
 export const NO_OUTPUT_JSON = '{"result":null,"stdout":"","stderr":""}';
 

@@ -71,5 +71,7 @@ export function completeLimits(
     const bound = `the tenant's maxOutputBytes of ${formatSize(tenant.maxOutputBytes)}`;
     throw new Problem('limit_too_high', `limits.outputBytes is ${formatSize(outputBytes)}, above ${bound}.`);
   }
-  return { memoryBytes, timeMs, steps, outputBytes };
+  const usual = DEFAULT_LIMITS;
+  const isUsual = memoryBytes === usual.memoryBytes && timeMs === usual.timeMs && outputBytes === usual.outputBytes;
+  return isUsual && steps === usual.steps ? usual : { memoryBytes, timeMs, steps, outputBytes };
 }

@@ -13,7 +13,7 @@ export function weighBytes(value: unknown): number {
     return value.reduce<number>((sum, item) => sum + STRING_OVERHEAD_BYTES + weighBytes(item), 0);
   if (value instanceof Uint8Array) return value.length;
   let bytes = 0;
-  for (const field of Object.values(value)) if (typeof field !== 'number') bytes += weighBytes(field);
+  for (const name in value) bytes += weighBytes((value as Record<string, unknown>)[name]);
   return bytes;
 }
 
@@ -23,8 +23,8 @@ export interface EncodedRequest {
   restJson: string;
 }
 
-export function encodeRequest({ source, ...rest }: JobRequest): EncodedRequest {
-  return { source, restJson: JSON.stringify(rest) };
+export function encodeRequest(request: JobRequest): EncodedRequest {
+  return { source: request.source, restJson: JSON.stringify({ ...request, source: undefined }) };
 }
 
 export function decodeRequest({ source, restJson }: EncodedRequest, variation: Variation = {}): JobRequest {

@@ -5,6 +5,7 @@ import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import { QUEUED } from '../../src/execution/record.ts';
 import { detailsJson } from '../../src/model/job.ts';
 import { stringJson } from '../../src/model/json-writer.ts';
+import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 import { isoTime } from '../../src/support/time.ts';
 
 const RUNS = { seed: 1, numRuns: 300 };
@@ -31,7 +32,7 @@ test("a job's details", () => {
     error: fc.option(fc.record({ message: text, file: text, line: count, traceback: text })),
     memory: counts(...Object.keys(QUEUED.memory)),
     usage: fc.record({ queueMs: count, runMs: ms, steps: count }),
-    limits,
+    limits: fc.oneof(limits, fc.constant(DEFAULT_LIMITS)),
     debug: fc.constantFrom(DEFAULT_DEBUG, { ...DEFAULT_DEBUG, trace: true }),
     seed: fc.maxSafeInteger(),
     attempts: count,
