@@ -35,11 +35,12 @@ function penlight(): Program {
   return { name: 'Penlight', script, input: 'guard zone', result: 'Guard Zone', atLeast: 50 };
 }
 
-function tcllib(root: string): Program {
-  const setup = 'lappend auto_path /job; package require json; package require csv';
+/** `folders` are those that the packages and their needs lie in. */
+function tcllib(root: string, packages: string[], folders: string[]): Program {
+  const setup = ['lappend auto_path /job', ...packages.map((name) => `package require ${name}`)].join('; ');
   const source = 'csv::join [dict values [json::json2dict $input]]';
-  const script = { language: 'tcl', files: filesOf(root, 'json', 'csv'), setup, source };
-  return { name: 'json and csv', script, input: '{"sku": "a-1", "count": 3}', result: 'a-1,3', atLeast: 30 };
+  const script = { language: 'tcl', files: filesOf(root, ...folders), setup, source };
+  return { name: packages.join(', '), script, input: '{"sku": "a-1", "count": 3}', result: 'a-1,3', atLeast: 30 };
 }
 
 async function compare(server: Server, { name, script, input, result, atLeast }: Program): Promise<Figure> {
@@ -52,7 +53,7 @@ async function compare(server: Server, { name, script, input, result, atLeast }:
     stored: load({ script: id }),
     whole: load({ ...rest, source: `${setup}\n${source}` }),
   });
-  return rateFigure(`calls a second with ${name}, stored ÷ sent whole`, stored, whole, atLeast);
+  return rateFigure(`${name}: stored ÷ sent whole`, stored, whole, atLeast);
 }
 
 /** Their images add up to several times the bound. The growth is that of the whole process, with its garbage. */
@@ -99,9 +100,13 @@ export async function measure(): Promise<Figure[]> {
   if (!version || !existsSync(join(PENLIGHT, 'pl'))) {
     throw new Error("This suite needs Debian's packages lua-penlight and tcllib.");
   }
-  return [
-    await withServer((server) => compare(server, penlight())),
-    await withServer((server) => compare(server, tcllib(join(TCL_PACKAGES, version)))),
-    ...(await withServer((server) => manyScripts(server, penlight()))),
+  const root = join(TCL_PACKAGES, version);
+  const programs = [
+    penlight(),
+    tcllib(root, ['json', 'csv', 'struct::list'], ['json', 'csv', 'struct', 'cmdline']),
+    tcllib(root, ['json', 'csv'], ['json', 'csv']),
   ];
+  const figures: Figure[] = [];
+  for (const program of programs) figures.push(await withServer((server) => compare(server, program)));
+  return [...figures, ...(await withServer((server) => manyScripts(server, penlight())))];
 }
