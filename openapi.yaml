@@ -1962,6 +1962,16 @@ components:
         interpreter:
           description: The id of the kept interpreter that it runs in.
           type: string
+        sourceFile:
+          description: "In an interpreter, once it has started: the name of its own source in errors and dumps, such as
+            `main.lua#3`."
+          type: string
+        previousJob:
+          description: "In an interpreter, once it has started: the job that ran there before it."
+          type: string
+        setupJob:
+          description: "In an interpreter, once it has started: the job whose request has the interpreter's files and setup."
+          type: string
         exitCode:
           type:
             - number

@@ -88,9 +88,14 @@ export interface Image {
   readonly sizeBytes: number;
   /** The `baselineBytes` of a job that starts from it. */
   readonly liveBytes: number;
+  /** How many jobs since the setup have left their effects in it. */
+  readonly jobs: number;
   /** The sandbox's own. */
   readonly state: object;
 }
+
+/** What errors and dumps call the source of a job of that name, if it starts from the image. */
+export const sourceFileOf = (name: string, { jobs }: Pick<Image, 'jobs'>): string => `${name}#${jobs + 1}`;
 
 export interface Setup {
   /** It may be empty. Its file is `setup` with the script's extension; if that name is taken, `main.lua#setup`. */

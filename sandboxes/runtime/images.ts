@@ -2,7 +2,7 @@
 import { extname } from 'node:path';
 import { loadDebug, saveDebug } from '../allocator/debug/carried.ts';
 import type { SavedTree } from '../files/saved.ts';
-import type { Image, Script, Setup, Start, Supervisor } from '../types.ts';
+import { type Image, type Script, type Setup, type Start, type Supervisor, sourceFileOf } from '../types.ts';
 import { FixedClock } from './fixed-clock.ts';
 import { type Given, share } from './given.ts';
 import type { Interpreter, SavedInterpreter } from './interpreter.ts';
@@ -109,7 +109,7 @@ export function laterJob(
   const { heap } = interpreter;
   const { past } = snapshot;
   const { fileNames, jobNames } = runs === 'source' ? makeRoomForName(heap, past) : past;
-  const name = runs === 'source' ? `${request.name}#${past.jobs + 1}` : given.name;
+  const name = runs === 'source' ? sourceFileOf(request.name, past) : given.name;
   const script: Script = { ...request, name, source: runs === 'source' ? request.source : given.source };
   const plan: Plan = {
     runs,
@@ -168,12 +168,13 @@ export function saveImage(interpreter: Interpreter, job: Job, recipe: Recipe, tr
   return {
     sizeBytes: recipe.sizeBytes + saved.sizeBytes + past.debug.sizeBytes + hostBytes,
     liveBytes: job.heap.currentBytes,
+    jobs: past.jobs,
     state,
   };
 }
 
 /** For an interpreter whose state cannot outlive its job. */
-export function withoutSnapshot({ liveBytes, state }: Image): Image {
+export function withoutSnapshot({ liveBytes, jobs, state }: Image): Image {
   const { recipe } = state as ImageState;
-  return { sizeBytes: recipe.sizeBytes, liveBytes, state: { recipe, snapshot: null } satisfies ImageState };
+  return { sizeBytes: recipe.sizeBytes, liveBytes, jobs, state: { recipe, snapshot: null } satisfies ImageState };
 }

@@ -34,6 +34,8 @@ export interface JobFacts {
   start?: Start;
   /** The figures of that image, from which the job's go on. */
   carried?: MemoryFigures;
+  /** Where it stands among its interpreter's jobs. */
+  lineage?: Pick<JobDetails, 'sourceFile' | 'previousJob' | 'setupJob'>;
 }
 
 /** A result, or as much of one as a job that has not ended has. */
@@ -146,6 +148,9 @@ export function describeJob(facts: JobFacts, standing: Standing): JobText {
     name: request.name,
     script: request.script,
     interpreter: request.interpreter,
+    sourceFile: facts.lineage?.sourceFile,
+    previousJob: facts.lineage?.previousJob,
+    setupJob: facts.lineage?.setupJob,
     exitCode: standing.exitCode,
     warnings,
     error: standing.error,

@@ -9,6 +9,7 @@ import type { Tenant } from '../model/tenant.ts';
 import { completeRequest, type Limiting } from './complete-request.ts';
 
 const KEY_BYTES = 16;
+const MAX_QUOTED_MESSAGE_CHARS = 200;
 
 export type SetupRequest = JobRequest & { scriptKey: string };
 
@@ -22,6 +23,14 @@ export function setupRequestOf(node: Limiting, tenant: Tenant, { request, setup 
 
 export function fingerprintOf({ hash }: CheckedScript, { language, name }: SetupRequest): string {
   return `${hash} ${language} ${name}`;
+}
+
+/** Says in a sentence how a setup job has failed. */
+export function setupFailure(job: JobText): string {
+  const { error } = detailsOf(job);
+  const place = error !== null && error.line > 0 ? ` at ${error.file}:${error.line}` : '';
+  const cause = error === null ? '' : `: ${error.message.slice(0, MAX_QUOTED_MESSAGE_CHARS)}`;
+  return `The setup job ended as ${job.status}${place}${cause}`;
 }
 
 /** `job` is the setup job, which has succeeded. */

@@ -14,7 +14,7 @@ import type { Tenant } from './tenant.ts';
 import { validate } from './validate.ts';
 
 export const DEFAULT_IDLE_MS = 5 * 60 * 1000;
-const MAX_IDLE_MS = 24 * 60 * 60 * 1000;
+export const MAX_IDLE_MS = 24 * 60 * 60 * 1000;
 
 export const interpreterBody = z
   .strictObject({

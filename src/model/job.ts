@@ -49,6 +49,20 @@ const details = z.strictObject({
   name: z.string(),
   script: z.string().optional().describe('The version of a stored script that it ran, such as `title@3`.'),
   interpreter: z.string().optional().describe('The id of the kept interpreter that it runs in.'),
+  sourceFile: z
+    .string()
+    .optional()
+    .describe(
+      'In an interpreter, once it has started: the name of its own source in errors and dumps, such as `main.lua#3`.',
+    ),
+  previousJob: z
+    .string()
+    .optional()
+    .describe('In an interpreter, once it has started: the job that ran there before it.'),
+  setupJob: z
+    .string()
+    .optional()
+    .describe("In an interpreter, once it has started: the job whose request has the interpreter's files and setup."),
   exitCode: z.number().nullable(),
   warnings: z.array(z.string()),
   error: z.strictObject({ message: z.string(), ...sourceLine, traceback: z.string() }).nullable(),

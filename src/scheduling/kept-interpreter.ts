@@ -1,7 +1,7 @@
 // What a kept interpreter is: an image, which each job that ends well replaces. A job never changes the image that it starts
 // from, so going back after a stop is only a matter of not replacing it.
 import type { MemoryFigures } from '../../sandboxes/allocator/types.ts';
-import type { Image } from '../../sandboxes/types.ts';
+import { type Image, sourceFileOf } from '../../sandboxes/types.ts';
 import type { Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
 import { type JobFacts, QUEUED } from '../execution/record.ts';
@@ -46,6 +46,7 @@ export class KeptInterpreter implements Schedulable {
   readonly #scheduler: Scheduler<Schedulable>;
   #serviceBytes: number;
   #state = EMPTY;
+  #setupJob: string | undefined;
   /** What it goes back to, until the last job's result is stored. */
   #before: State | null = null;
   #endLease: (() => void) | null = null;
@@ -96,11 +97,14 @@ export class KeptInterpreter implements Schedulable {
 
   /** Call it just before a job runs in it. The first is its setup. */
   start(facts: JobFacts): void {
-    const { image, memory, isSeeded } = this.#state;
+    const { image, memory, lastJob, isSeeded } = this.#state;
     this.kept = 'leased';
     this.#endLease ??= this.#node.metrics.openLease(this.tenant, this.limitBytes);
-    if (image === null) return;
-    const { runsStored, keepsRandom } = facts.request;
+    if (image === null) {
+      this.#setupJob = facts.id;
+      return;
+    }
+    const { name, runsStored, keepsRandom } = facts.request;
     facts.start = {
       image,
       runs: runsStored ? 'stored' : 'source',
@@ -108,6 +112,8 @@ export class KeptInterpreter implements Schedulable {
       keepsRandom: isSeeded && keepsRandom,
     };
     facts.carried = memory;
+    const sourceFile = runsStored ? undefined : sourceFileOf(name, image);
+    facts.lineage = { sourceFile, previousJob: lastJob ?? undefined, setupJob: this.#setupJob };
   }
 
   /** Call it as soon as that job has ended. `settle` follows. */

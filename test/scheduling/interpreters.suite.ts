@@ -38,6 +38,25 @@ export function interpretersSuite(start: StartService): void {
         expect(await tenant.job(last.id)).toEqual(last);
       });
 
+      test('a job names its source as errors do, the job before it, and the setup job', async () => {
+        const tenant = await fixture.tenant();
+        const kept = await make(tenant, { language, files: { given: 'text' } });
+        const [first, stopped, failed] = [
+          await kept.run(says.set('one')),
+          await kept.run(says.exit),
+          await kept.run(says.fail),
+        ];
+        const { setupJob } = first;
+        expect([first.sourceFile, first.previousJob]).toEqual([`${file}#1`, undefined]);
+        expect(stopped).toMatchObject({ sourceFile: `${file}#2`, previousJob: first.id, setupJob });
+        expect(failed).toMatchObject({
+          sourceFile: `${file}#2`,
+          previousJob: stopped.id,
+          error: { file: `${file}#2` },
+        });
+        expect(await tenant.get(`/v1/jobs/${setupJob}/request`)).toMatchObject({ files: { given: 'text' } });
+      });
+
       test('a job that is stopped or exits leaves it exactly as it was', async () => {
         const kept = await make(await fixture.tenant(), { language, ...needing(2) });
         const { memory } = await kept.run(says.set('before'));

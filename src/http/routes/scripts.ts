@@ -1,8 +1,8 @@
 // The routes about stored scripts.
 import { z } from 'zod';
-import { draftVersion, fingerprintOf, setupRequestOf } from '../../execution/script-versions.ts';
+import { draftVersion, fingerprintOf, setupFailure, setupRequestOf } from '../../execution/script-versions.ts';
 import { scriptId, scriptName } from '../../model/fields.ts';
-import { detailsOf, hasEnded, type JobText, jobJson } from '../../model/job.ts';
+import { hasEnded, type JobText, jobJson } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
 import { jobRequestJson } from '../../model/request.ts';
 import { type AddedVersion, noSuchScript, type ScriptVersion, scriptVersion, showVersion } from '../../model/script.ts';
@@ -15,7 +15,6 @@ import { runToEnd } from '../submission.ts';
 
 /** A setup job with more output than this comes without it in a refusal. */
 const MAX_SHOWN_OUTPUT_BYTES = 256 * KIB;
-const MAX_QUOTED_MESSAGE_CHARS = 200;
 
 const idPath = z.object({ id: scriptId });
 const namePath = z.object({ id: scriptName });
@@ -32,11 +31,8 @@ const scriptWithVersions = scriptVersion
 
 /** `consequence` is a sentence. */
 export function setupFailed(job: JobText, consequence: string): Problem {
-  const { error } = detailsOf(job);
-  const place = error !== null && error.line > 0 ? ` at ${error.file}:${error.line}` : '';
-  const cause = error === null ? '' : `: ${error.message.slice(0, MAX_QUOTED_MESSAGE_CHARS)}`;
   const shown = (job.output?.length ?? 0) > MAX_SHOWN_OUTPUT_BYTES ? { ...job, output: null } : job;
-  const detail = `${consequence} The setup job ended as ${job.status}${place}${cause}`;
+  const detail = `${consequence} ${setupFailure(job)}`;
   return new Problem('setup_failed', detail, jobJson(shown));
 }
 
