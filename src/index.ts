@@ -11,6 +11,7 @@ export type {
 export type { FinalStatus, Limits, ScriptError } from '../sandboxes/types.ts';
 export { createRunner, runScript } from './library/runner.ts';
 export { createServer, type Server, type ServerOptions } from './library/server.ts';
+export { SetupProblem } from './library/setup-problem.ts';
 export type * from './library/types.ts';
 export { Problem, type ProblemCode } from './model/problem.ts';
 export { VERSION } from './support/version.ts';

@@ -1,10 +1,13 @@
-// The library's backend, which keeps nothing. A job's reports wait here only until its caller takes them.
+// The library's backend, which keeps no job. A job's reports wait here only until its caller takes them.
+import type { JobRequest } from '../model/request.ts';
 import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../scheduling/store.ts';
 
 const nothing = async (): Promise<null> => null;
 
 export class NoStore implements JobStore {
   readonly problem = null;
+  /** By the keys of the stored scripts, for making their images again. */
+  readonly setups = new Map<string, JobRequest>();
   readonly #reports = new Map<string, Uint8Array | null>();
 
   readonly boundsOf = (): Bounds => NO_BOUNDS;
@@ -15,7 +18,7 @@ export class NoStore implements JobStore {
   readonly get = nothing;
   readonly watch = nothing;
   readonly request = nothing;
-  readonly script = nothing;
+  readonly script = async (_tenant: string, key: string): Promise<JobRequest | null> => this.setups.get(key) ?? null;
   readonly receipt = nothing;
   readonly list = async () => ({ jobs: [], next: null });
 

@@ -3,14 +3,14 @@ import { MAX_LIMIT_BYTES } from '../../sandboxes/allocator/types.ts';
 import { base64Of, type Contents, compactContentsOf } from '../../workers/contents.ts';
 import { completeRequest } from '../execution/complete-request.ts';
 import type { Node } from '../execution/node.ts';
-import { scanJson } from '../model/json-scanner.ts';
+import { type JsonBody, scanJson } from '../model/json-scanner.ts';
 import { messageOf, Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import { checkRequest } from '../model/request.ts';
 import { completeSettings, DEFAULT_TENANT, MAX_TIME_MS, type Tenant } from '../model/tenant.ts';
 import type { ScriptRequest } from './types.ts';
 
-/** The program is its own operator, so its jobs have the widest limits that a tenant can be given, and its queue none. */
+/** The program is its own operator, so its jobs have the widest limits that a tenant can be given, and nothing else a bound. */
 export const OWN_TENANT: Tenant = {
   id: DEFAULT_TENANT,
   debug: {},
@@ -18,6 +18,8 @@ export const OWN_TENANT: Tenant = {
   ...completeSettings({
     maxJobBytes: MAX_LIMIT_BYTES,
     maxTimeMs: MAX_TIME_MS,
+    budgetBytes: Infinity,
+    maxInterpreters: Infinity,
     maxQueued: Infinity,
     maxQueuedBytes: Infinity,
   }),
@@ -26,8 +28,14 @@ export const OWN_TENANT: Tenant = {
 const contentsOf = (data: Contents | Uint8Array): Contents =>
   data instanceof Uint8Array ? compactContentsOf(data) : data;
 
-/** The body of `POST /v1/jobs` that asks for this. */
-export function requestJson({ inputJson, ...given }: Partial<ScriptRequest>): string {
+/** Any request, by the fields that JSON cannot carry as they are. */
+type Given = Pick<ScriptRequest, 'input' | 'inputJson' | 'source' | 'stdin' | 'files'> & {
+  script?: string;
+  interpreter?: string;
+};
+
+/** The HTTP body that asks for this. */
+export function requestJson({ inputJson, ...given }: Given): string {
   const { source, stdin, files } = given;
   if (inputJson !== undefined && given.input !== undefined) {
     throw new Problem('invalid_request', 'Give input or inputJson, not both.');
@@ -49,6 +57,16 @@ export function requestJson({ inputJson, ...given }: Partial<ScriptRequest>): st
   }
 }
 
+export const scanRequest = (request: Given): JsonBody => scanJson(requestJson(request));
+
+/** A script and an interpreter are objects here, with a `run` of their own, so no request names one. */
+export function refuseNames(request: object): void {
+  const name = ['script', 'interpreter'].find((field) => Object(request)[field] !== undefined);
+  if (name === undefined) return;
+  throw new Problem('unknown_field', `There is no field "${name}" here. Call run() on the ${name} itself.`);
+}
+
 export function toJobRequest(node: Node, request: ScriptRequest): JobRequest {
-  return completeRequest(node, OWN_TENANT, checkRequest(scanJson(requestJson(request))));
+  refuseNames(request);
+  return completeRequest(node, OWN_TENANT, checkRequest(scanRequest(request)));
 }

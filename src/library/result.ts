@@ -24,7 +24,11 @@ export function resultJsonOf(json: string): string {
 
 function readWhole(report: Report, job: JobText, bytes: Uint8Array | null): Record<string, unknown> | null {
   const data = bytes?.length ? report.read(openReports(bytes), job, {}) : null;
-  if (data === null) return null;
+  return data === null ? null : wholeJsonOf(report, data);
+}
+
+/** `data` is what the report has read. */
+export function wholeJsonOf(report: Report, data: unknown): Record<string, unknown> {
   const { fields, tables } = report.toJson(data);
   return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) };
 }

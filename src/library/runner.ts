@@ -2,44 +2,50 @@
 import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { findLanguage } from '../execution/languages.ts';
 import { Node } from '../execution/node.ts';
-import type { JobText } from '../model/job.ts';
-import { Problem } from '../model/problem.ts';
-import { Jobs } from '../scheduling/jobs.ts';
 import type { Log } from '../support/log.ts';
-import { NoStore } from './no-store.ts';
+import { createInterpreter } from './interpreter.ts';
 import { checkOptions } from './options.ts';
-import { OWN_TENANT, toJobRequest } from './request.ts';
-import { toScriptResult } from './result.ts';
-import type { Runner, RunnerOptions, RunOptions, ScriptRequest, ScriptResult } from './types.ts';
+import { OwnJobs } from './own-jobs.ts';
+import { toJobRequest } from './request.ts';
+import { storeScript } from './stored-script.ts';
+import type {
+  InterpreterRequest,
+  KeptInterpreter,
+  Runner,
+  RunnerOptions,
+  RunOptions,
+  ScriptRequest,
+  ScriptResult,
+  StoredScript,
+  StoreRequest,
+} from './types.ts';
 
 /** All that would be logged is in a result too. */
 const NO_LOG: Log = { debug() {}, info() {}, warn() {}, error() {} };
 
 class LocalRunner implements Runner {
-  readonly #node: Node;
-  readonly #store = new NoStore();
-  readonly #jobs: Jobs;
-  #closed = false;
+  readonly #own: OwnJobs;
+  #storedScripts = 0;
 
   constructor(node: Node) {
-    this.#node = node;
-    this.#jobs = new Jobs(node, this.#store);
+    this.#own = new OwnJobs(node);
   }
 
-  async run(request: ScriptRequest, { signal }: RunOptions = {}): Promise<ScriptResult> {
-    if (this.#closed) throw new Problem('shutting_down', 'The runner has been closed.');
-    const { id, ended } = this.#jobs.run(OWN_TENANT, toJobRequest(this.#node, request), signal?.aborted);
-    const cancel = (): void => void this.#jobs.cancel(id);
-    signal?.addEventListener('abort', cancel);
-    const job = (await ended) as JobText;
-    signal?.removeEventListener('abort', cancel);
-    return toScriptResult(job, await this.#store.reports(id));
+  async run(request: ScriptRequest, options?: RunOptions): Promise<ScriptResult> {
+    this.#own.checkOpen();
+    return this.#own.run(toJobRequest(this.#own.node, request), options);
   }
 
-  async close(): Promise<void> {
-    this.#closed = true;
-    await this.#jobs.cancelAll(OWN_TENANT.id);
-    await this.#node.close();
+  storeScript(request: StoreRequest, options?: RunOptions): Promise<StoredScript> {
+    return storeScript(this.#own, ++this.#storedScripts, request, options);
+  }
+
+  createInterpreter(request: InterpreterRequest, options?: RunOptions): Promise<KeptInterpreter> {
+    return createInterpreter(this.#own, request, options);
+  }
+
+  close(): Promise<void> {
+    return this.#own.close();
   }
 }
 

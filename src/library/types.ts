@@ -1,10 +1,13 @@
 // What a program gives the library and gets back: the HTTP API's schemas, and what a program can do beyond JSON.
 import type { z } from 'zod';
-import type { Sample } from '../../sandboxes/allocator/types.ts';
+import type { MemoryFigures, Sample } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus } from '../../sandboxes/types.ts';
 import type { Contents } from '../../workers/contents.ts';
+import type { interpreter, interpreterBody } from '../model/interpreter.ts';
 import type { job } from '../model/job.ts';
 import type { jobBody } from '../model/request.ts';
+import type { scriptVersion } from '../model/script.ts';
+import type { scriptBody } from '../model/script-request.ts';
 import type { REPORTS } from '../reports/index.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -23,6 +26,30 @@ export interface ScriptRequest
   /** Path to contents, in the working folder `/job`. */
   files?: Record<string, FileContents | Uint8Array>;
 }
+
+/** The body of `PUT /v1/scripts/{id}`. */
+export interface StoreRequest
+  extends Omit<z.input<typeof scriptBody>, 'source' | 'files'>,
+    Pick<ScriptRequest, 'source' | 'files'> {}
+
+/** What each job of a stored script brings. */
+export type CallRequest = Omit<
+  ScriptRequest,
+  'language' | 'source' | 'sourceBase64' | 'main' | 'name' | 'modules' | 'files'
+>;
+
+/** The body of `POST /v1/interpreters`. */
+export interface InterpreterRequest
+  extends Omit<z.input<typeof interpreterBody>, 'script' | 'files' | 'idleMs'>,
+    Pick<ScriptRequest, 'files'> {
+  /** In place of `language`: a script of the same runner. The interpreter starts from its setup. */
+  script?: StoredScript;
+  /** It ends this long after its last job: a day, which is also the most. */
+  idleMs?: z.input<typeof interpreterBody>['idleMs'];
+}
+
+/** A job in a kept interpreter. With no source, it runs the script that the interpreter was made from. */
+export type InterpreterJobRequest = CallRequest & Pick<ScriptRequest, 'source' | 'sourceBase64' | 'name'>;
 
 type ReportName = keyof typeof REPORTS;
 type ReportJson<Name extends ReportName> = z.infer<(typeof REPORTS)[Name]['json']>;
@@ -60,9 +87,31 @@ export interface RunnerOptions {
   languages?: readonly string[];
 }
 
+export interface StoredScript extends Readonly<Pick<z.infer<typeof scriptVersion>, 'language' | 'baselineBytes'>> {
+  readonly setupJob: ScriptResult;
+  /** Each job starts from the state that the setup left, and sees nothing of any other. */
+  run(request?: CallRequest, options?: RunOptions): Promise<ScriptResult>;
+  /** Refuses more jobs, and lets go of the script once those that it has have ended. */
+  close(): Promise<void>;
+}
+
+export interface KeptInterpreter extends Readonly<Pick<z.infer<typeof interpreter>, 'id' | 'language' | 'limits'>> {
+  /** Its jobs run one at a time, in order. One that is stopped leaves it as it was. */
+  run(request?: InterpreterJobRequest, options?: RunOptions): Promise<ScriptResult>;
+  memory(): Promise<MemoryFigures>;
+  /** All that its jobs have allocated and not freed. Null if the heap could not be dumped. */
+  dump(): Promise<Dump | null>;
+  /** Cancels its jobs that have not ended, and frees its memory. */
+  close(): Promise<void>;
+}
+
 export interface Runner {
   /** Whatever the script does is a result. This rejects, with a `Problem`, only if the script cannot be run. */
   run(request: ScriptRequest, options?: RunOptions): Promise<ScriptResult>;
-  /** Cancels the scripts that have not ended, and ends the workers. */
+  /** Runs the setup and compiles the script. It rejects with a `SetupProblem` if either fails. */
+  storeScript(request: StoreRequest, options?: RunOptions): Promise<StoredScript>;
+  /** Makes an interpreter whose globals, files and memory carry over from job to job. */
+  createInterpreter(request: InterpreterRequest, options?: RunOptions): Promise<KeptInterpreter>;
+  /** Cancels the scripts that have not ended, and ends the interpreters and the workers. */
   close(): Promise<void>;
 }

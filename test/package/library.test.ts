@@ -1,5 +1,13 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { createRunner, createServer, Problem, type Runner, runScript } from '../../src/index.ts';
+import {
+  createRunner,
+  createServer,
+  type KeptInterpreter,
+  Problem,
+  type Runner,
+  runScript,
+  SetupProblem,
+} from '../../src/index.ts';
 import { Client, folderForTest } from '../helpers/service.ts';
 
 const SPIN = { language: 'lua', source: 'while true do end', limits: { timeMs: 60_000 } };
@@ -113,4 +121,146 @@ test('a script reads its files and environment, and what it writes comes back be
   });
   expect(job.files).toEqual({ result: '', stdout: { base64: '/yE=' } });
   expect(job.resultJson).toMatch(/^"?9007199254740993"?$/);
+});
+
+const DIALECTS = [
+  {
+    language: 'lua',
+    files: { 'twice.lua': Buffer.from('return function(text) return text .. text end') },
+    setup: 'twice = require "twice"; calls = 0; print("set up")',
+    source: 'calls = calls + 1; return twice(input) .. calls',
+    failing: 'x = 1\nerror("no good")',
+    hold: 'held = ("x"):rep(100000)',
+    spoil: 'held = "spoilt"; while true do end',
+    length: 'return #held',
+    unfinished: 'if',
+  },
+  {
+    language: 'tcl',
+    files: { 'twice.tcl': Buffer.from('proc twice {text} {return $text$text}') },
+    setup: 'source twice.tcl; set calls 0; puts "set up"',
+    source: 'return [twice $input][incr calls]',
+    failing: 'set x 1\nerror "no good"',
+    hold: 'set held [string repeat x 100000]; list',
+    spoil: 'set held spoilt; while 1 {}',
+    length: 'string length $held',
+    unfinished: 'if {',
+  },
+];
+
+describe.each(DIALECTS)(
+  'in $language',
+  ({ language, files, setup, source, failing, hold, spoil, length, unfinished }) => {
+    let runner: Runner;
+    beforeAll(async () => {
+      runner = await createRunner({ workers: 2, languages: [language] });
+    });
+    afterAll(() => runner?.close());
+    const store = (fields = {}) => runner.storeScript({ language, files, setup, source, ...fields });
+
+    test('each call of a stored script starts from its setup, with its limits as defaults', async () => {
+      const script = await store({ limits: { memoryBytes: '2MiB' } });
+      expect(script.setupJob.stdout).toBe('set up\n');
+      const inputs = Array.from({ length: 30 }, (_, index) => `n${index}`);
+      const jobs = await Promise.all(inputs.map((input) => script.run({ input })));
+      expect(jobs.map(({ result }) => result)).toEqual(inputs.map((input) => `${input}${input}1`));
+      expect(jobs[0]).toMatchObject({ stdout: '', limits: { memoryBytes: 2 ** 21 } });
+      expect((await script.run({ input: 'a', limits: { memoryBytes: '3MiB' } })).limits.memoryBytes).toBe(3 * 2 ** 20);
+    });
+
+    test('a setup is run again for a call that its image does not suit', async () => {
+      const job = await (await store()).run({ input: 'a', debug: { guardBytes: 32 } });
+      expect(job).toMatchObject({ result: 'aa1', stdout: '' });
+    });
+
+    test('a setup that fails, or a script that does not compile, is refused with its job', async () => {
+      const refusal = await store({ setup: failing }).catch((error) => error);
+      expect(refusal).toBeInstanceOf(SetupProblem);
+      expect(refusal).toMatchObject({ code: 'setup_failed', job: { error: { file: `setup.${language}`, line: 2 } } });
+      expect(refusal.message).toContain('no good');
+      await expect(store({ source: unfinished })).rejects.toMatchObject({ job: { status: 'syntax_error' } });
+    });
+
+    test('closing a script lets its calls end, and refuses more', async () => {
+      const script = await store();
+      const jobs = Promise.all(['a', 'b', 'c'].map((input) => script.run({ input })));
+      await script.close();
+      expect((await jobs).map(({ result }) => result)).toEqual(['aa1', 'bb1', 'cc1']);
+      await expect(script.run()).rejects.toMatchObject({ code: 'not_found' });
+      await expect(runner.createInterpreter({ script })).rejects.toMatchObject({ code: 'not_found' });
+    });
+
+    test('an interpreter keeps what a job leaves, shows who holds it, and goes back after a stop', async () => {
+      const kept = await runner.createInterpreter({ language });
+      const before = await kept.memory();
+      expect((await kept.run({ source: hold })).status).toBe('ok');
+      const after = await kept.memory();
+      expect(after.currentBytes - before.currentBytes).toBeGreaterThan(100_000);
+      expect((await kept.dump())?.sites[0]).toMatchObject({ file: `main.${language}#1`, line: 1 });
+      expect((await kept.run({ source: spoil, limits: { timeMs: 20 } })).status).toBe('time_limit');
+      expect((await kept.run({ source: spoil }, { signal: AbortSignal.abort() })).status).toBe('cancelled');
+      expect(await kept.memory()).toEqual(after);
+      expect(Number((await kept.run({ source: Buffer.from(length) })).result)).toBe(100_000);
+    });
+
+    test("an interpreter from a script runs the script's jobs in order, and leaves the script as it was", async () => {
+      const script = await store();
+      const kept = await runner.createInterpreter({ script });
+      const jobs = await Promise.all(['a', 'b', 'c'].map((input) => kept.run({ input })));
+      expect(jobs.map(({ result }) => result)).toEqual(['aa1', 'bb2', 'cc3']);
+      expect((await script.run({ input: 'd' })).result).toBe('dd1');
+    });
+
+    test('closing an interpreter cancels its jobs, and refuses more', async () => {
+      const kept = await runner.createInterpreter({ language, limits: { timeMs: 60_000 } });
+      const jobs = [kept.run({ source: spoil }), kept.run({ source: hold })];
+      await kept.memory();
+      await kept.close();
+      await kept.close();
+      expect((await Promise.all(jobs)).map(({ status }) => status)).toEqual(['cancelled', 'cancelled']);
+      for (const use of [() => kept.run({ source: hold }), () => kept.memory(), () => kept.dump()]) {
+        await expect(use()).rejects.toMatchObject({ code: 'not_found' });
+      }
+    });
+  },
+);
+
+test('scripts and interpreters refuse what the service would, and end with their runner', async () => {
+  const [runner, other] = await Promise.all([
+    createRunner({ languages: ['lua5.4', 'lua5.3'] }),
+    createRunner({ languages: [] }),
+  ]);
+  onTestFinished(() => other.close());
+  const script = await runner.storeScript({ language: 'lua5.3', setup: 'n = 2', source: 'return n * input' });
+  expect((await script.run({ input: 21 })).result).toBe(42);
+  // More than a tenant of the service may keep.
+  const many = Array.from({ length: 17 }, () =>
+    runner.createInterpreter({ language: 'lua', limits: { memoryBytes: '64MiB' } }),
+  );
+  const [kept] = (await Promise.all(many)) as [KeptInterpreter];
+  const untyped = (fields: object): never => fields as never;
+  const refusals: [() => Promise<unknown>, string][] = [
+    [() => runner.storeScript(untyped({ ...SPIN, input: 1 })), 'input is not stored with a script'],
+    [() => script.run(untyped({ source: '' })), 'Give script or source, not both'],
+    [() => runner.run(untyped({ ...SPIN, interpreter: kept.id })), 'Call run() on the interpreter itself'],
+    [() => runner.createInterpreter({}), 'language or script is required'],
+    [() => runner.createInterpreter({ script }), 'lua5.3 interpreter cannot be kept'],
+    [() => other.createInterpreter({ script }), "this runner's storeScript()"],
+    [() => kept.run(), 'source or sourceBase64 is required'],
+    [() => kept.run({ source: '', limits: { memoryBytes: '65MiB' } }), "above the interpreter's"],
+  ];
+  for (const [refused, message] of refusals) await expect(refused()).rejects.toThrow(message);
+
+  const spinning = kept.run({ source: SPIN.source });
+  await kept.memory();
+  await runner.close();
+  expect((await spinning).status).toBe('cancelled');
+  for (const use of [
+    () => script.run(),
+    () => kept.run({ source: '' }),
+    () => runner.createInterpreter({ language: 'lua' }),
+  ]) {
+    await expect(use()).rejects.toMatchObject({ code: 'shutting_down' });
+  }
+  await Promise.all([script.close(), kept.close()]);
 });
