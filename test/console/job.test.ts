@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { churn, lua } from '../helpers/scripts.ts';
-import { startService, type TestService, until } from '../helpers/service.ts';
+import { churn, lua, spin } from '../helpers/scripts.ts';
+import { serviceForTest, startService, type TestService, until } from '../helpers/service.ts';
+import { ADMIN_KEY } from '../helpers/suite.ts';
 import { browserForSuite, CHROMIUM } from './browser.ts';
 
 /** A page of rows and everything around it come to far less. */
@@ -149,15 +150,38 @@ describe.skipIf(CHROMIUM === null)('the Job view', () => {
     expect(ui.requestedUrls.filter((url) => url.includes('/v1/tenants'))).toEqual([]);
   });
 
+  test('the time for which a job gave way to another is shown, if there was any', async () => {
+    const crowded = await serviceForTest({ languages: ['lua5.4'], workers: 1, adminKey: ADMIN_KEY });
+    const [{ id }, other] = [await crowded.start(spin()), await crowded.tenant('other')];
+    const brief = await other.run(lua('while os.clock() < 0.02 do end'));
+    await until(async () => (await crowded.job(id)).usage.pausedMs > 0);
+    await crowded.cancel(id);
+    const ui = await open(crowded.url);
+    await ui.page.getByLabel('API key').fill(ADMIN_KEY);
+    await ui.page.keyboard.press('Enter');
+    await ui.openJob(id);
+    expect(await ui.page.getByText('in the queue').textContent()).toMatch(/, [\d.]+ m?s paused$/);
+    await ui.openJob(brief.id);
+    expect(await ui.page.getByText('in the queue').textContent()).toMatch(/queue$/);
+  });
+
   test('no view is wider than a phone, and dark is dark', async () => {
     const wide = 'w'.repeat(250);
     const { id } = await service.run(
       lua(`memory.tag("${wide}") kept = {} print("${wide}") error("${wide}")`, { name: wide }),
     );
+    const script = wide.slice(0, 64);
+    await service.ok('PUT', `/v1/scripts/${script}`, lua('return 1'));
+    const kept = await service.ok<{ id: string }>('POST', '/v1/interpreters', { script });
+    await service.run({ interpreter: kept.id, source: `kept = {} print("${wide}") error("${wide}")`, name: wide });
     const ui = await open(service.url, { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
     const views = [
       ['/#/', ui.editor],
       [`/#/jobs/${id}`, ui.rows('Sites')],
+      ['/#/scripts', ui.rows('Scripts')],
+      [`/#/scripts/${script}`, ui.rows('Source of main.lua')],
+      ['/#/interpreters', ui.rows('Interpreters')],
+      [`/#/interpreters/${kept.id}`, ui.page.getByRole('group', { name: 'Message' })],
       ['/#/overview', ui.rows('Recent jobs')],
       ['/docs', ui.page.getByRole('heading', { name: 'API reference' })],
     ] as const;

@@ -4,12 +4,17 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { Masthead, type Section } from '../pages/masthead.tsx';
 import { get, keyEvents, storedKey, storeKey } from './api/client.ts';
 import type { Caller, Language } from './api/types.ts';
+import { InterpreterList } from './interpreters/interpreter-list.tsx';
+import { InterpreterView } from './interpreters/interpreter-view.tsx';
 import { JobView } from './job/job-view.tsx';
 import { KeyForm } from './key-form.tsx';
 import { Overview } from './overview/overview.tsx';
 import { OVERVIEW_URL, type Route, useRoute } from './routes.ts';
 import { forgetDraft } from './run/draft.ts';
 import { RunView } from './run/run-view.tsx';
+import { forgetCall } from './scripts/call-form.tsx';
+import { ScriptList } from './scripts/script-list.tsx';
+import { ScriptView } from './scripts/script-view.tsx';
 import { useLoaded } from './ui/hooks.ts';
 import { Await, Empty, ViewHeading } from './ui/parts.tsx';
 
@@ -18,7 +23,16 @@ interface Session {
   languages: Language[];
 }
 
-const SECTIONS: Record<Route['view'], Section | null> = { run: 'Run', overview: 'Overview', job: null, unknown: null };
+const SECTIONS: Record<Route['view'], Section | null> = {
+  run: 'Run',
+  scripts: 'Scripts',
+  script: 'Scripts',
+  interpreters: 'Interpreters',
+  interpreter: 'Interpreters',
+  overview: 'Overview',
+  job: null,
+  unknown: null,
+};
 
 async function loadSession(signal: AbortSignal): Promise<Session> {
   const [caller, { languages }] = await Promise.all([
@@ -32,6 +46,10 @@ function View({ route, session }: { route: Route; session: Session }): VNode {
   if (route.view === 'run') return <RunView languages={session.languages} />;
   if (route.view === 'overview') return <Overview caller={session.caller} />;
   if (route.view === 'job') return <JobView key={route.id} id={route.id} />;
+  if (route.view === 'scripts') return <ScriptList />;
+  if (route.view === 'script') return <ScriptView key={route.id} name={route.id} />;
+  if (route.view === 'interpreters') return <InterpreterList {...session} />;
+  if (route.view === 'interpreter') return <InterpreterView key={route.id} id={route.id} />;
   return (
     <Empty>
       <ViewHeading>There is no such page</ViewHeading>
@@ -75,6 +93,7 @@ export function App({ takesKeys }: { takesKeys: boolean }): VNode {
   const signOut = (): void => {
     storeKey(null);
     forgetDraft();
+    forgetCall();
     setAsking({});
   };
   if (asking === null) return <SignedIn route={route} onSignOut={signOut} />;

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 
-export type Section = 'Run' | 'Overview' | 'API';
+export type Section = 'Run' | 'Scripts' | 'Interpreters' | 'Overview' | 'API';
 
 interface Props {
   current: Section | null;
@@ -13,6 +13,8 @@ interface Props {
 export function Masthead({ current, consoleUrl, children }: Props): VNode {
   const links: [Section, string][] = [
     ['Run', `${consoleUrl}#/`],
+    ['Scripts', `${consoleUrl}#/scripts`],
+    ['Interpreters', `${consoleUrl}#/interpreters`],
     ['Overview', `${consoleUrl}#/overview`],
     ['API', 'docs'],
   ];

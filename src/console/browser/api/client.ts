@@ -13,13 +13,19 @@ export class ApiError extends Error {
   /** 0 if no answer came. */
   readonly status: number;
   readonly code: string;
+  /** With `setup_failed`: the id of the job that failed. */
+  readonly jobId: string | undefined;
 
-  constructor(status: number, code: string, message: string) {
+  constructor(status: number, code: string, message: string, jobId?: string) {
     super(message);
     this.status = status;
     this.code = code;
+    this.jobId = jobId;
   }
 }
+
+export const isRefusal = (error: unknown, status: number): boolean =>
+  error instanceof ApiError && error.status === status;
 
 /** Fires `refused` when the service does not take the key. */
 export const keyEvents = new EventTarget();
@@ -29,9 +35,11 @@ export const storeKey = (key: string | null): void => remember('key', key);
 
 async function refusalOf(response: Response): Promise<ApiError> {
   // A proxy's error page is no problem document.
-  const problem: { code?: string; detail?: string } = Object(await response.json().catch(() => null));
+  const problem: { code?: string; detail?: string; job?: { id: string } } = Object(
+    await response.json().catch(() => null),
+  );
   const { code = 'unknown', detail = `The service answered with status ${response.status}.` } = problem;
-  return new ApiError(response.status, code, detail);
+  return new ApiError(response.status, code, detail, problem.job?.id);
 }
 
 export async function request(method: string, path: string, json?: string, signal?: AbortSignal): Promise<Response> {
@@ -52,7 +60,7 @@ export async function get<Body>(path: string, signal?: AbortSignal): Promise<Bod
   return (await request('GET', path, undefined, signal)).json();
 }
 
-export async function send<Body>(method: 'POST' | 'PATCH', path: string, json?: string): Promise<Body> {
+export async function send<Body>(method: 'POST' | 'PUT' | 'PATCH', path: string, json?: string): Promise<Body> {
   return (await request(method, path, json)).json();
 }
 

@@ -2,7 +2,11 @@
 import type { z } from 'zod';
 import type { DebugOptions } from '../../../../sandboxes/allocator/types.ts';
 import type * as responses from '../../../http/schemas/responses.ts';
+import type { interpreter } from '../../../model/interpreter.ts';
+import type { scriptVersion } from '../../../model/script.ts';
 
+export type ScriptVersion = z.infer<typeof scriptVersion>;
+export type Interpreter = z.infer<typeof interpreter>;
 export type Job = z.infer<typeof responses.job>;
 export type JobPage = z.infer<typeof responses.jobPage>;
 export type Dump = z.infer<typeof responses.dump>;
@@ -20,11 +24,12 @@ export type Language = z.infer<typeof responses.languages>['languages'][number];
 export type Contents = NonNullable<Job['files']>[string];
 export type Files = [path: string, contents: Contents][];
 
-/** What `GET /v1/jobs/{id}/request` answers, with the source decoded and the input kept as text. */
+/** What a job or a stored script was sent as, with the source decoded and the input kept as text. */
 export interface JobRequest {
   language: string;
   name: string;
-  source: string;
+  /** Null if it runs a stored script's. */
+  source: string | null;
   inputJson: string | null;
   stdin?: string;
   stdinBase64?: string;
@@ -35,8 +40,10 @@ export interface JobRequest {
   main?: string;
   env?: Record<string, string>;
   returnFiles?: string[];
-  seed: number;
-  limits: Job['limits'];
+  /** Of a stored script. */
+  setup?: string;
+  seed?: number;
+  limits: Partial<Job['limits']>;
   debug: Partial<DebugOptions>;
 }
 

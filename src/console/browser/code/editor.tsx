@@ -1,7 +1,14 @@
 import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput, syntaxHighlighting } from '@codemirror/language';
 import { Annotation, Compartment, type Extension } from '@codemirror/state';
-import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
+import {
+  EditorView,
+  highlightActiveLineGutter,
+  highlightSpecialChars,
+  type KeyBinding,
+  keymap,
+  lineNumbers,
+} from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
@@ -11,6 +18,11 @@ interface Props {
   source: string;
   language: string;
   onChange(source: string): void;
+  label?: string;
+  /** Whether it takes the focus when it appears. */
+  takesFocus?: boolean;
+  /** These make it a prompt: they come before the editor's own keys, and text that is put in has the caret at its end. */
+  promptKeys?: KeyBinding[];
 }
 
 const grammar = new Compartment();
@@ -35,10 +47,10 @@ const replaceSelection = EditorView.domEventHandlers({
   },
 });
 
-function extensions(): Extension {
+function extensions(label: string): Extension {
   return [
     EditorView.cspNonce.of(document.querySelector<HTMLElement>('meta[name=style-nonce]')?.nonce ?? ''),
-    EditorView.contentAttributes.of({ 'aria-label': 'Script', tabindex: '0' }),
+    EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' }),
     replaceSelection,
     lineNumbers(),
     highlightActiveLineGutter(),
@@ -52,7 +64,7 @@ function extensions(): Extension {
   ];
 }
 
-export function Editor({ source, language, onChange }: Props): VNode {
+export function Editor({ source, language, onChange, label = 'Script', takesFocus = true, promptKeys }: Props): VNode {
   const parent = useRef<HTMLDivElement>(null);
   const editor = useRef<EditorView>(null);
   const latest = useRef({ source, onChange });
@@ -68,11 +80,11 @@ export function Editor({ source, language, onChange }: Props): VNode {
     const view = new EditorView({
       parent: parent.current as HTMLElement,
       doc: source,
-      extensions: [extensions(), grammar.of([]), report],
+      extensions: [keymap.of(promptKeys ?? []), extensions(label), grammar.of([]), report],
     });
     editor.current = view;
     // On a touch screen this would bring up the keyboard.
-    if (matchMedia('(pointer: fine)').matches) view.focus();
+    if (takesFocus && matchMedia('(pointer: fine)').matches) view.focus();
     return () => view.destroy();
   }, []);
 
@@ -82,9 +94,11 @@ export function Editor({ source, language, onChange }: Props): VNode {
   useLayoutEffect(() => {
     const view = editor.current;
     if (view === null || source === latest.current.source) return;
-    const changes = { from: 0, to: view.state.doc.length, insert: source };
+    const insert = view.state.toText(source);
+    const changes = { from: 0, to: view.state.doc.length, insert };
+    const selection = { anchor: promptKeys === undefined ? 0 : insert.length };
     latest.current.source = source;
-    view.dispatch({ changes, selection: { anchor: 0 }, annotations: [isolateHistory.of('full'), putIn.of(true)] });
+    view.dispatch({ changes, selection, annotations: [isolateHistory.of('full'), putIn.of(true)] });
   }, [source]);
 
   return <div class="editor" ref={parent} />;

@@ -8,19 +8,27 @@ import { PlaceLink, placeText, shortPlaceText, type Visit } from './place.tsx';
 export interface ReportContext {
   job: Job;
   onVisit: Visit;
-  onReplay(debug: Partial<Job['debug']>): void;
+  /** Null for a job that cannot be replayed. */
+  onReplay: ((debug: Partial<Job['debug']>) => void) | null;
 }
 
 export function placeColumn({ onVisit }: ReportContext): Column<Place> {
   return { title: 'Line', cell: (place) => <PlaceLink place={place} onVisit={onVisit} /> };
 }
 
-export function BreakButton({ serial, onReplay }: { serial: number } & Pick<ReportContext, 'onReplay'>): VNode {
-  return (
-    <button type="button" class="link" onClick={() => onReplay({ breakOnMalloc: serial })}>
-      Replay and break here
-    </button>
-  );
+/** None for a job that cannot be replayed. */
+export function breakColumns<Row extends { serial: number }>(
+  { onReplay }: ReportContext,
+  isAllocation = (_: Row) => true,
+): Column<Row>[] {
+  if (onReplay === null) return [];
+  const cell = (row: Row): VNode | false =>
+    isAllocation(row) && (
+      <button type="button" class="link" onClick={() => onReplay({ breakOnMalloc: row.serial })}>
+        Replay and break here
+      </button>
+    );
+  return [{ title: 'Debug', cell }];
 }
 
 function Origin({ block, onVisit }: { block: Block; onVisit: Visit }): VNode {
@@ -38,13 +46,10 @@ function Origin({ block, onVisit }: { block: Block; onVisit: Visit }): VNode {
   );
 }
 
-export function blockColumns<Row extends Block>(
-  { onVisit, onReplay }: ReportContext,
-  ...more: Column<Row>[]
-): Column<Row>[] {
+export function blockColumns<Row extends Block>(context: ReportContext, ...more: Column<Row>[]): Column<Row>[] {
   return [
     { title: 'Bytes', class: 'number', cell: ({ size }) => formatCount(size) },
-    { title: 'Line', cell: (block) => <Origin block={block} onVisit={onVisit} /> },
+    { title: 'Line', cell: (block) => <Origin block={block} onVisit={context.onVisit} /> },
     { title: 'Kind', cell: ({ kind }) => kind },
     { title: 'Allocation', class: 'number', cell: ({ serial }) => `#${serial}` },
     { title: 'Address', class: 'minor', cell: ({ start }) => <code>{formatAddress(start)}</code> },
@@ -59,7 +64,7 @@ export function blockColumns<Row extends Block>(
           </bdi>
         ),
     },
-    { title: 'Debug', cell: ({ serial }) => <BreakButton serial={serial} onReplay={onReplay} /> },
+    ...breakColumns<Row>(context),
   ];
 }
 

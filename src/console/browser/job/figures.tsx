@@ -4,6 +4,7 @@ import { formatBytes, formatCount, formatMs, plural } from '../ui/format.ts';
 import { Bar, Bytes, Figure } from '../ui/parts.tsx';
 
 export function Figures({ job: { memory, usage, limits, finishedAt } }: { job: Job }): VNode {
+  const paused = usage.pausedMs ? `, ${formatMs(usage.pausedMs)} paused` : '';
   return (
     <dl class="card figures">
       <Figure label="Peak" note={<Bar share={memory.maximumBytes / limits.memoryBytes} />}>
@@ -24,7 +25,7 @@ export function Figures({ job: { memory, usage, limits, finishedAt } }: { job: J
       <Figure label="Footprint" note="with guards and gaps">
         <Bytes bytes={memory.footprintBytes} />
       </Figure>
-      <Figure label="Time" note={`${formatMs(usage.queueMs)} in the queue`}>
+      <Figure label="Time" note={`${formatMs(usage.queueMs)} in the queue${paused}`}>
         {formatMs(usage.runMs)} <small>of {formatMs(limits.timeMs)}</small>
       </Figure>
       <Figure label="Steps" note={limits.steps === null ? 'no limit' : `of ${formatCount(limits.steps)}`}>

@@ -1,24 +1,26 @@
 // A job's name and status, and what can be done with it.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { ApiError, send } from '../api/client.ts';
-import { isLive } from '../api/jobs.ts';
-import type { Job, JobRequest, Validation } from '../api/types.ts';
-import { navigate, RUN_URL } from '../routes.ts';
-import { draftOf, keepDraft } from '../run/draft.ts';
-import { formatTime, plural } from '../ui/format.ts';
+import { send } from '../api/client.ts';
+import { isLive, type JobRequests, unlessEnded, wasUndone } from '../api/jobs.ts';
+import type { Job, Validation } from '../api/types.ts';
+import { interpreterUrl, navigate, RUN_URL, scriptUrl } from '../routes.ts';
+import { draftOf, keepDraft, recallDraft } from '../run/draft.ts';
+import { plural, shortId } from '../ui/format.ts';
 import { useAction } from '../ui/hooks.ts';
-import { Alert, StatusBadge, ViewHeading } from '../ui/parts.tsx';
-import { replay } from './replay.ts';
+import { Alert, StatusBadge, Time, ViewHeading } from '../ui/parts.tsx';
+import { canReplay, replay } from './start.ts';
+
+export const UNDONE = 'The interpreter is as it was before this job.';
 
 interface Props {
   job: Job;
-  request: JobRequest | undefined;
+  requests: JobRequests | undefined;
   onChanged(): void;
   onTraceSwitched(): void;
 }
 
-export function JobHead({ job, request, onChanged, onTraceSwitched }: Props): VNode {
+export function JobHead({ job, requests, onChanged, onTraceSwitched }: Props): VNode {
   const action = useAction();
   const [verdict, setVerdict] = useState('');
   // The switch shows what was asked for until a reading of the job agrees, or the change fails.
@@ -27,16 +29,7 @@ export function JobHead({ job, request, onChanged, onTraceSwitched }: Props): VN
   const tracing = askedTrace ?? job.debug.trace;
 
   const steer = (change: () => Promise<unknown>): void =>
-    action.enqueue(async () => {
-      try {
-        await change();
-      } catch (error) {
-        // It ended first, which the page is about to show.
-        if (!(error instanceof ApiError && error.code === 'job_ended')) throw error;
-      } finally {
-        onChanged();
-      }
-    });
+    action.enqueue(() => change().catch(unlessEnded).finally(onChanged));
   const switchTrace = (trace: boolean): void => {
     setAskedTrace(trace);
     onTraceSwitched();
@@ -48,8 +41,11 @@ export function JobHead({ job, request, onChanged, onTraceSwitched }: Props): VN
     setVerdict(valid ? `At ${time} the guards of all ${plural(packets, 'block')} were whole.` : '');
   };
   const edit = (): void => {
-    if (request === undefined) return;
-    keepDraft(draftOf(request));
+    if (requests === undefined) return;
+    const { own, stored } = requests;
+    // A setup job does not know its script's name. One that failed is likely to be the draft's.
+    const scriptId = job.script?.split('@')[0] ?? (job.status === 'ok' ? '' : recallDraft()?.scriptId);
+    keepDraft(draftOf(stored === null ? own : { ...stored, inputJson: own.inputJson }, scriptId));
     navigate(RUN_URL);
   };
 
@@ -57,14 +53,24 @@ export function JobHead({ job, request, onChanged, onTraceSwitched }: Props): VN
     <>
       <div class="view-head">
         <div class="job-title">
-          <ViewHeading>{job.name}</ViewHeading>
+          <ViewHeading>{job.sourceFile ?? job.name}</ViewHeading>
           <span role="status" aria-label="Status">
             <StatusBadge status={job.status} />
           </span>
           <p class="muted facts">
             <span>{job.language}</span>
+            {job.script !== undefined && (
+              <span>
+                script <a href={scriptUrl(job.script)}>{job.script}</a>
+              </span>
+            )}
+            {job.interpreter !== undefined && (
+              <span>
+                interpreter <a href={interpreterUrl(job.interpreter)}>{shortId(job.interpreter)}</a>
+              </span>
+            )}
             <span>tenant {job.tenant}</span>
-            <time dateTime={job.createdAt}>{formatTime(job.createdAt)}</time>
+            <Time iso={job.createdAt} />
             <span>seed {job.seed}</span>
             <code>{job.id}</code>
           </p>
@@ -88,17 +94,28 @@ export function JobHead({ job, request, onChanged, onTraceSwitched }: Props): VN
               </button>
             </>
           )}
-          {!isLive(job) && (
+          {!isLive(job) && canReplay(job) && (
             <button type="button" onClick={() => action.start(() => replay(job))}>
               Replay
             </button>
           )}
-          <button type="button" aria-disabled={request === undefined} onClick={edit}>
-            Edit
-          </button>
+          {job.interpreter === undefined && (
+            <button type="button" aria-disabled={requests === undefined} onClick={edit}>
+              Edit
+            </button>
+          )}
         </div>
       </div>
       <Alert error={action.error} />
+      {requests?.own.setup !== undefined && !isLive(job) && job.status !== 'ok' && (
+        <p class="notice warn">
+          This setup failed, so {job.interpreter === undefined ? 'no script was stored' : 'no interpreter was made'}.
+        </p>
+      )}
+      {job.interpreter !== undefined &&
+        requests !== undefined &&
+        requests.own.setup === undefined &&
+        wasUndone(job) && <p class="notice quiet">{UNDONE}</p>}
       {isLive(job) && verdict !== '' && (
         <p role="status" class="notice good">
           {verdict}

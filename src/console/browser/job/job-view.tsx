@@ -1,8 +1,8 @@
 // The Job view. It polls while the job is live, and reads each report once more when it has ended.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { ApiError, get, getReport } from '../api/client.ts';
-import { type ExactJob, getJob, getJobRequest, isLive } from '../api/jobs.ts';
+import { get, getReport, isRefusal } from '../api/client.ts';
+import { type ExactJob, getJob, getJobRequests, isLive } from '../api/jobs.ts';
 import type { Dump, Place, Timeline } from '../api/types.ts';
 import { OVERVIEW_URL } from '../routes.ts';
 import { useLoaded, useTitle } from '../ui/hooks.ts';
@@ -10,13 +10,11 @@ import { Alert, Await, Empty, ViewHeading } from '../ui/parts.tsx';
 import { ChartCard } from './chart.tsx';
 import { Figures } from './figures.tsx';
 import { JobHead } from './head.tsx';
+import { JobSource } from './job-source.tsx';
 import { Failure, OutputCard } from './output.tsx';
+import { POLL_MS, untilEnded } from './poll.ts';
 import { type ReportName, Reports } from './reports.tsx';
-import { SourceCard } from './source.tsx';
 
-/** Most jobs end at once, so the first polls come soon and later ones less often. */
-const FIRST_POLL_MS = 30;
-const POLL_MS = 500;
 /** A job is paused while it writes a dump. */
 const DUMP_POLL_MS = 1500;
 
@@ -28,7 +26,7 @@ function firstReport({ debug, status }: ExactJob): ReportName {
 function JobDetails({ job, refresh }: { job: ExactJob; refresh(): void }): VNode {
   const { id, status } = job;
   const live = isLive(job);
-  const request = useLoaded((signal) => getJobRequest(id, signal), []);
+  const requests = useLoaded((signal) => getJobRequests(job, signal), [job.setupJob]);
   const timeline = useLoaded(
     (signal) => get<Timeline>(`jobs/${id}/memory/timeline`, signal),
     [status],
@@ -45,11 +43,11 @@ function JobDetails({ job, refresh }: { job: ExactJob; refresh(): void }): VNode
   const visit = ({ file, line }: Place): void => setVisited({ file, line });
   return (
     <>
-      <JobHead job={job} request={request.value} onChanged={refresh} onTraceSwitched={() => setReport('Trace')} />
+      <JobHead job={job} requests={requests.value} onChanged={refresh} onTraceSwitched={() => setReport('Trace')} />
       <Failure job={job} onVisit={visit} />
       <Figures job={job} />
       <div class="job-layout">
-        <SourceCard job={job} request={request} sites={dump.value?.sites} visited={visited} onVisit={visit} />
+        <JobSource job={job} requests={requests} sites={dump.value?.sites} visited={visited} onVisit={visit} />
         <div class="stack">
           <ChartCard job={job} timeline={timeline} />
           <OutputCard job={job} />
@@ -62,14 +60,10 @@ function JobDetails({ job, refresh }: { job: ExactJob; refresh(): void }): VNode
 
 export function JobView({ id }: { id: string }): VNode {
   const [changes, setChanges] = useState(0);
-  const loaded = useLoaded(
-    (signal) => getJob(id, signal),
-    [changes],
-    (job, round) => (isLive(job) ? Math.min(FIRST_POLL_MS * 2 ** round, POLL_MS) : null),
-  );
+  const loaded = useLoaded((signal) => getJob(id, signal), [changes], untilEnded);
   const { value: job, error } = loaded;
   useTitle(job === undefined ? 'Job' : `${job.name}: ${job.status}`);
-  if (error instanceof ApiError && error.status === 404) {
+  if (isRefusal(error, 404)) {
     return (
       <Empty>
         <ViewHeading>No such job</ViewHeading>

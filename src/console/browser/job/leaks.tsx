@@ -46,9 +46,11 @@ export function LeaksReport(context: ReportContext): VNode {
   return (
     <Empty>
       <p>This job did not look for leaks.</p>
-      <button type="button" onClick={() => onReplay({ leaks: true })}>
-        Replay and look for leaks
-      </button>
+      {onReplay && (
+        <button type="button" onClick={() => onReplay({ leaks: true })}>
+          Replay and look for leaks
+        </button>
+      )}
     </Empty>
   );
 }

@@ -14,16 +14,22 @@ import { PlaceLink, type Visit } from './place.tsx';
 /** Laying out megabytes of text would hold the page up. */
 const MAX_SHOWN_CHARS = 100_000;
 
-function Text({ label, text }: { label: string; text: string }): VNode {
+export function Text({
+  label,
+  text,
+  maxChars = MAX_SHOWN_CHARS,
+}: {
+  label: string;
+  text: string;
+  maxChars?: number;
+}): VNode {
   return (
     <>
       <Scroller label={label} class="text-box">
-        <pre class="text">{text.slice(0, MAX_SHOWN_CHARS)}</pre>
+        <pre class="text">{text.slice(0, maxChars)}</pre>
       </Scroller>
-      {text.length > MAX_SHOWN_CHARS && (
-        <p class="muted remark">
-          These are the first {formatCount(MAX_SHOWN_CHARS)} characters. The job's JSON has them all.
-        </p>
+      {text.length > maxChars && (
+        <p class="muted remark">These are the first {formatCount(maxChars)} characters. The job's JSON has them all.</p>
       )}
     </>
   );
@@ -57,15 +63,20 @@ export function Failure({ job: { error, status, warnings }, onVisit }: { job: Ex
   );
 }
 
-export function OutputCard({ job }: { job: ExactJob }): VNode {
+/** Those that are not empty. */
+export function useOutputParts(job: ExactJob): { label: string; text: string; note?: string }[] {
   const result = useMemo(() => indentJson(job.resultJson, MAX_SHOWN_CHARS), [job.resultJson]);
   const notUtf8 = "not UTF-8: the job's JSON has the exact bytes";
-  const parts = [
+  return [
     { label: 'stdout', text: job.stdout, note: job.stdoutBase64 && notUtf8 },
     { label: 'stderr', text: job.stderr, note: job.stderrBase64 && notUtf8 },
     { label: 'result', text: result === 'null' ? '' : result },
     { label: 'exit code', text: String(job.exitCode ?? '') },
   ].filter(({ text }) => text !== '');
+}
+
+export function OutputCard({ job }: { job: ExactJob }): VNode {
+  const parts = useOutputParts(job);
   const written = useMemo(() => Object.entries(job.files ?? {}), [job.files]);
   const files = [{ label: 'JSON', what: 'the job', path: '', suffix: '.json' }];
   return (

@@ -9,7 +9,7 @@ import { Downloads, type JobFile } from './downloads.tsx';
 import { Blocks, Sites } from './dump.tsx';
 import { LeaksReport } from './leaks.tsx';
 import type { Visit } from './place.tsx';
-import { replay } from './replay.ts';
+import { canReplay, replay } from './start.ts';
 import { TraceReport } from './trace.tsx';
 
 export type ReportName = 'Sites' | 'Blocks' | 'Trace' | 'Leaks';
@@ -36,7 +36,11 @@ interface Props {
 
 export function Reports({ job, dump, selected, onSelect, onVisit }: Props): VNode {
   const replaying = useAction();
-  const context: ReportContext = { job, onVisit, onReplay: (debug) => replaying.start(() => replay(job, debug)) };
+  const context: ReportContext = {
+    job,
+    onVisit,
+    onReplay: canReplay(job) ? (debug) => replaying.start(() => replay(job, debug)) : null,
+  };
   const hasFiles = selected !== 'Leaks' || (job.debug.leaks && job.finishedAt !== null);
   return (
     <Tabs

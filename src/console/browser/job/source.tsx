@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { textOf } from '../api/contents.ts';
-import type { Job, JobRequest, Place, Site } from '../api/types.ts';
+import type { Contents, Job, JobRequest, Place, Site } from '../api/types.ts';
 import { highlightLines } from '../code/syntax.ts';
 import { formatBytes, plural } from '../ui/format.ts';
 import type { Loaded } from '../ui/hooks.ts';
@@ -33,7 +33,9 @@ function useLineTotals(sites: Site[], file: string): Map<number, LineUse> {
   }, [sites, file]);
 }
 
-function renderLines(lines: string[], language: string): VNode[] {
+export const splitLines = (source: string): string[] => source.replace(/^\ufeff|\r?\n$/g, '').split(/\r\n?|\n/);
+
+export function renderLines(lines: string[], language: string): VNode[] {
   const clipped = lines.map((line) => (line.length > MAX_LINE_CHARS ? `${line.slice(0, MAX_LINE_CHARS)}…` : line));
   if (clipped.join('').length > MAX_HIGHLIGHTED_CHARS) return clipped.map((line, at) => <code key={at}>{line}</code>);
   return highlightLines(clipped, language).map((tokens, at) => (
@@ -51,8 +53,12 @@ function renderLines(lines: string[], language: string): VNode[] {
   ));
 }
 
+/** Where a job stopped, and how. */
+type Stop = Pick<Job, 'error' | 'status'>;
+
 interface ListingProps {
-  job: Job;
+  language: string;
+  stop: Stop | undefined;
   source: string;
   sites: Site[];
   /** The file to list, and the line to scroll to. */
@@ -61,17 +67,17 @@ interface ListingProps {
   visited: boolean;
 }
 
-function Listing({ job, source, sites, target, visited }: ListingProps): VNode {
-  const lines = useMemo(() => source.replace(/^\ufeff|\r?\n$/g, '').split(/\r\n?|\n/), [source]);
+function Listing({ language, stop, source, sites, target, visited }: ListingProps): VNode {
+  const lines = useMemo(() => splitLines(source), [source]);
   // An error at the end of the file is on the line after the last.
   const onPage = (line: number): number => Math.min(line, lines.length);
   const [turned, setTurned] = useState<{ page: number; from: Place } | null>(null);
   const page = turned?.from === target ? turned.page : Math.floor(Math.max(onPage(target.line) - 1, 0) / PAGE_LINES);
   const first = page * PAGE_LINES;
-  const codes = useMemo(() => renderLines(lines.slice(first, first + PAGE_LINES), job.language), [lines, first]);
+  const codes = useMemo(() => renderLines(lines.slice(first, first + PAGE_LINES), language), [lines, first]);
   const uses = useLineTotals(sites, target.file);
   const mostBytes = useMemo(() => [...uses.values()].reduce((most, { bytes }) => Math.max(most, bytes), 1), [uses]);
-  const failedLine = job.error?.file === target.file ? onPage(job.error.line) : 0;
+  const failedLine = stop?.error?.file === target.file ? onPage(stop.error.line) : 0;
 
   const body = useRef<HTMLTableSectionElement>(null);
   useLayoutEffect(() => {
@@ -83,7 +89,7 @@ function Listing({ job, source, sites, target, visited }: ListingProps): VNode {
 
   return (
     <>
-      <Scroller label="Source listing" class="listing">
+      <Scroller label="Source listing" class={stop === undefined ? 'listing plain' : 'listing'}>
         <table aria-label={`Source of ${target.file}`}>
           <thead class="unseen">
             <tr>
@@ -96,12 +102,12 @@ function Listing({ job, source, sites, target, visited }: ListingProps): VNode {
             {codes.map((code, index) => {
               const line = first + index + 1;
               const use = uses.get(line);
-              const failed = line === failedLine;
+              const failed = stop !== undefined && line === failedLine;
               return (
                 <tr
                   key={line}
                   tabIndex={-1}
-                  class={failed ? `failed ${STATUS_TONES[job.status]}` : undefined}
+                  class={failed ? `failed ${STATUS_TONES[stop.status]}` : undefined}
                   aria-current={failed ? 'location' : undefined}
                 >
                   <td
@@ -134,30 +140,53 @@ function Listing({ job, source, sites, target, visited }: ListingProps): VNode {
   );
 }
 
+export type Sources = Map<string, Contents>;
+
+/** By the names that errors and dumps have for them, the script first. */
+export function sourcesOf({ name, source, setup, modules, files = {} }: JobRequest): Sources {
+  const sources: Sources = new Map([[name, ''], ...Object.entries(modules), ...Object.entries(files)]);
+  sources.set(name, source ?? '');
+  if (setup === undefined || setup === '') return sources;
+  const usualName = `setup${/(?<=[^/])\.[^./]*$/.exec(name)?.[0] ?? ''}`;
+  return new Map([[name, ''], [sources.has(usualName) ? `${name}#setup` : usualName, setup], ...sources]);
+}
+
 interface Props {
-  job: Job;
-  request: Loaded<JobRequest>;
-  sites: Site[] | undefined;
+  language: string;
+  /** Undefined where no job is shown. */
+  stop?: Stop;
+  sources: Loaded<Sources>;
+  /** The file to show first. */
+  name: string;
+  sites?: Site[];
   visited: Place | null;
   onVisit: Visit;
+  /** For files that are not among the sources but can be found. `list` shows the text of one. */
+  elsewhere?: { has(file: string): boolean; show(file: string, list: (source: string) => VNode): VNode };
 }
 
 const NO_SITES: Site[] = [];
 
-export function SourceCard({ job, request, sites = NO_SITES, visited, onVisit }: Props): VNode {
-  const { name, source = '', modules = {}, files: given = {} } = request.value ?? { name: job.name };
-  const files = useMemo(
-    () => new Map([[name, source], ...Object.entries(modules), ...Object.entries(given)]).set(name, source),
-    [request.value],
-  );
+export function SourceCard({
+  language,
+  stop,
+  sources,
+  name,
+  sites = NO_SITES,
+  visited,
+  onVisit,
+  elsewhere,
+}: Props): VNode {
+  const files = sources.value;
+  const canShow = (file: string): boolean => Boolean(files?.has(file) || elsewhere?.has(file));
   const target = useMemo(
-    () => visited ?? (job.error !== null && files.has(job.error.file) ? job.error : { file: name, line: 0 }),
-    [visited, job.status, files],
+    () => visited ?? (stop?.error && canShow(stop.error.file) ? stop.error : { file: name, line: 0 }),
+    [visited, stop?.status, files, name],
   );
-  const names = [...new Set([...files.keys(), target.file])];
+  const names = [...new Set([...(files?.keys() ?? []), target.file])];
   const tools =
     names.length === 1 ? (
-      <span class="muted">with each line's live bytes</span>
+      <span class="muted">{stop === undefined ? name : "with each line's live bytes"}</span>
     ) : (
       <select
         aria-label="File"
@@ -171,19 +200,19 @@ export function SourceCard({ job, request, sites = NO_SITES, visited, onVisit }:
         ))}
       </select>
     );
-  const contents = files.get(target.file);
+  const contents = files?.get(target.file);
   const text = useMemo(() => (contents === undefined ? undefined : textOf(contents)), [contents]);
+  const list = (source: string): VNode => (
+    <Listing language={language} stop={stop} source={source} sites={sites} target={target} visited={visited !== null} />
+  );
+  const listing = (): VNode => {
+    if (text !== undefined) return list(text);
+    if (elsewhere?.has(target.file)) return elsewhere.show(target.file, list);
+    return <Empty>This file is not part of the request: the script made it, or it belongs to the interpreter.</Empty>;
+  };
   return (
     <Card title="Source" tools={tools}>
-      <Await loaded={request}>
-        {() =>
-          text === undefined ? (
-            <Empty>This file is not part of the request: the script made it, or it belongs to the interpreter.</Empty>
-          ) : (
-            <Listing job={job} source={text} sites={sites} target={target} visited={visited !== null} />
-          )
-        }
-      </Await>
+      <Await loaded={sources}>{listing}</Await>
     </Card>
   );
 }

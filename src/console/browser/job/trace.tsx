@@ -7,7 +7,7 @@ import { formatAddress, formatCount, plural } from '../ui/format.ts';
 import { useLoaded } from '../ui/hooks.ts';
 import { Await, Empty } from '../ui/parts.tsx';
 import { type Column, PAGE_ROWS, PagedTable } from '../ui/table.tsx';
-import { BreakButton, placeColumn, type ReportContext } from './columns.tsx';
+import { breakColumns, placeColumn, type ReportContext } from './columns.tsx';
 import { placeText } from './place.tsx';
 
 type TraceEvent = Trace['events'][number];
@@ -37,15 +37,17 @@ function NoEvents({ job, onReplay }: ReportContext): VNode {
   return (
     <Empty>
       <p>No allocation or free was traced.</p>
-      <button type="button" onClick={() => onReplay({ trace: true })}>
-        Replay with the trace on
-      </button>
+      {onReplay && (
+        <button type="button" onClick={() => onReplay({ trace: true })}>
+          Replay with the trace on
+        </button>
+      )}
     </Empty>
   );
 }
 
 export function TraceReport(context: ReportContext): VNode {
-  const { job, onReplay } = context;
+  const { job } = context;
   const live = isLive(job);
   const path = `jobs/${job.id}/memory/trace`;
   const loaded = useLoaded(
@@ -59,10 +61,7 @@ export function TraceReport(context: ReportContext): VNode {
     placeColumn(context),
     { title: 'Allocation', class: 'number', cell: ({ serial }) => `#${serial}` },
     { title: 'Address', class: 'wide minor', cell: ({ address }) => <code>{formatAddress(address)}</code> },
-    {
-      title: 'Debug',
-      cell: ({ op, serial }) => op === 'ckalloc' && <BreakButton serial={serial} onReplay={onReplay} />,
-    },
+    ...breakColumns<TraceEvent>(context, ({ op }) => op === 'ckalloc'),
   ];
   return (
     <Await loaded={loaded}>

@@ -4,18 +4,18 @@ import { useState } from 'preact/hooks';
 import { get } from '../api/client.ts';
 import type { Job, JobPage, Load } from '../api/types.ts';
 import { jobUrl, RUN_URL } from '../routes.ts';
-import { formatCount, formatMs, formatTime, shortId } from '../ui/format.ts';
+import { formatCount, formatMs, shortId } from '../ui/format.ts';
 import { useLoaded } from '../ui/hooks.ts';
-import { Await, Bytes, Card, Empty, STATUS_TONES, StatusBadge } from '../ui/parts.tsx';
+import { Await, Bytes, Card, Empty, STATUS_TONES, StatusBadge, Time } from '../ui/parts.tsx';
 import { type Column, PAGE_ROWS, StepButton, Table } from '../ui/table.tsx';
 import { everyPoll } from './poll.ts';
 
 const QUEUE_ROWS = 10;
 
-function JobLink({ job: { id, name } }: { job: Job }): VNode {
+function JobLink({ job: { id, name, script } }: { job: Job }): VNode {
   return (
     <a href={jobUrl(id)} class="job-link">
-      <bdi class="clipped">{name}</bdi> <code class="muted minor">{shortId(id)}</code>
+      <bdi class="clipped">{script ?? name}</bdi> <code class="muted minor">{shortId(id)}</code>
     </a>
   );
 }
@@ -31,7 +31,7 @@ const COLUMNS: Column<Job>[] = [
   {
     title: 'Created',
     class: 'number minor',
-    cell: ({ createdAt }) => <time dateTime={createdAt}>{formatTime(createdAt)}</time>,
+    cell: ({ createdAt }) => <Time iso={createdAt} />,
   },
 ];
 

@@ -2,9 +2,14 @@
 import { recall, remember } from '../api/storage.ts';
 import type { Files, JobRequest } from '../api/types.ts';
 import { exactSize } from '../ui/format.ts';
-import { FLAGS, type Flag, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
+import { FLAGS, type Flag, OF_EACH_JOB, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
 
-export interface Draft {
+export interface Options {
+  texts: Partial<Record<TextPath, string>>;
+  flags: Partial<Record<Flag, boolean>>;
+}
+
+export interface Draft extends Options {
   language: string;
   /** The script, unless `main` names one of the files. */
   source: string;
@@ -12,8 +17,10 @@ export interface Draft {
   main?: string;
   /** Standard input that is not text. Whatever is typed for it comes first. */
   stdinBase64?: string;
-  texts: Partial<Record<TextPath, string>>;
-  flags: Partial<Record<Flag, boolean>>;
+  /** It is to be stored as a script, and not run. Only then do the next two count. */
+  stores?: boolean;
+  scriptId?: string;
+  setup?: string;
 }
 
 /** The number is that of the format: a draft in another one is not read. */
@@ -72,18 +79,12 @@ function treeJson(tree: Tree | string): string {
   return `{${members.join()}}`;
 }
 
-/** The body for `POST /v1/jobs`. Throws a `FieldError` for what cannot be sent; the bounds are the service's to check. */
-export function requestJson({ language, source, files, main, stdinBase64, texts, flags }: Draft): string {
+/** A request's body. Throws a `FieldError` for what cannot be sent; the bounds are the service's to check. */
+export function bodyJson(fields: object, { texts, flags }: Options, leftOut: TextPath[] = []): string {
   const tree: Tree = {};
-  const fields = {
-    language,
-    ...(main === undefined ? { source } : { main }),
-    files: files && Object.fromEntries(files),
-    stdinBase64: texts.stdin ? undefined : stdinBase64,
-  };
   for (const [name, value] of Object.entries(fields)) if (value !== undefined) tree[name] = JSON.stringify(value);
   for (const [path, option] of Object.entries(TEXT_OPTIONS) as [TextPath, TextOption][]) {
-    const text = path === 'name' && main !== undefined ? '' : (texts[path] ?? '');
+    const text = leftOut.includes(path) ? '' : (texts[path] ?? '');
     if ((option.kind === 'text' ? text : text.trim()) !== '') plant(tree, path, jsonOf(path, option, text));
   }
   for (const flag of Object.keys(FLAGS) as Flag[]) {
@@ -92,14 +93,26 @@ export function requestJson({ language, source, files, main, stdinBase64, texts,
   return treeJson(tree);
 }
 
-/** A draft that asks for the same job. */
-export function draftOf(request: JobRequest): Draft {
+/** The body for `POST /v1/jobs`, or for `PUT /v1/scripts/{id}` if the draft `stores`. */
+export function requestJson(draft: Draft): string {
+  const { language, source, files, main, stdinBase64, stores, setup, texts } = draft;
+  const fields = {
+    language,
+    ...(main === undefined ? { source } : { main }),
+    files: files && Object.fromEntries(files),
+    ...(stores ? { setup } : { stdinBase64: texts.stdin ? undefined : stdinBase64 }),
+  };
+  return bodyJson(fields, draft, [...(stores ? OF_EACH_JOB : []), ...(main === undefined ? [] : ['name' as const])]);
+}
+
+/** A draft that asks for the same job, or with a `setup` for the same stored script. */
+export function draftOf(request: JobRequest, scriptId?: string): Draft {
   const { language, source, name, inputJson, stdin, args, modules, seed, limits, debug } = request;
-  const { files, main, env, returnFiles, stdinBase64 } = request;
+  const { files, main, env, returnFiles, stdinBase64, setup } = request;
   const texts: Record<TextPath, string | number | null | undefined> = {
-    'limits.memoryBytes': exactSize(limits.memoryBytes),
+    'limits.memoryBytes': limits.memoryBytes && exactSize(limits.memoryBytes),
     'limits.timeMs': limits.timeMs,
-    'limits.outputBytes': exactSize(limits.outputBytes),
+    'limits.outputBytes': limits.outputBytes === undefined ? null : exactSize(limits.outputBytes),
     'limits.steps': limits.steps,
     returnFiles: returnFiles && JSON.stringify(returnFiles),
     env: env && JSON.stringify(env),
@@ -119,10 +132,11 @@ export function draftOf(request: JobRequest): Draft {
   };
   return {
     language,
-    source: main === undefined ? source : '',
+    source: main === undefined ? (source ?? '') : '',
     files: files && Object.entries(files),
     main,
     stdinBase64,
+    ...(setup !== undefined && { stores: true, scriptId, setup }),
     texts: Object.fromEntries(Object.entries(texts).map(([path, value]) => [path, String(value ?? '')])),
     flags: Object.fromEntries(Object.entries(debug).filter(([name]) => name in FLAGS)),
   };

@@ -32,6 +32,9 @@ export const TEXT_OPTIONS = {
 
 export type TextPath = keyof typeof TEXT_OPTIONS;
 
+/** What is given with each job of a stored script, and is not stored with it. */
+export const OF_EACH_JOB: TextPath[] = ['input', 'stdin', 'args'];
+
 /** The switches of `debug`. */
 export const FLAGS = {
   trace: { label: 'Trace', hint: 'Record every allocation and free' },

@@ -2,22 +2,24 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { send } from '../api/client.ts';
-import type { Files, Job, Language } from '../api/types.ts';
+import type { Files, Language, ScriptVersion } from '../api/types.ts';
 import { Editor } from '../code/editor.tsx';
 import { dialectOf } from '../code/syntax.ts';
-import { jobUrl, navigate } from '../routes.ts';
+import { failedSetupUrl, startJob } from '../job/start.ts';
+import { navigate, scriptUrl } from '../routes.ts';
+import { versionName } from '../scripts/versions.tsx';
 import { formatBytes } from '../ui/format.ts';
 import { useAction, useTitle } from '../ui/hooks.ts';
 import { Alert } from '../ui/parts.tsx';
-import { type Draft, FieldError, keepDraft, recallDraft, requestJson } from './draft.ts';
-import { EXAMPLES, exampleDraft, exampleIn } from './examples/index.ts';
+import { type Draft, keepDraft, recallDraft, requestJson } from './draft.ts';
+import { EXAMPLES, type Example, exampleDraft, exampleIn } from './examples/index.ts';
+import { useFieldAtFault } from './fields.tsx';
 import { FileFields } from './file-fields.tsx';
 import { OptionFields } from './option-fields.tsx';
-import { TEXT_OPTIONS, type TextPath } from './options.ts';
 import { readDropped } from './picking.ts';
 import { scriptOf, withFiles, withScript } from './project.ts';
-
-const SHORTCUT = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘ Enter' : 'Ctrl+Enter';
+import { StoreFields } from './store-fields.tsx';
+import { SubmitButton, useSubmitShortcut } from './submit.tsx';
 
 function firstDraft(languages: Language[]): Draft {
   const usable = languages.filter(({ available }) => available);
@@ -31,46 +33,38 @@ function withLanguage(draft: Draft, language: string): Draft {
   return { ...draft, language, source: exampleIn(draft)?.sources[dialectOf(language)] ?? draft.source };
 }
 
-/** The service's refusals begin with the path of the field. */
-function fieldAtFault(error: Error | undefined): TextPath | undefined {
-  if (error instanceof FieldError) return error.path;
-  const path = /^[\w.]+/.exec(error?.message ?? '')?.[0] ?? '';
-  return Object.hasOwn(TEXT_OPTIONS, path) ? (path as TextPath) : undefined;
-}
-
-function revealField(path: TextPath): void {
-  const field = document.getElementById(path);
-  field?.closest('details')?.setAttribute('open', '');
-  field?.focus();
+/** Gives the URL of what it made. */
+async function submit(draft: Draft): Promise<string> {
+  const body = requestJson(draft);
+  if (!draft.stores) return startJob(body);
+  const path = `scripts/${encodeURIComponent(draft.scriptId?.trim() ?? '')}`;
+  return send<ScriptVersion>('PUT', path, body).then((stored) => scriptUrl(versionName(stored)), failedSetupUrl);
 }
 
 export function RunView({ languages }: { languages: Language[] }): VNode {
   const [draft, setDraft] = useState(() => firstDraft(languages));
-  const form = useRef<HTMLFormElement>(null);
+  const form = useSubmitShortcut();
   const run = useAction();
   const adding = useAction();
   const latest = useRef(draft);
   latest.current = draft;
   const script = useMemo(() => scriptOf(draft), [draft.source, draft.files, draft.main]);
-  const invalid = fieldAtFault(run.error);
+  const invalid = useFieldAtFault(run.error);
   const language = languages.find(({ id }) => id === draft.language);
-  useTitle('Run');
+  useTitle(draft.stores ? 'Store' : 'Run');
   useLayoutEffect(() => keepDraft(draft), [draft]);
-  useLayoutEffect(() => invalid && revealField(invalid), [run.error]);
-  useLayoutEffect(() => {
-    const onKeyDown = (event: KeyboardEvent): void => {
-      if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
-      event.preventDefault();
-      form.current?.requestSubmit();
-    };
-    document.addEventListener('keydown', onKeyDown);
-    return () => document.removeEventListener('keydown', onKeyDown);
-  }, []);
 
   const onSubmit = (event: Event): void => {
     event.preventDefault();
-    run.start(async () => navigate(jobUrl((await send<Job>('POST', 'jobs?wait=false', requestJson(draft))).id)));
+    run.start(async () => navigate(await submit(draft)));
   };
+  const showExample = (example: Example): void =>
+    setDraft(({ language, stores, scriptId, setup }) => ({
+      ...exampleDraft(example, language),
+      stores,
+      scriptId,
+      setup,
+    }));
   const add = (reading: Promise<Files>): void =>
     adding.enqueue(async () => {
       const added = await reading;
@@ -87,7 +81,12 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
   return (
     <form ref={form} onSubmit={onSubmit} onDragOverCapture={onDrag} onDropCapture={onDrag}>
       <div class="view-head">
-        <h1>New job</h1>
+        <div class="job-title">
+          <h1>{draft.stores ? 'New script' : 'New job'}</h1>
+          <button type="button" class="link" onClick={() => setDraft((old) => ({ ...old, stores: !old.stores }))}>
+            {draft.stores ? 'Run it once instead' : 'Store it as a script'}
+          </button>
+        </div>
         <fieldset class="examples">
           <legend>Examples</legend>
           {EXAMPLES.map((example) => (
@@ -95,7 +94,7 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
               key={example.title}
               type="button"
               aria-pressed={example === shown}
-              onClick={() => setDraft(exampleDraft(example, draft.language))}
+              onClick={() => showExample(example)}
             >
               {example.title}
             </button>
@@ -120,12 +119,10 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
             <span class="muted grow minor">
               {language ? `Version ${language.version} starts with ${formatBytes(language.baselineBytes)}` : ''}
             </span>
-            <kbd class="minor">{SHORTCUT}</kbd>
-            <button type="submit" class="primary" aria-disabled={run.busy} aria-keyshortcuts="Control+Enter Meta+Enter">
-              Run
-            </button>
+            <SubmitButton label={draft.stores ? 'Store' : 'Run'} busy={run.busy} />
           </header>
           <Alert error={run.error} />
+          {draft.stores && <StoreFields draft={draft} onChange={setDraft} />}
           <Editor
             key={draft.main}
             source={script}

@@ -13,6 +13,8 @@ export function formatBytes(bytes: number): string {
   return `${scaled >= 100 ? Math.round(scaled) : threeDigits.format(scaled)} ${UNITS[power]}`;
 }
 
+export const formatGrowth = (bytes: number): string => `${bytes < 0 ? '−' : '+'}${formatBytes(Math.abs(bytes))}`;
+
 /** Exact, in the largest unit that divides it, as the API takes a size. */
 export function exactSize(bytes: number): string {
   const power = [3, 2, 1].find((candidate) => bytes > 0 && bytes % 1024 ** candidate === 0);

@@ -1,8 +1,8 @@
 // The small pieces that every view uses.
 import type { ComponentChildren, VNode } from 'preact';
-import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Job } from '../api/types.ts';
-import { formatBytes, plural } from './format.ts';
+import { formatBytes, formatTime, plural } from './format.ts';
 import type { Loaded } from './hooks.ts';
 
 export const STATUS_TONES: Record<Job['status'], 'quiet' | 'live' | 'good' | 'warn' | 'bad'> = {
@@ -75,6 +75,25 @@ export function Await<Value>(props: { loaded: Loaded<Value>; children: (value: V
 
 export function Bytes({ bytes }: { bytes: number }): VNode {
   return <span title={plural(bytes, 'byte')}>{formatBytes(bytes)}</span>;
+}
+
+export function Time({ iso }: { iso: string }): VNode {
+  return <time dateTime={iso}>{formatTime(iso)}</time>;
+}
+
+/** For what cannot be undone: the first press only asks, and leaving the button takes the question back. */
+export function DeleteButton({ label, what, onDelete }: { label: string; what: string; onDelete(): void }): VNode {
+  const [asked, setAsked] = useState(false);
+  const onClick = ({ detail: clicks }: MouseEvent): void => {
+    if (clicks > 1) return;
+    if (asked) onDelete();
+    setAsked(!asked);
+  };
+  return (
+    <button type="button" class="danger" aria-live="polite" onClick={onClick} onBlur={() => setAsked(false)}>
+      {asked ? `Really delete ${what}?` : label}
+    </button>
+  );
 }
 
 /** A bar that repeats a figure beside it. `behind` is a paler, longer one. */
