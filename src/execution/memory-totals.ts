@@ -25,7 +25,7 @@ class Account {
 
   keep(before: MemoryFigures, after: MemoryFigures): void {
     const packets = after.currentPackets - before.currentPackets;
-    // Blocks that come back when a job is undone count as new, so that the count of frees never falls.
+    // As in `finalFigures`, for a job that is undone because its result was not stored.
     if (after.totalMallocs < before.totalMallocs) this.#endedMallocs += Math.max(packets, 0);
     this.#keptPackets += packets;
     this.#keptBytes += after.currentBytes - before.currentBytes;
@@ -74,7 +74,7 @@ export class MemoryTotals {
   close(run: Run, memory: MemoryFigures): void {
     for (const account of [this.#byTenant.get(run.facts.tenant), this.#all]) {
       account?.runs.delete(run);
-      account?.add(ownFigures(run.facts, memory));
+      account?.add(memory);
     }
   }
 

@@ -5,13 +5,14 @@ import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
 import { Metrics } from '../metrics/metrics.ts';
+import type { EndReason } from '../model/interpreter.ts';
 import type { JobRequest } from '../model/request.ts';
 import type { Log } from '../support/log.ts';
 import { ImageCache, imageCacheBytes } from './image-cache.ts';
 import { Languages } from './languages.ts';
 import { MemoryTotals } from './memory-totals.ts';
 import { WorkerPool } from './pool.ts';
-import { type JobFacts, queueMsOf } from './record.ts';
+import { finalFigures, type JobFacts, queueMsOf } from './record.ts';
 import type { Run } from './run.ts';
 import { makeRoomInWorkers } from './script-heaps.ts';
 import { trimWhenGrown } from './trim.ts';
@@ -89,7 +90,7 @@ export class Node {
     const run = worker.run(
       facts,
       (result) => {
-        this.memoryTotals.close(run, result.memory);
+        this.memoryTotals.close(run, finalFigures(facts, result));
         this.pool.put(worker);
         onEnd(result);
       },
@@ -125,6 +126,12 @@ export class Node {
     const line = { job: id, tenant, language, status, queueMs, runMs: Math.round(runMs), peakBytes };
     if (status === 'internal_error') this.log.error(line, 'job ended');
     else this.log.info(line, 'job ended');
+  }
+
+  /** The same for a kept interpreter that has ended. */
+  reportInterpreter(id: string, tenant: string, reason: EndReason): void {
+    this.metrics.countInterpreter(tenant, reason);
+    this.log.info({ interpreter: id, tenant, reason }, 'interpreter ended');
   }
 
   /** Drops the figures of a tenant that is gone. */

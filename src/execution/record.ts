@@ -127,6 +127,13 @@ export function ownFigures({ carried }: JobFacts, memory: MemoryFigures): Memory
   };
 }
 
+/** The same at its end. Blocks that come back when it is undone count as new, so that the count of frees never falls. */
+export function finalFigures(facts: JobFacts, { memory, image }: Result): MemoryFigures {
+  const own = ownFigures(facts, memory);
+  if (image !== undefined || own.currentPackets >= 0) return own;
+  return { ...own, totalMallocs: own.totalMallocs - own.currentPackets };
+}
+
 export function queueMsOf({ createdMs, startedMs }: JobFacts): number {
   return Math.max(0, (startedMs ?? Date.now()) - createdMs);
 }

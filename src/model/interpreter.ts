@@ -67,7 +67,7 @@ export const interpreter = z
 
 export type Interpreter = z.infer<typeof interpreter>;
 
-/** `lost`: with its node. One whose setup fails, or whose tenant is removed, is `deleted`. */
+/** `lost`: with its node. One whose tenant is removed is `deleted`. */
 export const END_REASONS = ['deleted', 'expired', 'lost'] as const;
 export type EndReason = (typeof END_REASONS)[number];
 

@@ -228,7 +228,7 @@ export class HeldInterpreters {
 
   async #release(held: Held, reason: EndReason): Promise<void> {
     const { interpreter } = held;
-    const { id, tenant } = interpreter;
+    const { id, tenant, isReady } = interpreter;
     interpreter.endReason = reason;
     clearTimeout(held.timer);
     this.#host.scheduler.remove(interpreter);
@@ -243,8 +243,8 @@ export class HeldInterpreters {
     this.#byTenant.get(tenant)?.delete(interpreter);
     if (this.#byTenant.get(tenant)?.size === 0) this.#byTenant.delete(tenant);
     interpreter.close();
-    this.#node.metrics.countInterpreter(tenant, reason);
-    this.#node.log.info({ interpreter: id, tenant, reason }, 'interpreter ended');
+    // One that was never made has not ended.
+    if (isReady) this.#node.reportInterpreter(id, tenant, reason);
     this.#host.dispatchSoon();
     await Promise.all(Array.from(held.queue, (job) => this.#host.end(job, orphanedResult(job.facts, reason))));
   }

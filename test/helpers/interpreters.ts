@@ -1,7 +1,17 @@
 // Kept interpreters through the API, and the same few scripts in each language that can be kept.
+import { expect } from 'vitest';
 import type { Interpreter } from '../../src/model/interpreter.ts';
 import { MIB } from '../../src/model/size.ts';
 import { type Client, type Dump, type Job, until } from './client.ts';
+import { verdict } from './suite.ts';
+
+export const NOTHING_KEPT = {
+  reservedBytes: 0,
+  currentBytes: 0,
+  currentPackets: 0,
+  interpreters: 0,
+  interpreterBytes: 0,
+};
 
 export const needing = (mebibytes: number) => ({ limits: { memoryBytes: mebibytes * MIB } });
 
@@ -77,4 +87,22 @@ export class Kept {
 /** It is made through `maker`, whose node then holds it, and used through `user`. */
 export async function keep(maker: Client, body: object, user = maker): Promise<Kept> {
   return new Kept(await maker.ok<Interpreter>('POST', '/v1/interpreters', body), user);
+}
+
+/** For one whose node has stopped while it had those `unfinished` jobs, of which only the first had started. */
+export async function expectLost(client: Client, { id, path, made }: Kept, unfinished: Job[]): Promise<void> {
+  const answers = [
+    await client.send('GET', path),
+    await client.send('GET', `${path}/memory/active`),
+    await client.send('DELETE', path),
+    await client.send('POST', '/v1/jobs', { interpreter: id, source: '' }),
+  ];
+  expect(new Set(answers.map(verdict))).toEqual(new Set(['410 interpreter_lost']));
+  for (const [index, job] of unfinished.entries()) {
+    const { status, error, attempts } = await client.wait(job.id);
+    expect([status, error?.message]).toEqual(['internal_error', expect.stringContaining(`${id} was lost`)]);
+    expect(attempts).toBeLessThanOrEqual(index === 0 ? 1 : 0);
+  }
+  expect(await client.get('/v1/interpreters')).toEqual({ interpreters: [] });
+  expect(await client.get(`/v1/tenants/${made.tenant}/memory`)).toMatchObject({ ...NOTHING_KEPT, queuedJobs: 0 });
 }

@@ -2,13 +2,11 @@
 import { describe, expect, test } from 'vitest';
 import type { Interpreter } from '../../src/model/interpreter.ts';
 import { MIB } from '../../src/model/size.ts';
-import { type Kept, keep, LUA, needing, TCL } from '../helpers/interpreters.ts';
+import { type Kept, keep, LUA, NOTHING_KEPT, needing, TCL } from '../helpers/interpreters.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { type Dump, type Job, type Load, type Problem, until } from '../helpers/service.ts';
 import { type StartService, type TenantClient, useService, verdict } from '../helpers/suite.ts';
 import { sendOnce } from './idempotency.suite.ts';
-
-const NOTHING_KEPT = { reservedBytes: 0, currentBytes: 0, currentPackets: 0, interpreters: 0, interpreterBytes: 0 };
 
 export function interpretersSuite(start: StartService): void {
   describe('kept interpreters', () => {

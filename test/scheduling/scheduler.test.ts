@@ -194,3 +194,18 @@ test.each([170, 1000, Infinity])(
     expect(scheduler.next(1)?.bytes).toBe(80);
   },
 );
+
+test('memory that is promised to an interpreter is leased as soon as the jobs before it have made room', () => {
+  const scheduler = new Scheduler<Schedulable>(100, () => Infinity);
+  for (const wantedBytes of [40, 40, 40]) scheduler.add({ tenant: 'a', wantedBytes });
+  const [first] = [scheduler.next(0), scheduler.next(0)] as [Lease<Schedulable>, Lease<Schedulable>];
+  const promised: Schedulable = { tenant: 'b', wantedBytes: 0, kept: 'promised' };
+  const leased: Schedulable = { tenant: 'b', wantedBytes: 0, kept: 'leased' };
+  scheduler.setAside('b', 25, 50);
+  for (const job of [promised, leased]) scheduler.add(job);
+  expect([scheduler.next(0)?.job, scheduler.next(0)]).toEqual([leased, null]);
+  scheduler.release(first, 1);
+  expect([scheduler.next(1)?.job, scheduler.next(1)]).toEqual([promised, null]);
+  scheduler.setAside('b', -25, -50);
+  expect(scheduler.next(1)?.bytes).toBe(40);
+});

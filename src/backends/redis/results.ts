@@ -1,7 +1,7 @@
 // Writes the end of a turn to Redis: one script for all of its results and its lease.
 
 import { asBuffer } from '../../../workers/contents.ts';
-import { ownFigures } from '../../execution/record.ts';
+import { finalFigures } from '../../execution/record.ts';
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { placeText } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
@@ -23,7 +23,7 @@ const MAX_NOTICE_BYTES = 4 * KIB;
 function memoryOf(endings: readonly Ending[]): object {
   const sum = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };
   for (const { job, result } of endings) {
-    sum.totalMallocs += ownFigures(job.facts, result.memory).totalMallocs;
+    sum.totalMallocs += finalFigures(job.facts, result).totalMallocs;
     sum.maximumPackets = Math.max(sum.maximumPackets, result.memory.maximumPackets);
     sum.maximumBytes = Math.max(sum.maximumBytes, result.memory.maximumBytes);
   }

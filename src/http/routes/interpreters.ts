@@ -36,13 +36,14 @@ export const interpreterRoutes = [
     responses: { 201: { description: 'The interpreter.', json: interpreter, headers: ['Location'] } },
     async handle(call) {
       const { jobs } = call.backend;
-      const hungUp = new AbortController();
-      call.reply.raw.on('close', () => hungUp.abort());
       const { value: body, warnings } = await call.bodies.read('interpreter', call.request);
       const tenant = await findTenant(call, call.caller.tenant);
       const base = body.script === undefined ? undefined : await findBase(call, body.script);
       const plan = planInterpreter(call.node, tenant, body, base);
       await jobs.checkRate(tenant, 1);
+      const hungUp = new AbortController();
+      if (call.reply.raw.destroyed) hungUp.abort();
+      else call.reply.raw.on('close', () => hungUp.abort());
       const made = await jobs.interpreters.create(tenant, plan, hungUp.signal);
       if (made.interpreter === null) throw setupFailed(made.setupJob, 'No interpreter was made.');
       const headers = { location: `/v1/interpreters/${made.interpreter.id}` };

@@ -1,9 +1,11 @@
 // What each format left in Redis must always be read whole.
 //
 // The first line of each file is what a caller knew. Each other line is a command that restores a key, with its bytes
-// as Latin-1. A node died while it ran one job, with two more queued. Keys that expire are left out.
+// as Latin-1. A node died while it ran one job, with two more queued. From format 2 on, another died with a kept
+// interpreter. Keys that expire are left out.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { expectLost, Kept } from '../../helpers/interpreters.ts';
 import { type Job, type Load, until } from '../../helpers/service.ts';
 import { ADMIN_KEY } from '../../helpers/suite.ts';
 import { sendOnce } from '../../scheduling/idempotency.suite.ts';
@@ -27,6 +29,8 @@ async function restore(format: number) {
       await client.zadd('guardzone:ended:acme', Date.now(), id);
     // Its node's entry and lease have expired, whatever this machine's clock says.
     await client.del('guardzone:nodes');
+    for (const [name, json] of Object.entries(await client.hgetall('guardzone:holders')))
+      await client.hset('guardzone:holders', name, JSON.stringify({ ...JSON.parse(json), expiresMs: 0 }));
     for (const lease of await client.zrange('guardzone:leases', 0, -1)) await client.zadd('guardzone:leases', 0, lease);
   });
   return { redis, known };
@@ -61,6 +65,10 @@ describe.skipIf(noRedis)('format', () => {
       if (known.stored !== undefined) expect(await acme.run({ script: 'title' })).toMatchObject(known.stored);
       if (known.retry !== undefined) {
         expect((await sendOnce(acme, known.retry.key, known.retry.request)).body).toMatchObject(known.ended);
+      }
+      if (known.kept !== undefined) {
+        const admin = acme.as(ADMIN_KEY);
+        await expectLost(admin, new Kept(known.kept.interpreter, admin), known.kept.unfinished);
       }
       expect(await redis.use((client) => client.keys('guardzone:queue:*'))).toEqual([]);
     },
