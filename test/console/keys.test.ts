@@ -51,6 +51,21 @@ describe.skipIf(CHROMIUM === null)('the console of a service with keys', () => {
     expect(await ui.page.evaluate(() => JSON.stringify([sessionStorage, localStorage]))).toBe('[{},{}]');
   });
 
+  test("the admin gets no link to another tenant's script, which could lead to a namesake", async () => {
+    const clients = [admin, admin.as((await newTenant('author')).key)];
+    const ui = await open(admin.url);
+    await giveKey(ui, ADMIN_KEY);
+    await ui.editor.waitFor();
+    const links = [];
+    for (const client of clients) {
+      await client.ok('PUT', '/v1/scripts/same', lua('return 1'));
+      await ui.openJob((await client.run({ script: 'same' })).id);
+      await ui.page.getByText('script same@1').waitFor();
+      links.push(await ui.link('same@1').count());
+    }
+    expect(links).toEqual([1, 0]);
+  });
+
   test('a wrong key is refused, and one that is revoked is asked for again', async () => {
     const { id, key } = await newTenant('revoked');
     const ui = await open(admin.url);

@@ -13,6 +13,7 @@ import { OVERVIEW_URL, type Route, useRoute } from './routes.ts';
 import { forgetDraft } from './run/draft.ts';
 import { RunView } from './run/run-view.tsx';
 import { forgetCall } from './scripts/call-form.tsx';
+import { OwnTenant } from './scripts/script-link.tsx';
 import { ScriptList } from './scripts/script-list.tsx';
 import { ScriptView } from './scripts/script-view.tsx';
 import { useLoaded } from './ui/hooks.ts';
@@ -74,7 +75,13 @@ function SignedIn({ route, onSignOut }: { route: Route; onSignOut(): void }): VN
         )}
       </Masthead>
       <main>
-        <Await loaded={session}>{(value) => <View route={route} session={value} />}</Await>
+        <Await loaded={session}>
+          {(value) => (
+            <OwnTenant.Provider value={value.caller.tenant}>
+              <View route={route} session={value} />
+            </OwnTenant.Provider>
+          )}
+        </Await>
       </main>
     </>
   );

@@ -7,9 +7,10 @@ import type { Interpreter, Place } from '../api/types.ts';
 import { dialectOf } from '../code/syntax.ts';
 import { submitJob } from '../job/start.ts';
 import { everyPoll } from '../overview/poll.ts';
-import { INTERPRETERS_URL, navigate, scriptUrl } from '../routes.ts';
+import { INTERPRETERS_URL, navigate } from '../routes.ts';
 import { bodyJson } from '../run/draft.ts';
 import { TextFields, useOptionForm } from '../run/fields.tsx';
+import { ScriptLink } from '../scripts/script-link.tsx';
 import { shortId } from '../ui/format.ts';
 import { useAction, useLoaded, useTitle } from '../ui/hooks.ts';
 import { Alert, Await, DeleteButton, Empty, Time, ViewHeading } from '../ui/parts.tsx';
@@ -96,11 +97,7 @@ function Dialogue({ interpreter, end, refresh }: Props): VNode {
           <h1>Interpreter {shortId(id)}</h1>
           <p class="muted facts">
             <span>{language}</span>
-            {script !== null && (
-              <span>
-                script <a href={scriptUrl(script)}>{script}</a>
-              </span>
-            )}
+            {script !== null && <ScriptLink name={script} tenant={interpreter.tenant} />}
             <span>tenant {interpreter.tenant}</span>
             {end === null && (
               <span>

@@ -4,8 +4,9 @@ import { useState } from 'preact/hooks';
 import { send } from '../api/client.ts';
 import { isLive, type JobRequests, unlessEnded, wasUndone } from '../api/jobs.ts';
 import type { Job, Validation } from '../api/types.ts';
-import { interpreterUrl, navigate, RUN_URL, scriptUrl } from '../routes.ts';
+import { interpreterUrl, navigate, RUN_URL } from '../routes.ts';
 import { draftOf, keepDraft, recallDraft } from '../run/draft.ts';
+import { ScriptLink } from '../scripts/script-link.tsx';
 import { plural, shortId } from '../ui/format.ts';
 import { useAction } from '../ui/hooks.ts';
 import { Alert, StatusBadge, Time, ViewHeading } from '../ui/parts.tsx';
@@ -59,11 +60,7 @@ export function JobHead({ job, requests, onChanged, onTraceSwitched }: Props): V
           </span>
           <p class="muted facts">
             <span>{job.language}</span>
-            {job.script !== undefined && (
-              <span>
-                script <a href={scriptUrl(job.script)}>{job.script}</a>
-              </span>
-            )}
+            {job.script !== undefined && <ScriptLink name={job.script} tenant={job.tenant} />}
             {job.interpreter !== undefined && (
               <span>
                 interpreter <a href={interpreterUrl(job.interpreter)}>{shortId(job.interpreter)}</a>
