@@ -166,7 +166,11 @@ export class Metrics {
       for (const tenant of snapshot.tenants) metric.inc({ tenant: tenant.id }, read(tenant));
     }
     // A series that starts at zero lets an alert on its increase see the first failure.
-    for (const { id } of snapshot.tenants) for (const counter of this.#byTenant) counter.inc({ tenant: id }, 0);
+    for (const { id: tenant, load } of snapshot.tenants) {
+      for (const counter of this.#byTenant) counter.inc({ tenant }, 0);
+      for (const reason of load.interpreters > 0 ? END_REASONS : ['lost'])
+        this.#interpreterEnds.inc({ tenant, reason }, 0);
+    }
     return this.#registry.metrics();
   }
 

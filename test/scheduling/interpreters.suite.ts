@@ -353,6 +353,29 @@ export function interpretersSuite(start: StartService): void {
       );
     });
 
+    test('amid cancellations and deletions, exactly the jobs that ended well take effect, in order', async () => {
+      const tenant = await fixture.tenant();
+      const use = async (offset: number): Promise<void> => {
+        const kept = await make(tenant, needing(2));
+        const jobs: Job[] = [];
+        const changes: Promise<unknown>[] = [];
+        for (let index = 0; index < 30; index++) {
+          const job = await kept.submit(`n = (n or 0) + 1 for i = 1, ${(index % 4) * 1e5} do end return n`);
+          jobs.push(job);
+          if ((index + offset) % 3 === 0) changes.push(tenant.send('POST', `/v1/jobs/${job.id}/cancel`));
+          if (index % 5 === 0) changes.push(tenant.run(lua('return 1')), kept.dump());
+        }
+        await Promise.all([...changes, tenant.wait((jobs[15 + offset] as Job).id)]);
+        await tenant.ok('DELETE', kept.path);
+        const ended = await Promise.all(jobs.map(({ id }) => tenant.job(id)));
+        const results = ended.filter(({ status }) => status !== 'cancelled').map(({ result }) => result);
+        expect(results.length).toBeGreaterThan(5);
+        expect(results).toEqual(results.map((_, index) => index + 1));
+      };
+      await Promise.all([0, 1, 2].map(use));
+      expect(await tenant.load()).toMatchObject({ ...NOTHING_KEPT, runningJobs: 0, queuedJobs: 0 });
+    });
+
     test('removing its tenant ends it', async () => {
       const tenant = await fixture.tenant();
       const [idle, busy] = [await make(tenant), await make(tenant)];
