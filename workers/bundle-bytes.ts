@@ -16,8 +16,15 @@ const BODY_BYTES = 512 * 1024;
 const MAX_UTF8_BYTES_PER_UNIT = 3;
 export const BUNDLE_BYTES = NUMBERS * Float64Array.BYTES_PER_ELEMENT + BODY_BYTES;
 
-function toRow(task: Task): Task {
-  return task.source instanceof Uint8Array ? { ...task, source: base64Of(task.source) } : task;
+/** A request as it is stored, and what the task has in place of that or beside it. */
+export interface BundledTask {
+  restJson: string;
+  changes: Pick<Task, 'source'> & Partial<Task>;
+}
+
+function rowJson({ restJson, changes }: BundledTask): string {
+  const { source } = changes;
+  return `[${restJson},${JSON.stringify(source instanceof Uint8Array ? { ...changes, source: base64Of(source) } : changes)}]`;
 }
 
 export class BundleBytes {
@@ -29,14 +36,17 @@ export class BundleBytes {
     this.#body = Buffer.from(buffer, start + this.#numbers.byteLength, BODY_BYTES);
   }
 
-  writeTasks(tasks: Task[]): void {
-    const json = JSON.stringify(tasks.map(toRow));
+  writeTasks(tasks: BundledTask[]): void {
+    const json = `[${tasks.map(rowJson).join()}]`;
     if (MAX_UTF8_BYTES_PER_UNIT * json.length > BODY_BYTES) this.writeTasks(tasks.slice(0, tasks.length >> 1));
     else this.#numbers[HEAD.textBytes] = this.#body.write(json);
   }
 
   readTasks(): Task[] {
-    return JSON.parse(this.#body.toString('utf8', 0, this.#number(HEAD.textBytes)));
+    const rows: [Task, BundledTask['changes']][] = JSON.parse(
+      this.#body.toString('utf8', 0, this.#number(HEAD.textBytes)),
+    );
+    return rows.map(([request, changes]) => Object.assign(request, changes));
   }
 
   writeEnd({ results, suspects }: BundleEnd): void {

@@ -5,7 +5,7 @@
 //                        ▲────── post ───────┘
 //
 // The bytes belong to the worker while the state is `posted`, and otherwise to the main thread.
-import { BUNDLE_BYTES, BundleBytes } from './bundle-bytes.ts';
+import { BUNDLE_BYTES, BundleBytes, type BundledTask } from './bundle-bytes.ts';
 import type { BundleEnd } from './protocol.ts';
 import type { Task } from './task.ts';
 
@@ -32,7 +32,7 @@ export class BundleChannel {
   }
 
   /** False if the channel was closed: then the worker must be told to `serve` it. */
-  post(tasks: Task[]): boolean {
+  post(tasks: BundledTask[]): boolean {
     this.#bytes.writeTasks(tasks);
     const wasOpen = Atomics.exchange(this.#state, 0, POSTED) !== CLOSED;
     if (wasOpen) Atomics.notify(this.#state, 0);

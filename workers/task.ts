@@ -5,7 +5,9 @@ import { type Contents, decodeContents } from './contents.ts';
 
 type Always = 'name' | 'inputJson' | 'seed' | 'limits';
 
-export interface Task extends Pick<Script, Always>, Partial<Omit<Script, Always | 'source' | 'files' | 'stdin'>> {
+export interface Task
+  extends Pick<Script, Always>,
+    Partial<Omit<Script, Always | 'source' | 'files' | 'stdin' | 'debug'>> {
   language: string;
   /** Empty with `main`. */
   source: Contents | Uint8Array;
@@ -13,6 +15,8 @@ export interface Task extends Pick<Script, Always>, Partial<Omit<Script, Always 
   main?: string;
   files?: [path: string, contents: Contents][];
   stdin?: Contents;
+  /** Null for the defaults. */
+  debug?: Script['debug'] | null;
   /** The task is this setup, and leaves an image. */
   setup?: Setup;
   /** Names a stored script's image: the one that the setup leaves, or else the one that the task starts from. */

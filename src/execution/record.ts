@@ -13,6 +13,7 @@ import {
   NO_OUTPUT_JSON,
 } from '../model/job.ts';
 import type { JobRequest } from '../model/request.ts';
+import { type EncodedRequest, encodeRequest } from '../model/stored-request.ts';
 import type { Tenant } from '../model/tenant.ts';
 import { isoTime } from '../support/time.ts';
 import { buildId } from '../support/version.ts';
@@ -30,6 +31,8 @@ export interface JobFacts {
   startedMs: number | null;
   /** How often it has been started. */
   attempts: number;
+  /** `encodedOf` fills it in. */
+  encoded: EncodedRequest | null;
   /** For a job of a kept interpreter: the image that it starts from. */
   start?: Start;
   /** The figures of that image, from which the job's go on. */
@@ -72,7 +75,17 @@ export function newFacts(id: string, tenant: Tenant, request: JobRequest): JobFa
   const isPlain = Object.keys(tenant.debug).length + Object.keys(request.debug).length === 0;
   const debug = isPlain ? DEFAULT_DEBUG : { ...DEFAULT_DEBUG, ...tenant.debug, ...request.debug };
   const { limits } = request;
-  return { id, tenant: tenant.id, request, createdMs: Date.now(), debug, limits, startedMs: null, attempts: 0 };
+  return {
+    id,
+    tenant: tenant.id,
+    request,
+    createdMs: Date.now(),
+    debug,
+    limits,
+    startedMs: null,
+    attempts: 0,
+    encoded: null,
+  };
 }
 
 /** The facts of a stored job that is to be queued again. */
@@ -80,7 +93,23 @@ export function restoreFacts(job: JobText, request: JobRequest): JobFacts {
   const { id, tenant } = job;
   const { createdAt, debug, attempts } = detailsOf(job);
   const { limits } = request;
-  return { id, tenant, request, createdMs: Date.parse(createdAt), debug, limits, startedMs: null, attempts };
+  return {
+    id,
+    tenant,
+    request,
+    createdMs: Date.parse(createdAt),
+    debug,
+    limits,
+    startedMs: null,
+    attempts,
+    encoded: null,
+  };
+}
+
+/** A small job's request is encoded once, for its bundle and for its record. */
+export function encodedOf(facts: JobFacts): EncodedRequest {
+  facts.encoded ??= encodeRequest(facts.request);
+  return facts.encoded;
 }
 
 /** A lease is less than the job's limit only if a whole budget is now smaller than that. */

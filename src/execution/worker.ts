@@ -2,6 +2,7 @@
 // its own control block, and a hung one can be ended without an abort signal on every task.
 import { Piscina } from 'piscina';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
+import type { BundledTask } from '../../workers/bundle-bytes.ts';
 import { BundleChannel } from '../../workers/bundle-channel.ts';
 import { ControlBlock } from '../../workers/control.ts';
 import { countSharedGarbage } from '../../workers/garbage.ts';
@@ -12,7 +13,7 @@ import { messageOf } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import { MIB } from '../model/size.ts';
 import type { ImageCache, ImageHolder } from './image-cache.ts';
-import type { JobFacts } from './record.ts';
+import { encodedOf, type JobFacts } from './record.ts';
 import { Run } from './run.ts';
 import { maxGarbageBytes } from './script-heaps.ts';
 
@@ -46,8 +47,10 @@ const MAX_DROPS = 1000;
 /** A setup that is run again may be slower than it first was. */
 const REBUILD_TIME_FACTOR = 2;
 
-function taskOf({ request, limits, debug }: JobFacts): Task {
-  return { ...request, limits, debug: debug === DEFAULT_DEBUG ? undefined : debug };
+function bundledTaskOf(facts: JobFacts): BundledTask {
+  const { source, restJson } = encodedOf(facts);
+  const limits = facts.limits === facts.request.limits ? undefined : facts.limits;
+  return { restJson, changes: { source, limits, debug: facts.debug === DEFAULT_DEBUG ? null : facts.debug } };
 }
 
 function rebuildTaskOf(setup: JobRequest, scriptKey: string | undefined): Task {
@@ -130,12 +133,13 @@ export class Worker implements ImageHolder {
   /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
   run(facts: JobFacts, onEnd: (result: Result) => void, setup?: JobRequest): Run {
     const run = new Run(facts, this.#control);
-    const rebuild = setup && rebuildTaskOf(setup, facts.request.scriptKey);
+    const { request, limits, debug, start } = facts;
+    const rebuild = setup && rebuildTaskOf(setup, request.scriptKey);
     this.#control.reset();
     this.#overdueMs = 0;
     this.#job = { run, allowedMs: facts.limits.timeMs + (rebuild?.limits.timeMs ?? 0), onEnd };
     this.#channel.close();
-    this.#thread.run({ ...taskOf(facts), rebuild, start: facts.start, drop: this.#takeDrops() } satisfies Task).then(
+    this.#thread.run({ ...request, limits, debug, rebuild, start, drop: this.#takeDrops() } satisfies Task).then(
       (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );
@@ -146,8 +150,8 @@ export class Worker implements ImageHolder {
   runBundle(jobs: JobFacts[], onEnd: (end: BundleEnd) => void): void {
     this.#overdueMs = 0;
     this.#onBundleEnd = onEnd;
-    const tasks = jobs.map(taskOf);
-    if (this.#drops.length > 0) (tasks[0] as Task).drop = this.#takeDrops();
+    const tasks = jobs.map(bundledTaskOf);
+    if (this.#drops.length > 0) (tasks[0] as BundledTask).changes.drop = this.#takeDrops();
     let lastKey: string | undefined;
     for (const { tenant, request } of jobs) {
       if (request.scriptKey !== undefined && request.scriptKey !== lastKey)

@@ -110,8 +110,7 @@ class Scanner {
     const start = this.#at;
     this.#string();
     const name = place === 'input' ? '' : this.#nameFrom(start);
-    if (names?.has(name)) this.repeated.push([]);
-    names?.add(name);
+    if (names !== null && names.size === names.add(name).size) this.repeated.push([]);
     if (!this.#accept(COLON)) this.#fail('":"');
     if (place === 'input') this.#value('input', depth);
     else if (name === 'input' && (place === 'body' || place === 'run')) this.#input();

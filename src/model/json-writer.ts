@@ -1,25 +1,7 @@
 // Compiles a schema into a function that writes its values as JSON. `JSON.stringify` spends most of its time on the names
 // of fields, which a schema knows ahead.
 import { z } from 'zod';
-
-const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
-
-export function stringJson(text: string): string {
-  return text.length < 64 && NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
-}
-
-const BELOW_ONE = Array.from({ length: 1000 }, (_, thousandths) => `${thousandths / 1000}`);
-
-/** For a time that is rounded to the microsecond. V8 is slow to write a fraction. */
-function msJson(ms: number): string {
-  const thousandths = Math.round(ms * 1000);
-  return ms >= 0 && ms < 1 && thousandths / 1000 === ms ? (BELOW_ONE[thousandths] as string) : `${ms}`;
-}
-
-/** For a list that is nearly always empty. */
-function listJson(list: readonly unknown[]): string {
-  return list.length === 0 ? '[]' : JSON.stringify(list);
-}
+import { listJson, msJson, stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 
 /** JavaScript for a piece of the text, or the piece itself. */
 type Piece = string | { text: string };
@@ -41,6 +23,7 @@ function piecesOf(schema: z.core.$ZodType, value: string, usual: Record<string, 
     return [`(${value} === null ? 'null' : ${join(piecesOf(schema.unwrap(), value))})`];
   if (schema instanceof z.ZodBoolean) return [value];
   if (schema instanceof z.ZodNumber) return [schema.meta()?.type === 'integer' ? value : `msJson(${value})`];
+  if (z.globalRegistry.get(schema)?.format === 'date-time') return [{ text: '"' }, value, { text: '"' }];
   if (schema instanceof z.ZodString) return [`stringJson(${value})`];
   if (schema instanceof z.ZodArray) return [`listJson(${value})`];
   if (!(schema instanceof z.ZodObject)) return [`JSON.stringify(${value})`];

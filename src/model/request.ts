@@ -150,8 +150,11 @@ function checkSource(body: JobBody): void {
   if (given.length > 1) throw invalid(`Give ${given[0]} or ${given[1]}, not both.`);
 }
 
+const withoutSourceBase64 = ({ sourceBase64: _, ...rest }: JobBody): JobBody => rest;
+
 export function checkFields(body: JobBody, { inputs, warnings }: JsonBody): CheckedRequest {
-  const { sourceBase64, ...fields } = checkRun(body, inputs);
+  const { sourceBase64 } = body;
+  const fields = checkRun(sourceBase64 === undefined ? body : withoutSourceBase64(body), inputs);
   checkSource(body);
   // A `Buffer` may be a window on a shared pool, all of which would be copied to the worker.
   const source = sourceBase64 === undefined ? (body.source ?? '') : new Uint8Array(Buffer.from(sourceBase64, 'base64'));

@@ -1,10 +1,11 @@
-// What the compiled writer gives must be what `JSON.stringify` would have.
+// What the writers give must be what `JSON.stringify` would have.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { headerJson } from '../../sandboxes/allocator/reports/header-json.ts';
+import { stringJson } from '../../sandboxes/allocator/reports/json-text.ts';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import { QUEUED } from '../../src/execution/record.ts';
 import { detailsJson } from '../../src/model/job.ts';
-import { stringJson } from '../../src/model/json-writer.ts';
 import { DEFAULT_LIMITS } from '../../src/model/limits.ts';
 import { isoTime } from '../../src/support/time.ts';
 
@@ -42,6 +43,27 @@ test("a job's details", () => {
   });
   fc.assert(
     fc.property(details, (one) => detailsJson(one) === JSON.stringify(one)),
+    RUNS,
+  );
+});
+
+test("the reports' header", () => {
+  const flag = fc.boolean();
+  const baseline = counts('bytes', 'packets');
+  const parts = {
+    rows: fc.array(count),
+    files: texts,
+    kinds: texts,
+    tags: texts,
+    functions: texts,
+    dump: fc.record({ currentBytes: count, currentPackets: count, baseline, truncated: flag, stacksTruncated: flag }),
+    trace: counts('dropped'),
+    leaks: counts('allocations', 'largestBytes', 'totalBytes', 'unfreedBytes'),
+    timeline: fc.array(fc.tuple(ms, count, count)),
+  };
+  const header = fc.record(parts, { requiredKeys: ['rows', 'files', 'kinds'] });
+  fc.assert(
+    fc.property(header, (one) => void expect(JSON.parse(headerJson(one))).toEqual(one)),
     RUNS,
   );
 });

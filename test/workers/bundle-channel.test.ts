@@ -15,6 +15,8 @@ const count = fc.maxSafeNat();
 const TASK: Task = { language: 'lua5.4', name: 'a', source: '', inputJson: null, seed: 1, limits: DEFAULT_LIMITS };
 const RESULT: Result = { ...QUEUED, status: 'ok' };
 
+const bundled = ({ source, debug, ...rest }: Task) => ({ restJson: JSON.stringify(rest), changes: { source, debug } });
+
 /** The channel closes by itself, since no other bundle follows. */
 async function cross(
   channel: BundleChannel,
@@ -22,7 +24,7 @@ async function cross(
   end: BundleEnd,
 ): Promise<{ tasks: Task[]; end: BundleEnd | null }> {
   let received: Task[] = [];
-  channel.post(tasks);
+  channel.post(tasks.map(bundled));
   const ended = channel.end();
   new BundleChannel(channel.buffer).serve((given) => {
     received = given;
@@ -85,7 +87,7 @@ test('a bundle of which nothing ran has a suspect, so that it is not sent for ev
 test('a channel is open from a post until it has been idle, and one that is abandoned gives no results', async () => {
   const channel = new BundleChannel();
   await cross(channel, [TASK], { results: [RESULT], suspects: 0 });
-  expect([channel.isOpen, channel.post([TASK]), channel.isOpen]).toEqual([false, false, true]);
+  expect([channel.isOpen, channel.post([bundled(TASK)]), channel.isOpen]).toEqual([false, false, true]);
   const ended = channel.end();
   channel.abandon();
   expect(await ended).toBeNull();

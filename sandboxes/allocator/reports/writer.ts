@@ -15,6 +15,7 @@ import {
   type TableName,
   VERSION,
 } from './format.ts';
+import { headerJson } from './header-json.ts';
 import { Largest, Tally } from './ranking.ts';
 
 const PLACE = Object.fromEntries(TABLE_NAMES.map((name, place) => [name, place])) as Record<TableName, number>;
@@ -127,7 +128,7 @@ export class ReportWriter {
     }
     const words = tables.reduce((sum, { length }) => sum + length, 0);
     header.rows = tables.map(({ length }, place) => length / (WIDTHS[place] as number));
-    const json = JSON.stringify(header);
+    const json = headerJson(header);
     const headerBytes = (Buffer.byteLength(json) + 3) & -4;
     const tablesStart = PREAMBLE_BYTES + headerBytes;
     const bytes = Buffer.allocUnsafe(tablesStart + 4 * words);

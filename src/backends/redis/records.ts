@@ -9,7 +9,7 @@ import { detailsOf, hasEnded } from '../../model/job.ts';
 import type { StoredJob } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
 import type { JobRequest, Variation } from '../../model/request.ts';
-import { decodeRequest, encodeRequest } from '../../model/stored-request.ts';
+import { decodeRequest, type EncodedRequest } from '../../model/stored-request.ts';
 import { storedTenant, type Tenant } from '../../model/tenant.ts';
 import { ActiveJob } from '../../scheduling/active-job.ts';
 import { splitLines } from '../../support/lines.ts';
@@ -78,8 +78,7 @@ export function readTenant(id: string, fields: Fields): Tenant | null {
 }
 
 /** The `text` of a job that is stored only at its end: these four on a line each, and then its output. */
-export function endedText({ language, detailsJson, output }: JobText, request: JobRequest): string {
-  const { source, restJson } = encodeRequest(request);
+export function endedText({ language, detailsJson, output }: JobText, { source, restJson }: EncodedRequest): string {
   const sourceJson = JSON.stringify(typeof source === 'string' ? source : base64Of(source));
   return `${language}\n${detailsJson}\n${sourceJson}\n${restJson}\n${output}`;
 }

@@ -1,7 +1,7 @@
 // Writes the end of a turn to Redis: one script for all of its results and its lease.
 
 import { asBuffer } from '../../../workers/contents.ts';
-import { finalFigures } from '../../execution/record.ts';
+import { encodedOf, finalFigures } from '../../execution/record.ts';
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { placeText } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
@@ -57,7 +57,7 @@ async function storeOwn({ connection }: Context, { tenant, endings }: Outcome, l
   };
   const bytes: (string | Buffer)[] = [];
   for (const { job, text, result } of endings) {
-    bytes.push(endedText(text, job.facts.request), result.reports === null ? '' : asBuffer(result.reports));
+    bytes.push(endedText(text, encodedOf(job.facts)), result.reports === null ? '' : asBuffer(result.reports));
   }
   const areStored = (await connection.run('store', args, ...bytes)) === 1;
   return endings.map(() => areStored);

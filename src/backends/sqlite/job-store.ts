@@ -1,6 +1,6 @@
 // Jobs in SQLite. The queue is the dispatcher's own, so this only keeps what a restart needs, and what has ended.
 import type { Node } from '../../execution/node.ts';
-import { interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
+import { encodedOf, interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
 import type { Receipt } from '../../model/idempotency.ts';
 import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS, NO_OUTPUT_JSON } from '../../model/job.ts';
 import { isEncoded } from '../../model/output.ts';
@@ -148,7 +148,7 @@ export class SqliteJobStore implements JobStore {
     const entries: Entry[] = [];
     for (const { job, text, result } of endings) {
       if (job.submission.stored !== 'no' || result.reports === null || !isEncoded(text)) return false;
-      entries.push({ request: encodeRequest(job.submission.request), job: text, reports: result.reports });
+      entries.push({ request: encodedOf(job.facts), job: text, reports: result.reports });
     }
     return this.#database.writeAtOnce(entries);
   }
