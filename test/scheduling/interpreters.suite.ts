@@ -134,9 +134,11 @@ export function interpretersSuite(start: StartService): void {
         });
         const stopped = (await tenant.cancel(running.id)).memory;
         expect(during.currentBytes).toBeLessThanOrEqual(stopped.maximumBytes);
-        expect(await tenant.load()).toMatchObject({ ...idle, totalMallocs: stopped.totalMallocs });
+        // Blocks that it had freed come back, and count as new.
+        const allMallocs = stopped.totalMallocs + Math.max(currentPackets - stopped.currentPackets, 0);
+        expect(await tenant.load()).toMatchObject({ ...idle, totalMallocs: allMallocs });
         await tenant.ok('DELETE', kept.path);
-        expect(await tenant.load()).toMatchObject({ ...NOTHING_KEPT, totalFrees: stopped.totalMallocs });
+        expect(await tenant.load()).toMatchObject({ ...NOTHING_KEPT, totalFrees: allMallocs });
       });
 
       test("one from a stored script has its setup's state, and runs it without a source", async () => {

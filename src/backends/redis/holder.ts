@@ -15,13 +15,15 @@ import type { Claim } from './scripts.ts';
 import { endDoomed } from './unstarted.ts';
 
 const CLAIM_AGAIN_AFTER_MS = 20;
+/** It may be that no node can take the job which an interpreter lets go first. */
+const MAX_DEFERRAL_MS = 500;
 const END_AGAIN_AFTER_MS = 5;
 
 export class Holder implements Holding {
   readonly #context: Context;
   readonly #leases: Leases;
-  /** Those whose last claim was told to wait. */
-  readonly #waiting = new WeakSet<KeptInterpreter>();
+  /** For those whose last claim was told to wait. */
+  readonly #waitingSinceMs = new WeakMap<KeptInterpreter, number>();
   /** The name under which Redis knows this node's interpreters. A node that never had one renews nothing. */
   #name: string | null = null;
   #timer: NodeJS.Timeout | undefined;
@@ -86,13 +88,15 @@ export class Holder implements Holding {
   async claim(turn: Turn, interpreter: KeptInterpreter): Promise<Pick<Turn, 'jobs' | 'isBundle'> | null> {
     const { connection, dispatcher } = this.#context;
     const offer = (): void => dispatcher.interpreters.offer(interpreter.id);
+    const sinceMs = this.#waitingSinceMs.get(interpreter) ?? performance.now();
+    this.#waitingSinceMs.delete(interpreter);
     const lease = this.#leases.open(turn);
     const [json, ...parts] = await connection.runBinary('interpreter-claim', {
       lease: lease.name,
       leaseMs: connection.timings.leaseMs,
       node: connection.nodeId,
       maxAttempts: MAX_ATTEMPTS,
-      hasWaited: this.#waiting.delete(interpreter),
+      mayDefer: performance.now() - sinceMs < MAX_DEFERRAL_MS,
     });
     const claim: Claim | { verdict: 'wait' } = JSON.parse(String(json));
     if ('jobs' in claim) {
@@ -101,7 +105,7 @@ export class Holder implements Holding {
     }
     this.#leases.forget(lease);
     if (claim.verdict === 'wait') {
-      this.#waiting.add(interpreter);
+      this.#waitingSinceMs.set(interpreter, sinceMs);
       setTimeout(offer, CLAIM_AGAIN_AFTER_MS).unref();
     } else if (claim.verdict === 'doomed') {
       await endDoomed(this.#context, [claim.id]);

@@ -54,6 +54,12 @@ for position, job in ipairs(jobs) do
   }
 end
 takeLease(args.lease)
+-- See interpreter-claim.lua.
+local later = tonumber(settings.maxRunning) and call('HGET', accountKey(tenant), 'laterStart')
+if later then
+  call('HSETNX', accountKey(tenant), 'nextStart', later)
+  call('HDEL', accountKey(tenant), 'laterStart')
+end
 entries[#entries + 1] = 'JUSTID'
 call('XCLAIM', queueKey(tenant), GROUP, args.lease, 0, unpack(entries))
 

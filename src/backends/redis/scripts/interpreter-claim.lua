@@ -23,14 +23,15 @@ local function waitsForMemory()
 end
 
 -- Under `maxRunning`, interpreters and the tenant's queue take turns. An interpreter that finds no place is promised the
--- next, and one that would take the last lets a job in the queue try first.
+-- next, `nextStart`. One that would take the last lets a job in the queue go first, and is the `laterStart` until it has.
 local function waitsForPlace()
   local maxRunning = tonumber(settings.maxRunning)
   if not maxRunning then return false end
   local account = call('HMGET', accountKey(tenant), 'nextStart', 'offer')
   local places = maxRunning - sumOf(tenant, 'leases') - (account[1] and account[1] ~= id and 1 or 0)
-  if places <= 0 then call('HSETNX', accountKey(tenant), 'nextStart', id) end
-  return places <= 0 or (places == 1 and (account[2] or '') ~= '' and not args.hasWaited)
+  if places > 1 or (places == 1 and ((account[2] or '') == '' or not args.mayDefer)) then return false end
+  call('HSETNX', accountKey(tenant), places == 1 and 'laterStart' or 'nextStart', id)
+  return true
 end
 
 if job.status == 'running' or waitsForMemory() or waitsForPlace() then return answer({ verdict = 'wait' }) end

@@ -10,7 +10,7 @@
 --   keptBytes       the limits of its kept interpreters; `leasedBytes` of those that have had a job
 --   copyBytes       what the nodes' budgets count beside those
 --   keptPackets, keptLiveBytes   what they hold between jobs
---   nextStart       see interpreter-claim.lua (a tenant only)
+--   nextStart, laterStart   see interpreter-claim.lua (a tenant only)
 --   offer           what the nodes were last told of its queue (a tenant only)
 
 local function sumOf(scope, field)

@@ -24,7 +24,9 @@ end
 
 -- Gives up the tenant's next start, if that was promised to this interpreter; see interpreter-claim.lua.
 local function waiveNextStart(id, tenant)
-  if call('HGET', accountKey(tenant), 'nextStart') == id then call('HDEL', accountKey(tenant), 'nextStart') end
+  for _, field in ipairs({ 'nextStart', 'laterStart' }) do
+    if call('HGET', accountKey(tenant), field) == id then call('HDEL', accountKey(tenant), field) end
+  end
 end
 
 -- Returns the lease of an interpreter that has ended, once it has no job left.
