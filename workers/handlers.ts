@@ -17,7 +17,7 @@ const TRANSFER_FROM_BYTES = 32 * 1024;
 const BUFFER_POOL_BYTES = 64 * 1024;
 
 /** No further job of a bundle is begun after this long. */
-const MAX_BUNDLE_MS = 2;
+const MAX_BUNDLE_MS = 4;
 
 export interface Handlers {
   /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
@@ -83,17 +83,20 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     return { ...toResult(outcome), reports, image, heldImageBytes: images.sizeOf(scriptKey), rebuildMs };
   }
 
-  /** Runs the tasks in turn, up to the first that lasts until a check-in. */
+  /** Runs the tasks in turn, up to the first that lasts. */
   function runBundle(tasks: Task[]): BundleEnd {
     const results: Result[] = [];
-    const untilMs = performance.now() + MAX_BUNDLE_MS;
+    let nowMs = performance.now();
+    const untilMs = nowMs + MAX_BUNDLE_MS;
     for (const task of tasks) {
       if (task.drop !== undefined) images.drop(task.drop);
       if (!images.canBundle(task)) return { results, suspects: 1 };
+      IMPATIENT.begin(nowMs);
       const outcome = images.run(sandboxOf(task), task, IMPATIENT);
       if (outcome.status === 'cancelled') return { results, suspects: 1 };
       results.push(toResult(outcome));
-      if (performance.now() > untilMs) break;
+      nowMs = performance.now();
+      if (nowMs > untilMs) break;
     }
     return { results, suspects: 0 };
   }

@@ -21,8 +21,21 @@ function obey(command: Command, job: LiveJob): Reply['answer'] {
   }
 }
 
-/** For the jobs of a bundle, which nobody can reach: it cancels any that lasts long enough to check in. */
-export const IMPATIENT: Supervisor = { checkIn: (job) => job.cancel(), sleep: () => {} };
+const BUNDLED_JOB_MS = 3;
+let patientUntilMs = 0;
+
+/** For the jobs of a bundle, which nobody can reach: it cancels any that lasts, or sleeps. Call `begin` before each. */
+export const IMPATIENT: Supervisor & { begin(nowMs: number): void } = {
+  begin(nowMs) {
+    patientUntilMs = nowMs + BUNDLED_JOB_MS;
+  },
+  checkIn(job) {
+    if (performance.now() >= patientUntilMs) job.cancel();
+  },
+  sleep() {
+    patientUntilMs = 0;
+  },
+};
 
 /** Without `parent`, it is for a setup that is run again before a job: commands wait for the job itself. */
 export function createSupervisor(control: ControlBlock, parent: MessagePort | null): Supervisor {

@@ -2,8 +2,8 @@
 //
 // Waking a thread costs more than a small script does, so queued jobs that are likely to be short travel as a bundle:
 // one trip out, one back, and one lease, which they use in turn. A bundle is an attempt that nobody can observe.
-// The worker gives up at the first job that lasts until a check-in, and that job then starts afresh, alone and under
-// live control. A script has no effect but its result, so all that is lost is a millisecond.
+// The worker gives up at the first job that lasts, and that job then starts afresh, alone and under
+// live control. A script has no effect but its result, so all that is lost is a few milliseconds.
 //
 // Nor does a bundle count among a job's attempts. So that no script can bring a service down for ever, every job that
 // a crash may have caught in one runs alone afterwards.
@@ -13,10 +13,10 @@ import { ActiveJob } from './active-job.ts';
 import type { Schedulable, Scheduler } from './scheduler.ts';
 
 /** A bundle is sized to take about this long, so that it keeps no job from a worker that is free. */
-const BUNDLE_MS = 0.5;
+const BUNDLE_MS = 3;
 const MAX_REQUEST_BYTES = 16 * KIB;
 /** Any longer job counts as this long, so one of them is soon forgotten. It is also the guess for a new tenant. */
-const LONG_JOB_MS = 1;
+const LONG_JOB_MS = 4;
 const WEIGHT_OF_LAST_JOB = 1 / 8;
 /** A job in a bundle counts as no more than this many usual ones: most often its thread just lost the processor. */
 const MAX_SURPRISE = 3;
