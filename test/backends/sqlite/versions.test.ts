@@ -67,3 +67,13 @@ test('so does a version 3 directory with a pack, whose jobs can be replayed and 
   expect(await list()).toEqual([replayed, ...others]);
   expect((await tenant.ok<Job>('POST', `/v1/jobs/${replayed.id}/replay`)).warnings).toEqual([]);
 });
+
+test('so does a version 4 directory, with its large output, its Idempotency-Key and its stored script', async () => {
+  const tenant = await reopen(4, ADMIN_KEY);
+  const [call, , large, keyed] = (await tenant.get<{ jobs: Job[] }>('/v1/jobs')).jobs;
+  expect(await tenant.text(`/v1/jobs/${large.id}`)).toContain(`9007199254740993,"stdout":"${'x'.repeat(66_000)}"`);
+  expect(await tenant.ok('POST', `/v1/jobs/${call.id}/replay`)).toMatchObject({ script: 'twice@1', result: 42 });
+  const again = { language: 'lua', source: 'return "another"' };
+  expect((await tenant.send('POST', '/v1/jobs', again, { 'idempotency-key': 'first' })).status).toBe(422);
+  expect((await tenant.ok<Job>('POST', `/v1/jobs/${keyed.id}/replay`)).files).toEqual({ out: 'é me' });
+});
