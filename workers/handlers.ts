@@ -9,7 +9,7 @@ import { collectGarbage, countSharedGarbage } from './garbage.ts';
 import { Images } from './images.ts';
 import { outputOf } from './output.ts';
 import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
-import { createSupervisor, IMPATIENT, withOwnBuffer } from './supervisor.ts';
+import { createSupervisor, ImpatientSupervisor, withOwnBuffer } from './supervisor.ts';
 import type { Task } from './task.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
@@ -44,6 +44,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   const { assets, maxGarbageBytes, ...shared }: WorkerData = workerData;
   const control = new ControlBlock(shared.control);
   const [supervisor, rebuildSupervisor] = [createSupervisor(control, parentPort), createSupervisor(control, null)];
+  const impatient = new ImpatientSupervisor();
   const images = new Images();
   const channel = new BundleChannel(shared.channel);
   const sandboxes = new Map<string, Sandbox>();
@@ -91,9 +92,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     for (const task of tasks) {
       if (task.drop !== undefined) images.drop(task.drop);
       if (!images.canBundle(task)) return { results, suspects: 1 };
-      IMPATIENT.begin(nowMs);
-      const outcome = images.run(sandboxOf(task), task, IMPATIENT);
-      if (outcome.status === 'cancelled') return { results, suspects: 1 };
+      impatient.begin(nowMs);
+      const outcome = images.run(sandboxOf(task), task, impatient);
+      if (impatient.gaveUp) return { results, suspects: 1 };
       results.push(toResult(outcome));
       nowMs = performance.now();
       if (nowMs > untilMs) break;

@@ -22,20 +22,29 @@ function obey(command: Command, job: LiveJob): Reply['answer'] {
 }
 
 const BUNDLED_JOB_MS = 3;
-let patientUntilMs = 0;
 
-/** For the jobs of a bundle, which nobody can reach: it cancels any that lasts, or sleeps. Call `begin` before each. */
-export const IMPATIENT: Supervisor & { begin(nowMs: number): void } = {
-  begin(nowMs) {
-    patientUntilMs = nowMs + BUNDLED_JOB_MS;
-  },
-  checkIn(job) {
-    if (performance.now() >= patientUntilMs) job.cancel();
-  },
-  sleep() {
-    patientUntilMs = 0;
-  },
-};
+/** For the jobs of a bundle, which nobody can reach: it cancels any that lasts, or sleeps. */
+export class ImpatientSupervisor implements Supervisor {
+  /** It cancelled the job. The status may not show that, since damage that is found afterwards takes its place. */
+  gaveUp = false;
+  #untilMs = 0;
+
+  /** Call it before each job. */
+  begin(nowMs: number): void {
+    this.gaveUp = false;
+    this.#untilMs = nowMs + BUNDLED_JOB_MS;
+  }
+
+  checkIn(job: LiveJob): void {
+    if (performance.now() < this.#untilMs) return;
+    this.gaveUp = true;
+    job.cancel();
+  }
+
+  sleep(): void {
+    this.#untilMs = 0;
+  }
+}
 
 /** Without `parent`, it is for a setup that is run again before a job: commands wait for the job itself. */
 export function createSupervisor(control: ControlBlock, parent: MessagePort | null): Supervisor {

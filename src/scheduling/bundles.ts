@@ -13,7 +13,10 @@ import { ActiveJob } from './active-job.ts';
 import type { Schedulable, Scheduler } from './scheduler.ts';
 
 /** A bundle is sized to take about this long, so that it keeps no job from a worker that is free. */
-const BUNDLE_MS = 3;
+const BUNDLE_MS = 0.5;
+/** Alone, a job as short as this costs the main thread about as much as it takes to run. So a few may always go together. */
+const SHORT_JOB_MS = 1.5;
+const FEW_JOBS = 3;
 const MAX_REQUEST_BYTES = 16 * KIB;
 /** Any longer job counts as this long, so one of them is soon forgotten. It is also the guess for a new tenant. */
 const LONG_JOB_MS = 4;
@@ -48,7 +51,8 @@ export class Bundler {
 
   /** The most jobs in one of the tenant's bundles. Below 2, its jobs are not worth bundling. */
   sizeFor(tenant: string): number {
-    return Math.min(Math.floor(BUNDLE_MS / (this.#usualMs.get(tenant) ?? LONG_JOB_MS)), MAX_BUNDLE_JOBS);
+    const usualMs = this.#usualMs.get(tenant) ?? LONG_JOB_MS;
+    return usualMs > SHORT_JOB_MS ? 1 : Math.min(Math.max(Math.floor(BUNDLE_MS / usualMs), FEW_JOBS), MAX_BUNDLE_JOBS);
   }
 
   /** `first`, and from the queue the jobs that are to share its lease. Null if it is not for a bundle. */

@@ -62,6 +62,13 @@ export function bundlesSuite(start: StartService): void {
       });
     });
 
+    test('a job that lasts runs again alone, though it has damaged its heap by then', async () => {
+      const source = 'memory.poke(memory.ckalloc(8), 8, 1) while true do end';
+      const damaging = { source, debug: { rawMemory: true }, limits: { ...template.limits, timeMs: 50 } };
+      const [job] = await allEnded(await runTogether([damaging, {}]));
+      expect(job).toMatchObject({ status: 'heap_corruption', warnings: [], attempts: 1 });
+    });
+
     test('a bundled job has its request read back, and its large output left out of a list', async () => {
       const source = Uint8Array.from([...Buffer.from('io.write(input > 0 and ("x"):rep(17000) or "")--'), 0xff]);
       const more = { source, files: [['a\u00e9', { base64: '/w==' }]], stdin: '\n' };

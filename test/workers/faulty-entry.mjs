@@ -2,14 +2,18 @@
 // jobs take no time, so they are bundled on any machine, and marks those that were with a warning.
 import { LANGUAGES } from '../../dist/sandboxes/registry.js';
 import { createHandlers } from '../../dist/workers/handlers.js';
-import { IMPATIENT } from '../../dist/workers/supervisor.js';
+import { ImpatientSupervisor } from '../../dist/workers/supervisor.js';
 
 function runFaultily(sandbox, script, supervisor, start) {
   const { name } = script;
   if (name === 'exit') process.exit(1);
   if (name === 'throw') throw new Error('the host is broken');
   while (name === 'hang');
-  return { ...sandbox.run(script, supervisor, start), runMs: 0, warnings: supervisor === IMPATIENT ? ['bundled'] : [] };
+  return {
+    ...sandbox.run(script, supervisor, start),
+    runMs: 0,
+    warnings: supervisor instanceof ImpatientSupervisor ? ['bundled'] : [],
+  };
 }
 
 function faulty(language) {
