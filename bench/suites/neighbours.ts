@@ -2,9 +2,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Api, type Job } from '../servers/client.ts';
 import { launch, peakMiB, resetPeakMiB, type Server } from '../servers/launch.ts';
-import { ANSWER, median, perSecond, WARM_UP_SECONDS } from '../servers/load.ts';
+import { ANSWER, perSecond, WARM_UP_SECONDS } from '../servers/load.ts';
 import { percentile } from '../servers/probe.ts';
-import { type Figure, fastestMs } from '../suite.ts';
+import { type Figure, fastestMs, geometricMean } from '../suite.ts';
 
 const ADMIN_KEY = 'the-admin-key-of-the-benchmark';
 const WORKERS = 2;
@@ -12,7 +12,7 @@ const PROMISED_MS = 50;
 const SMALL_JOBS = 400;
 const SHARING_MS = 4000;
 const PROMISED_MIB = 150;
-const COST_ROUNDS = 21;
+const COST_ROUNDS = 30;
 
 const lasting = (language: string, source: string): object => ({ language, source, limits: { timeMs: 60_000 } });
 const SPIN = lasting('lua', 'while true do end');
@@ -131,33 +131,41 @@ async function growthByOutput(server: Server): Promise<Figure> {
   return { name, ratio: grownMiB / PROMISED_MIB, detail: `${grownMiB.toFixed(0)} MiB`, atMost: 1 };
 }
 
-/** With more jobs under way than workers, the cores are watched and shared out. With fewer, none of that runs. */
+/**
+ * With more jobs under way than workers, the cores are watched and shared out. With fewer, none of that runs. The machine's
+ * noise is larger than the difference, so two services are loaded at the same time, and swap the sleepers each round.
+ */
 async function costOfPausing(): Promise<Figure[]> {
-  const server = await launch('guardzone', { workers: WORKERS, languages: ['lua', 'tcl'] });
-  const api = new Api(server.url);
-  const speeds = async (): Promise<[lone: number, small: number]> => {
-    const { sum } = await fastestMs(2, { sum: () => api.json('POST', '/v1/jobs', SUM) });
-    return [1 / sum, await perSecond(server, ANSWER, 1)];
-  };
+  const start = (): Promise<Server> => launch('guardzone', { workers: WORKERS, languages: ['lua', 'tcl'] });
+  const servers = [await start(), await start()];
+  const speedOfSum = async ({ url }: Server): Promise<number> =>
+    1 / (await fastestMs(2, { sum: () => new Api(url).json('POST', '/v1/jobs', SUM) })).sum;
+  async function round(seconds: number): Promise<[lone: number, small: number]> {
+    const api = new Api((servers.reverse()[0] as Server).url);
+    const ratioOf = async (speedOf: (server: Server) => Promise<number>): Promise<number> => {
+      const [beside = 0, alone = 0] = await Promise.all(servers.map(speedOf));
+      return beside / alone;
+    };
+    const sleepers: Job[] = [];
+    while (sleepers.length <= WORKERS) sleepers.push(await api.start(SLEEP));
+    const small = await ratioOf((server) => perSecond(server, ANSWER, seconds));
+    const lone = await ratioOf(speedOfSum);
+    for (const { id } of sleepers) await api.drain('DELETE', `/v1/jobs/${id}`);
+    return [lone, small];
+  }
   try {
-    const [lone, small]: [number[], number[]] = [[], []];
-    await perSecond(server, ANSWER, WARM_UP_SECONDS);
-    for (let round = 0; round < COST_ROUNDS; round++) {
-      const alone = await speeds();
-      const sleepers: Job[] = [];
-      while (sleepers.length <= WORKERS) sleepers.push(await api.start(SLEEP));
-      const beside = await speeds();
-      for (const { id } of sleepers) await api.drain('DELETE', `/v1/jobs/${id}`);
-      lone.push(beside[0] / alone[0]);
-      small.push(beside[1] / alone[1]);
-    }
-    const detail = `the median of ${COST_ROUNDS} pairs`;
-    return [
-      { name: "a lone job's speed while cores are shared ÷ not", ratio: median(lone), detail, atLeast: 0.97 },
-      { name: 'small jobs a second while cores are shared ÷ not', ratio: median(small), detail, atLeast: 0.97 },
-    ];
+    const rounds: [number, number][] = [];
+    for (const _ of [1, 2]) await round(WARM_UP_SECONDS);
+    while (rounds.length < COST_ROUNDS) rounds.push(await round(1));
+    const figure = (name: string, at: 0 | 1): Figure => ({
+      name: `${name} while cores are shared ÷ not`,
+      ratio: geometricMean(rounds.map((ratios) => ratios[at])),
+      detail: `the geometric mean of ${COST_ROUNDS} rounds`,
+      atLeast: 0.97,
+    });
+    return [figure("a lone job's speed", 0), figure('small jobs a second', 1)];
   } finally {
-    await server.stop();
+    await Promise.all(servers.map((server) => server.stop()));
   }
 }
 
