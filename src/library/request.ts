@@ -8,7 +8,7 @@ import { messageOf, Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import { checkRequest } from '../model/request.ts';
 import { completeSettings, DEFAULT_TENANT, MAX_TIME_MS, type Tenant } from '../model/tenant.ts';
-import type { ScriptRequest } from './types.ts';
+import type { RequestFields } from './types.ts';
 
 /** The program is its own operator, so its jobs have the widest limits that a tenant can be given, and nothing else a bound. */
 export const OWN_TENANT: Tenant = {
@@ -29,7 +29,7 @@ const contentsOf = (data: Contents | Uint8Array): Contents =>
   data instanceof Uint8Array ? compactContentsOf(data) : data;
 
 /** Any request, by the fields that JSON cannot carry as they are. */
-type Given = Pick<ScriptRequest, 'input' | 'inputJson' | 'source' | 'stdin' | 'files'> & {
+type Given = Pick<RequestFields, 'input' | 'inputJson' | 'source' | 'stdin' | 'files'> & {
   script?: string;
   interpreter?: string;
 };
@@ -66,7 +66,7 @@ export function refuseNames(request: object): void {
   throw new Problem('unknown_field', `There is no field "${name}" here. Call run() on the ${name} itself.`);
 }
 
-export function toJobRequest(node: Node, request: ScriptRequest): JobRequest {
+export function toJobRequest(node: Node, request: RequestFields): JobRequest {
   refuseNames(request);
   return completeRequest(node, OWN_TENANT, checkRequest(scanRequest(request)));
 }

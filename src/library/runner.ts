@@ -14,7 +14,7 @@ import type {
   Runner,
   RunnerOptions,
   RunOptions,
-  ScriptRequest,
+  RunRequest,
   ScriptResult,
   StoredScript,
   StoreRequest,
@@ -31,7 +31,7 @@ class LocalRunner implements Runner {
     this.#own = new OwnJobs(node);
   }
 
-  async run(request: ScriptRequest, options?: RunOptions): Promise<ScriptResult> {
+  async run(request: RunRequest, options?: RunOptions): Promise<ScriptResult> {
     this.#own.checkOpen();
     return this.#own.run(toJobRequest(this.#own.node, request), options);
   }
@@ -59,7 +59,7 @@ export async function createRunner(options: RunnerOptions = {}): Promise<Runner>
 }
 
 /** Runs one script on a worker thread that is started for it. For many, `createRunner` is far quicker. */
-export async function runScript(request: ScriptRequest, options: RunOptions = {}): Promise<ScriptResult> {
+export async function runScript(request: RunRequest, options: RunOptions = {}): Promise<ScriptResult> {
   // With a language that is not known none is loaded, and `run` says what is wrong.
   const language = findLanguage(LANGUAGES, String(request.language));
   const runner = await createRunner({ languages: language === undefined ? [] : [language.id] });

@@ -14,7 +14,7 @@ export type Json = null | boolean | number | string | Json[] | { [key: string]: 
 
 export type FileContents = Contents;
 
-export interface ScriptRequest
+export interface RequestFields
   extends Omit<z.input<typeof jobBody>, 'language' | 'script' | 'interpreter' | 'source' | 'stdin' | 'files'> {
   /** An id or alias, such as `lua`. */
   language: string;
@@ -27,21 +27,28 @@ export interface ScriptRequest
   files?: Record<string, FileContents | Uint8Array>;
 }
 
+export interface ScriptRequest extends RequestFields {
+  source: string | Uint8Array;
+}
+
+/** It says in one way or another what to run. */
+export type RunRequest = ScriptRequest | (RequestFields & ({ main: string } | { sourceBase64: string }));
+
 /** The body of `PUT /v1/scripts/{id}`. */
 export interface StoreRequest
   extends Omit<z.input<typeof scriptBody>, 'source' | 'files'>,
-    Pick<ScriptRequest, 'source' | 'files'> {}
+    Pick<RequestFields, 'source' | 'files'> {}
 
 /** What each job of a stored script brings. */
 export type CallRequest = Omit<
-  ScriptRequest,
+  RequestFields,
   'language' | 'source' | 'sourceBase64' | 'main' | 'name' | 'modules' | 'files'
 >;
 
 /** The body of `POST /v1/interpreters`. */
 export interface InterpreterRequest
   extends Omit<z.input<typeof interpreterBody>, 'script' | 'files' | 'idleMs'>,
-    Pick<ScriptRequest, 'files'> {
+    Pick<RequestFields, 'files'> {
   /** In place of `language`: a script of the same runner. The interpreter starts from its setup. */
   script?: StoredScript;
   /** It ends this long after its last job: a day, which is also the most. */
@@ -49,7 +56,7 @@ export interface InterpreterRequest
 }
 
 /** A job in a kept interpreter. With no source, it runs the script that the interpreter was made from. */
-export type InterpreterJobRequest = CallRequest & Pick<ScriptRequest, 'source' | 'sourceBase64' | 'name'>;
+export type InterpreterJobRequest = CallRequest & Pick<RequestFields, 'source' | 'sourceBase64' | 'name'>;
 
 type ReportName = keyof typeof REPORTS;
 type ReportJson<Name extends ReportName> = z.infer<(typeof REPORTS)[Name]['json']>;
@@ -107,7 +114,7 @@ export interface KeptInterpreter extends Readonly<Pick<z.infer<typeof interprete
 
 export interface Runner {
   /** Whatever the script does is a result. This rejects, with a `Problem`, only if the script cannot be run. */
-  run(request: ScriptRequest, options?: RunOptions): Promise<ScriptResult>;
+  run(request: RunRequest, options?: RunOptions): Promise<ScriptResult>;
   /** Runs the setup and compiles the script. It rejects with a `SetupProblem` if either fails. */
   storeScript(request: StoreRequest, options?: RunOptions): Promise<StoredScript>;
   /** Makes an interpreter whose globals, files and memory carry over from job to job. */

@@ -4,7 +4,7 @@ import { request as httpsRequest } from 'node:https';
 import { text as readAll } from 'node:stream/consumers';
 import { requestJson } from '../../library/request.ts';
 import { resultJsonOf } from '../../library/result.ts';
-import type { Job, ScriptRequest } from '../../library/types.ts';
+import type { Job, RequestFields } from '../../library/types.ts';
 import { CommandError, EXIT_USAGE, reasonOf } from '../errors.ts';
 import { EXIT_CODES, EXIT_UNAVAILABLE } from './exit-codes.ts';
 import type { Finished } from './finished.ts';
@@ -14,7 +14,7 @@ export interface Remote {
   key: string | undefined;
 }
 
-export type RemoteRequest = Partial<ScriptRequest> & { script?: string };
+export type RemoteRequest = Partial<RequestFields> & { script?: string };
 
 interface Answer {
   status: number;

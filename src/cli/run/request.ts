@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
-import type { ScriptRequest } from '../../library/types.ts';
+import type { RequestFields, RunRequest } from '../../library/types.ts';
 import { messageOf, quote } from '../../model/problem.ts';
 import { UsageError } from '../errors.ts';
 import type { RunFlags } from './flags.ts';
@@ -67,7 +67,7 @@ async function readProject(file: string, folder: string | undefined): Promise<Pr
 }
 
 /** All of a request but its script. */
-async function readRun(args: string[], flags: Partial<RunFlags>, wantsStdin: boolean): Promise<Partial<ScriptRequest>> {
+async function readRun(args: string[], flags: Partial<RunFlags>, wantsStdin: boolean): Promise<Partial<RequestFields>> {
   const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks, env } = flags;
   const inputJson = flags.input === undefined ? undefined : await readInput(flags.input);
   const stdin = wantsStdin && flags.input !== `@${STANDARD_INPUT}` ? await readStdin() : Buffer.alloc(0);
@@ -92,7 +92,7 @@ export async function readCall(script: string, args: string[], flags: Partial<Ru
   return { script, language: flags.language, ...(await readRun(args, flags, flags.stdin ?? false)) };
 }
 
-export async function readRequest(file: string, args: string[], flags: Partial<RunFlags>): Promise<ScriptRequest> {
+export async function readRequest(file: string, args: string[], flags: Partial<RunFlags>): Promise<RunRequest> {
   const project = await readProject(file, flags.dir);
   const { source, main } = project;
   const text = decoded(source).toString();
