@@ -3,6 +3,7 @@ import type { Heap } from '../allocator/heap.ts';
 import type { Stop } from '../allocator/stop.ts';
 import type { Entry } from '../files/entry.ts';
 import type { FileTree } from '../files/tree.ts';
+import type { GraphBuilder } from '../graph/walker.ts';
 import type { Script } from '../types.ts';
 import type { Given } from './given.ts';
 import type { Output } from './output.ts';
@@ -17,6 +18,11 @@ export interface Engine {
   addFiles?(job: JobServices, tree: FileTree): void;
   /** Frees garbage before a file is refused memory, in the middle of any operation. It runs none of the script's code. */
   collectGarbage?(): void;
+  /**
+   * Lists the roots, and through them all that the interpreter holds, apart from the job's files and raw blocks. Like
+   * `locate`, it must answer at any check-in and after a `Stop`. Without it, a job has no holders.
+   */
+  walkHeap?(graph: GraphBuilder): void;
   /** Steps run since the interpreter last called `job.tick`. */
   pendingSteps(): number;
 }
