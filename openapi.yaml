@@ -2111,6 +2111,12 @@ components:
               minimum: 0
               maximum: 1000000
               description: "How many of the largest blocks a dump lists: 1,000."
+            holders:
+              type: boolean
+              description: Keeps who holds the memory at the end, whatever the status, and the graph for DevTools.
+            profile:
+              type: boolean
+              description: Adds what each line allocated to the profile, and with `stacks` whole call stacks.
           required:
             - trace
             - traceOnAtMalloc
@@ -2206,6 +2212,10 @@ components:
           type: integer
           minimum: 0
         footprintBytes:
+          type: integer
+          minimum: 0
+        maximumAtMalloc:
+          description: The allocation at which `maximumBytes` was reached, for `breakOnMalloc`. Absent if 0.1.0 stored the job.
           type: integer
           minimum: 0
       required:
@@ -2396,6 +2406,12 @@ components:
           minimum: 0
           maximum: 1000000
           description: "How many of the largest blocks a dump lists: 1,000."
+        holders:
+          type: boolean
+          description: Keeps who holds the memory at the end, whatever the status, and the graph for DevTools.
+        profile:
+          type: boolean
+          description: Adds what each line allocated to the profile, and with `stacks` whole call stacks.
       additionalProperties: false
       description: All are off unless the tenant has them on.
     ReplayRequest:

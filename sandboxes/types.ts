@@ -1,5 +1,5 @@
 // What goes into a sandbox and what comes out.
-import type { DebugOptions, LiveOptions, MemoryFigures } from './allocator/types.ts';
+import type { DebugOptions, LiveOptions, MemoryFigures, ReportPart } from './allocator/types.ts';
 
 export const FINAL_STATUSES = [
   'ok',
@@ -44,6 +44,8 @@ export interface Script {
   inputJson: string | null;
   stdin: string | Uint8Array;
   args: string[];
+  /** The names of the caller's functions that the script may call. */
+  functions: string[];
   /** A safe integer. */
   seed: number;
   limits: Limits;
@@ -128,7 +130,7 @@ export interface Start {
   keepsRandom?: boolean;
 }
 
-/** A running job, paused at a point where its heap is whole. Valid only during `Supervisor.checkIn`. */
+/** A running job, paused at a point where its heap is whole. Valid only during `Supervisor.checkIn` and `call`. */
 export interface LiveJob {
   figures(): MemoryFigures;
   steps(): number;
@@ -142,7 +144,30 @@ export interface LiveJob {
   /** Checks every guard. If one has failed, the job ends as `heap_corruption` when `checkIn` returns. */
   validate(): { valid: boolean; packets: number };
   /** One part of the reports as it stands now, for `openReports`. It may share its buffer. */
-  report(part: 'dump' | 'trace' | 'timeline'): Uint8Array;
+  report(part: ReportPart): Uint8Array;
+}
+
+export const MAX_HOST_CALLS = 10_000;
+
+/** The script calls one of its caller's functions. */
+export interface HostCall {
+  /** Counts from 1. */
+  id: number;
+  name: string;
+  /** An array. As in a result, its strings may hold bytes that are not UTF-8. */
+  argsJson: Buffer;
+}
+
+export type HostAnswer =
+  /** Valid JSON, nested no deeper than `input` may be. */
+  | { resultJson: Uint8Array }
+  /** The script can catch it. */
+  | { error: string };
+
+/** Ends a job that is to have no answer. */
+export interface NoAnswer {
+  status: FinalStatus;
+  message: string;
 }
 
 /** Whoever runs a job on this thread: the job's only link to the outside while it runs. */
@@ -151,6 +176,11 @@ export interface Supervisor {
   checkIn(job: LiveJob): void;
   /** Blocks for at most `ms`, and returns early when there is a reason to check in. */
   sleep(ms: number): void;
+  /**
+   * Blocks until the call is answered, and does meanwhile what `checkIn` does. Null once the job `isStopping`. It is
+   * absent where nobody can answer.
+   */
+  call?(call: HostCall, job: LiveJob): HostAnswer | NoAnswer | null;
 }
 
 /** One booted interpreter. It runs one job at a time, and no job sees anything of the last. */

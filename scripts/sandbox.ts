@@ -24,12 +24,13 @@ export const UNSUPERVISED: Supervisor = { checkIn() {}, sleep: (ms) => void Atom
 /** One literal, as a worker gets: V8 gives an object that is spread together a new shape each time, and slows down. */
 export function scriptOf(language: Language, source: string | Uint8Array, options: RunOptions = {}): Script {
   const { name = language.defaultName, inputJson = null, stdin = '', args = [], seed = 1, returnFiles = [] } = options;
+  const { functions = [] } = options;
   const files = Object.entries(options.files ?? {});
   const env = Object.entries(options.env ?? {});
   const modules = Object.entries(options.modules ?? {});
   const limits = Object.assign({ ...LIMITS }, options.limits);
   const debug = Object.assign({ ...DEFAULT_DEBUG }, options.debug);
-  return { name, source, modules, files, env, returnFiles, inputJson, stdin, args, seed, limits, debug };
+  return { name, source, modules, files, env, returnFiles, inputJson, stdin, args, functions, seed, limits, debug };
 }
 
 export function asText(outcome: Outcome): TextOutcome {

@@ -10,7 +10,7 @@ import type { Task } from './task.ts';
 
 export const MAX_BUNDLE_JOBS = 16;
 const HEAD = { count: 0, suspects: 1, textBytes: 2, reportBytes: 3, numbers: 4 } as const;
-const NUMBERS_PER_RESULT = 16;
+const NUMBERS_PER_RESULT = 17;
 const NUMBERS = HEAD.numbers + MAX_BUNDLE_JOBS * NUMBERS_PER_RESULT;
 const BODY_BYTES = 512 * 1024;
 const MAX_UTF8_BYTES_PER_UNIT = 3;
@@ -75,9 +75,10 @@ export class BundleBytes {
       numbers[at + 10] = memory.refusals;
       numbers[at + 11] = memory.baselineBytes;
       numbers[at + 12] = memory.footprintBytes;
-      numbers[at + 13] = runMs;
-      numbers[at + 14] = steps;
-      numbers[at + 15] = ownBytes;
+      numbers[at + 13] = memory.maximumAtMalloc;
+      numbers[at + 14] = runMs;
+      numbers[at + 15] = steps;
+      numbers[at + 16] = ownBytes;
     }
     numbers[HEAD.count] = count;
     numbers[HEAD.suspects] = count < results.length || count === 0 ? 1 : suspects;
@@ -98,7 +99,7 @@ export class BundleBytes {
       const [textStart, reportsStart] = [textEnd, reportsEnd];
       const outputEnd = textStart + this.#number(at + 1);
       textEnd = outputEnd + this.#number(at + 2);
-      reportsEnd += this.#number(at + 15);
+      reportsEnd += this.#number(at + 16);
       const [warnings, error]: [string[], ScriptError | null] =
         textEnd === outputEnd ? [[], null] : JSON.parse(text.slice(outputEnd, textEnd));
       const exitCode = this.#number(at + 3);
@@ -118,9 +119,10 @@ export class BundleBytes {
           refusals: this.#number(at + 10),
           baselineBytes: this.#number(at + 11),
           footprintBytes: this.#number(at + 12),
+          maximumAtMalloc: this.#number(at + 13),
         },
-        runMs: this.#number(at + 13),
-        steps: this.#number(at + 14),
+        runMs: this.#number(at + 14),
+        steps: this.#number(at + 15),
         reports: new Uint8Array(reports.buffer, reports.byteOffset + reportsStart, reportsEnd - reportsStart),
       });
     }

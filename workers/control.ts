@@ -29,6 +29,7 @@ const FIGURES = [
   'refusals',
   'baselineBytes',
   'footprintBytes',
+  'maximumAtMalloc',
 ] as const satisfies readonly (keyof MemoryFigures)[];
 const STEPS = FIGURES.length;
 /** The length of the pauses that are over, and when the present one began, or 0. */

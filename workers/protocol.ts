@@ -1,5 +1,5 @@
 // The messages between the main thread and a worker. Bundles cross in the channel, and all else by structured clone.
-import type { LiveOptions, MemoryFigures } from '../sandboxes/allocator/types.ts';
+import type { LiveOptions, MemoryFigures, ReportPart } from '../sandboxes/allocator/types.ts';
 import type { FinalStatus, Image, ScriptError } from '../sandboxes/types.ts';
 import type { Output } from './output.ts';
 
@@ -45,7 +45,7 @@ export interface BundleEnd {
   suspects: number;
 }
 
-export type ReportPart = 'dump' | 'trace' | 'timeline';
+export type { ReportPart };
 
 export interface Validation {
   valid: boolean;

@@ -45,6 +45,7 @@ export function scriptOf(task: Task): Script {
     inputJson: task.inputJson,
     stdin: decodeContents(task.stdin ?? ''),
     args: task.args ?? [],
+    functions: task.functions ?? [],
     seed: task.seed,
     limits: task.limits,
     debug: task.debug ?? DEFAULT_DEBUG,

@@ -51,7 +51,10 @@ export interface HeapImage {
   currentPackets: number;
   currentBytes: number;
   /** With none, all of its blocks are the baseline, and the figures below start afresh. */
-  history?: Pick<Heap, 'baselineSerial' | 'maximumPackets' | 'maximumBytes' | 'packetsAtMaximum' | 'refusals'>;
+  history?: Pick<
+    Heap,
+    'baselineSerial' | 'maximumPackets' | 'maximumBytes' | 'packetsAtMaximum' | 'maximumAtMalloc' | 'refusals'
+  >;
 }
 
 export interface Survey extends Usage {
@@ -90,6 +93,7 @@ export class Heap {
   maximumBytes = 0;
   /** `currentPackets` when `maximumBytes` was reached. */
   packetsAtMaximum = 0;
+  maximumAtMalloc = 0;
   refusals = 0;
   baselineBytes = 0;
   /** Blocks with a serial up to this are the interpreter's start-up, and a stored script's setup. */
@@ -114,15 +118,18 @@ export class Heap {
     const guardBytes = this.layout.guardBytes;
     const image = { arena: this.arena.save(), guardBytes, totalMallocs, totalBytes, currentPackets, currentBytes };
     if (!withHistory) return image;
-    const { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, refusals } = this;
-    return { ...image, history: { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, refusals } };
+    const { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, maximumAtMalloc, refusals } = this;
+    return {
+      ...image,
+      history: { baselineSerial, maximumPackets, maximumBytes, packetsAtMaximum, maximumAtMalloc, refusals },
+    };
   }
 
   /** Goes back to `image`. The caller restores the memory's bytes. */
   restore(memory: WebAssembly.Memory, image: HeapImage): void {
     this.layout.attach(memory, image.guardBytes);
     this.arena.restore(image.arena);
-    this.totalMallocs = this.baselineSerial = image.totalMallocs;
+    this.totalMallocs = this.baselineSerial = this.maximumAtMalloc = image.totalMallocs;
     this.totalBytes = image.totalBytes;
     this.currentPackets = this.maximumPackets = this.packetsAtMaximum = image.currentPackets;
     this.currentBytes = this.maximumBytes = this.baselineBytes = image.currentBytes;
@@ -146,6 +153,7 @@ export class Heap {
       // An earlier job had a larger limit.
       this.maximumBytes = this.currentBytes;
       this.packetsAtMaximum = this.currentPackets;
+      this.maximumAtMalloc = this.totalMallocs;
     }
     this.locator = locator;
     const overLimit = this.currentBytes > this.limitBytes;
@@ -303,6 +311,7 @@ export class Heap {
       refusals: this.refusals,
       baselineBytes: this.baselineBytes,
       footprintBytes: this.arena.highWater - this.arena.base,
+      maximumAtMalloc: this.maximumAtMalloc,
     };
   }
 
@@ -342,6 +351,7 @@ export class Heap {
     if (bytes > this.maximumBytes) {
       this.maximumBytes = bytes;
       this.packetsAtMaximum = packets;
+      this.maximumAtMalloc = this.totalMallocs;
     }
   }
 

@@ -17,6 +17,8 @@ export interface MemoryFigures extends MemoryInfo {
   baselineBytes: number;
   /** The most the heap has spanned: blocks, headers, guards and the gaps between them. */
   footprintBytes: number;
+  /** The allocation at which `maximumBytes` was reached, as `breakOnMalloc` counts. */
+  maximumAtMalloc: number;
 }
 
 /** The options that may change while a job runs. `null` switches one off. */
@@ -36,6 +38,8 @@ export interface DebugOptions extends LiveOptions {
   rawMemory: boolean;
   fence: boolean;
   dumpBlocks: number;
+  holders: boolean;
+  profile: boolean;
 }
 
 export const MIN_GUARD_BYTES = 8;
@@ -59,6 +63,8 @@ export const DEFAULT_DEBUG: Readonly<DebugOptions> = {
   rawMemory: false,
   fence: false,
   dumpBlocks: 1000,
+  holders: false,
+  profile: false,
 };
 
 /** Line 0 is work outside any line, such as compiling. */
@@ -166,3 +172,6 @@ export interface Reports {
   leaks: Leaks | null;
   timeline: Sample[] | null;
 }
+
+/** What a running job can be asked for. */
+export type ReportPart = 'dump' | 'trace' | 'timeline' | 'holders' | 'heapGraph' | 'profile';

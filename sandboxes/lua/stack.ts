@@ -40,6 +40,7 @@ export interface LuaStack {
   pushJsonNull(): void;
   pushTable(): void;
 
+  rawGet(table: number): void;
   rawGetIndex(table: number, key: number): void;
   rawSetIndex(table: number, key: number): void;
   rawSet(table: number): void;

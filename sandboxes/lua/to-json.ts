@@ -25,8 +25,9 @@ class ExactEncoder extends JsonEncoder {
   /** The values from `first` to the top, as an array. */
   several(first: number): void {
     const last = this.stack.top();
+    this.text.push(0x5b);
     for (let index = first; index <= last; index++) {
-      this.text.push(index === first ? 0x5b : 0x2c);
+      if (index > first) this.text.push(0x2c);
       this.element(index, index - first + 1);
     }
     this.text.push(0x5d);
@@ -112,15 +113,10 @@ class ExactEncoder extends JsonEncoder {
   }
 }
 
-/**
- * The values from `first` to the top: one as itself, several as an array. The bytes of strings pass unchanged. A value
- * that cannot be encoded throws a `LuaError` that names its path from `root`.
- */
-export function toJson(stack: LuaStack, job: Job, first: number, root: string, bound: EncodingBound): Buffer {
-  const encoder = new ExactEncoder(stack, job, bound);
+/** The bytes of strings pass unchanged. A value that cannot be encoded throws a `LuaError` that names its path from `root`. */
+function encode(encoder: ExactEncoder, root: string, write: () => void): Buffer {
   try {
-    if (stack.top() === first) encoder.value(first);
-    else encoder.several(first);
+    write();
   } catch (thrown) {
     if (!(thrown instanceof Unencodable)) throw thrown;
     const { path, problem } = thrown;
@@ -128,4 +124,16 @@ export function toJson(stack: LuaStack, job: Job, first: number, root: string, b
     throw new LuaError(`cannot convert to JSON: ${root}${shown.join('')} ${problem}`);
   }
   return encoder.finish();
+}
+
+/** The values from `first` to the top: one as itself, several as an array. */
+export function toJson(stack: LuaStack, job: Job, first: number, root: string, bound: EncodingBound): Buffer {
+  const encoder = new ExactEncoder(stack, job, bound);
+  return encode(encoder, root, () => (stack.top() === first ? encoder.value(first) : encoder.several(first)));
+}
+
+/** The values from `first` to the top as an array, however few. */
+export function argumentsToJson(stack: LuaStack, job: Job, first: number, bound: EncodingBound): Buffer {
+  const encoder = new ExactEncoder(stack, job, bound);
+  return encode(encoder, 'arguments', () => encoder.several(first));
 }

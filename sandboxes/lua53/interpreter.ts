@@ -4,6 +4,7 @@ import { Stop } from '../allocator/stop.ts';
 import { type Frame, MIN_GUARD_BYTES } from '../allocator/types.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles } from '../lua/files.ts';
+import { setHostTable } from '../lua/host-library.ts';
 import { KINDS } from '../lua/kinds.ts';
 import { pathFromEnv } from '../lua/search-path.ts';
 import { pushText, setField, TYPE, toText, typeName } from '../lua/stack.ts';
@@ -15,6 +16,7 @@ import type { ScriptError } from '../types.ts';
 import { Baseline } from './baseline.ts';
 import { ALL_RESULTS, type LibraryFunction, REGISTRY, type Thread } from './fengari.ts';
 import { Hooks } from './hooks.ts';
+import { callerFunction } from './libraries/host.ts';
 import { compile } from './libraries/loading.ts';
 import { Libraries } from './libraries/open.ts';
 import { FengariLocator } from './locator.ts';
@@ -148,6 +150,7 @@ export class FengariInterpreter implements Interpreter {
     lua.lua_pushcclosure(L, this.noteError, 0);
     lua.lua_pushglobaltable(L);
     setGlobals(stack, job);
+    setHostTable(stack, job, () => lua.lua_pushcclosure(L, callerFunction(this.hooks), 1));
     const path = pathFromEnv(job, '5_3');
     if (path !== undefined) {
       lua.lua_getfield(L, -1, 'package');

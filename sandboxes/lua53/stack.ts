@@ -99,6 +99,10 @@ export class FengariStack implements LuaStack {
     this.lua.lua_newtable(this.L);
   }
 
+  rawGet(table: number): void {
+    this.lua.lua_rawget(this.L, table);
+  }
+
   rawGetIndex(table: number, key: number): void {
     this.lua.lua_rawgeti(this.L, table, key);
   }

@@ -16,6 +16,7 @@ export interface LuaApi {
   compile(L: number, mode: 0): number;
   pushErrorHandler(L: number): void;
   pushHostFunction(L: number, slot: number): number;
+  bindCallerFunction(L: number): void;
   pushBlankString(L: number, length: number): number;
   markAsArray(L: number, index: number): void;
   isMarkedAsArray(L: number, index: number): number;
@@ -40,6 +41,7 @@ export interface LuaApi {
   lua_pushnil(L: number): void;
   lua_pushnumber(L: number, value: number): void;
   lua_pushvalue(L: number, index: number): void;
+  lua_rawget(L: number, table: number): number;
   lua_rawgeti(L: number, table: number, key: bigint): number;
   lua_rawset(L: number, table: number): void;
   lua_rawseti(L: number, table: number, key: bigint): void;

@@ -26,6 +26,7 @@ export const LUA_FUNCTIONS = [
   'lua_pushnil',
   'lua_pushnumber',
   'lua_pushvalue',
+  'lua_rawget',
   'lua_rawgeti',
   'lua_rawset',
   'lua_rawseti',

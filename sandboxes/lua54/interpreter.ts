@@ -5,6 +5,7 @@ import { BUILT_INS } from '../lua/built-ins.ts';
 import type { Spellings } from '../lua/chunk-names.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
 import { LuaFiles } from '../lua/files.ts';
+import { callCaller, setHostTable } from '../lua/host-library.ts';
 import { JSON_LIBRARY } from '../lua/json-library.ts';
 import { KIND, KINDS } from '../lua/kinds.ts';
 import { memoryLibrary } from '../lua/memory-library.ts';
@@ -79,6 +80,7 @@ export class LuaInterpreter implements Interpreter, Instance {
       ...moduleImports({ layout: heap.layout, compiler, hostFunctions, builtIns, files: () => this.run.files }),
       ...compiler.imports,
       call: hostFunctions.call,
+      callCaller: (L: number): number => hostFunctions.run(L, callCaller),
       noteError: (L: number): number => hostFunctions.run(L, this.noteError),
     };
     this.machine = new Machine({
@@ -212,6 +214,7 @@ export class LuaInterpreter implements Interpreter, Instance {
     }
     this.setSearchPath(job);
     setGlobals(stack, job);
+    setHostTable(stack, job, () => api.bindCallerFunction(L));
     if (job.plan?.runs === 'stored') api.pushScript(L);
     else if (!this.compile(job.script)) return { kind: 'syntax_error', error: this.errorOnTop('') };
     this.locator.noteScript(stack.identity(SLOT.script));

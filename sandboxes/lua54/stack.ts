@@ -114,6 +114,10 @@ export class WasmStack implements LuaStack {
     this.instance.exports.lua_pushvalue(this.L, index);
   }
 
+  rawGet(table: number): void {
+    this.instance.exports.lua_rawget(this.L, table);
+  }
+
   rawGetIndex(table: number, key: number): void {
     this.instance.exports.lua_rawgeti(this.L, table, BigInt(key));
   }

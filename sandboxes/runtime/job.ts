@@ -3,13 +3,14 @@
 import { Debugger } from '../allocator/debug/debugger.ts';
 import { Timeline } from '../allocator/debug/timeline.ts';
 import type { Heap } from '../allocator/heap.ts';
-import { ReportWriter } from '../allocator/reports/writer.ts';
 import { Stop } from '../allocator/stop.ts';
-import type { LiveOptions, MemoryFigures } from '../allocator/types.ts';
+import type { LiveOptions, MemoryFigures, ReportPart } from '../allocator/types.ts';
 import { type FileTree, JOB_FOLDER } from '../files/tree.ts';
-import type { LiveJob, Script, Supervisor } from '../types.ts';
+import type { HostAnswer, HostCall, LiveJob, Script, Supervisor } from '../types.ts';
 import type { Engine, JobServices } from './callbacks.ts';
+import { capturePart } from './capture.ts';
 import { type Given, givenIn } from './given.ts';
+import { HostCalls } from './host-calls.ts';
 import { openFiles } from './job-files.ts';
 import { MemoryControls } from './memory-controls.ts';
 import { Output } from './output.ts';
@@ -38,6 +39,7 @@ export class Job implements LiveJob, JobServices {
   private stepLimit: number;
   private countedSteps = 0;
   private unreadStdin: Uint8Array | null = null;
+  private ownHostCalls: HostCalls | null = null;
   private ownGiven: Given | null = null;
   private variables: Map<string, string> | null = null;
   private stepsSincePoll = 0;
@@ -67,6 +69,11 @@ export class Job implements LiveJob, JobServices {
   get files(): FileTree {
     this.openedFiles ??= openFiles(this, this.interpreter, this.plan?.past?.tree ?? null);
     return this.openedFiles;
+  }
+
+  get hostCalls(): HostCalls {
+    this.ownHostCalls ??= new HostCalls(this, this.plan?.runs === 'setup', (call) => this.waitForAnswer(call));
+    return this.ownHostCalls;
   }
 
   /** Whether any file can have been opened or written, by this job or an earlier one. */
@@ -183,6 +190,16 @@ export class Job implements LiveJob, JobServices {
     this.plan?.clock?.skip(ms);
   }
 
+  private waitForAnswer(call: HostCall): HostAnswer {
+    this.checkSteps();
+    this.poll();
+    const answer = this.supervisor.call?.(call, this) ?? null;
+    if (this.pendingStop !== null) throw this.pendingStop;
+    if (answer === null) return { error: `nobody is there to answer ${call.name}` };
+    if ('status' in answer) throw new Stop(answer.status, answer.message);
+    return answer;
+  }
+
   /** The stop for the heap's last refusal, or for a request of `requestedBytes` that was never put to it. */
   outOfMemory(requestedBytes?: number): Stop<'memory_limit'> {
     if (requestedBytes !== undefined) this.heap.refuse(requestedBytes, false);
@@ -236,11 +253,7 @@ export class Job implements LiveJob, JobServices {
     }
   }
 
-  report(part: 'dump' | 'trace' | 'timeline'): Uint8Array {
-    const writer = new ReportWriter(this.debug);
-    if (part === 'dump') writer.addDump(this.script.debug.dumpBlocks);
-    else if (part === 'trace') writer.addTrace();
-    else writer.addTimeline(this.timeline.upTo(this.elapsedMs()));
-    return writer.finish();
+  report(part: ReportPart): Uint8Array {
+    return capturePart(this, this.elapsedMs(), part);
   }
 }

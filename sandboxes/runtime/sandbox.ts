@@ -1,9 +1,10 @@
 // Runs one job on any interpreter, from its reset to its outcome.
-import { ReportWriter } from '../allocator/reports/writer.ts';
+import type { ReportWriter } from '../allocator/reports/writer.ts';
 import { Stop } from '../allocator/stop.ts';
 import { MIN_GUARD_BYTES } from '../allocator/types.ts';
 import type { SavedTree } from '../files/saved.ts';
 import type { FinalStatus, Image, Language, Outcome, Sandbox, Script, Setup, Start, Supervisor } from '../types.ts';
+import { captureAll } from './capture.ts';
 import { asStop, boundedError, errorAt, errorOfStop } from './errors.ts';
 import {
   type ImageState,
@@ -87,21 +88,6 @@ function stopped(job: Job, stop: Stop): Ending {
   return { status: stop.status as FinalStatus, result: NO_RESULT, exitCode: null, error: errorOfStop(job, stop) };
 }
 
-/** The reports as they stand, and what the last check of the guards found. */
-function capture(job: Job, runMs: number): { writer: ReportWriter; damage: Stop | null } {
-  const { debug } = job;
-  const writer = new ReportWriter(debug);
-  writer.addTimeline(job.timeline.upTo(runMs));
-  const guardsHold = writer.addDump(debug.options.dumpBlocks);
-  writer.addTrace();
-  try {
-    if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
-    return { writer, damage: null };
-  } catch (thrown) {
-    return { writer, damage: asStop(thrown) };
-  }
-}
-
 /** Files that do not fit fail a job that had not failed already. */
 function returnFiles(job: Job, into: [string, Uint8Array][], ending: Ending): Ending {
   const untilMs = job.elapsedMs() + RETURN_FILES_MS;
@@ -162,7 +148,7 @@ function run(interpreter: Interpreter, job: Job, recipe: Recipe | null): Outcome
   let runMs = job.elapsedMs();
   let steps = job.steps();
   let memory = heap.figures();
-  let { writer, damage } = capture(job, runMs);
+  let { writer, damage } = captureAll(job, runMs, ending.status);
   let closed = false;
   if (damage !== null && heapIsWhole && ending.status !== 'heap_corruption') {
     if (ending.error !== null) job.warn(`the damage was found after the job had ended with: ${ending.error.message}`);
@@ -183,7 +169,7 @@ function run(interpreter: Interpreter, job: Job, recipe: Recipe | null): Outcome
       runMs = job.elapsedMs();
       steps = job.steps();
       memory = heap.figures();
-      writer = capture(job, runMs).writer;
+      writer = captureAll(job, runMs, ending.status).writer;
     }
   }
 

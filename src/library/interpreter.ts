@@ -1,10 +1,10 @@
 // An interpreter that a runner keeps between jobs.
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
-import type { MemoryFigures } from '../../sandboxes/allocator/types.ts';
 import type { Limits } from '../../sandboxes/types.ts';
 import { completeInInterpreter, planInterpreter } from '../execution/interpreter-requests.ts';
 import { setupFailure } from '../execution/script-versions.ts';
 import { checkInterpreter, type Interpreter, MAX_IDLE_MS } from '../model/interpreter.ts';
+import type { Memory } from '../model/job.ts';
 import { checkRequest } from '../model/request.ts';
 import { nameOfVersion } from '../model/script.ts';
 import { REPORTS } from '../reports/index.ts';
@@ -41,7 +41,7 @@ class LocalInterpreter implements KeptInterpreter {
     return this.#own.run(completeInInterpreter(this.#own.node, OWN_TENANT, await this.#find(), given), options);
   }
 
-  async memory(): Promise<MemoryFigures> {
+  async memory(): Promise<Memory> {
     return { ...(await this.#find()).memory };
   }
 

@@ -1,10 +1,10 @@
 // What a program gives the library and gets back: the HTTP API's schemas, and what a program can do beyond JSON.
 import type { z } from 'zod';
-import type { MemoryFigures, Sample } from '../../sandboxes/allocator/types.ts';
+import type { Sample } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus } from '../../sandboxes/types.ts';
 import type { Contents } from '../../workers/contents.ts';
 import type { interpreter, interpreterBody } from '../model/interpreter.ts';
-import type { job } from '../model/job.ts';
+import type { job, Memory } from '../model/job.ts';
 import type { jobBody } from '../model/request.ts';
 import type { scriptVersion } from '../model/script.ts';
 import type { scriptBody } from '../model/script-request.ts';
@@ -105,7 +105,7 @@ export interface StoredScript extends Readonly<Pick<z.infer<typeof scriptVersion
 export interface KeptInterpreter extends Readonly<Pick<z.infer<typeof interpreter>, 'id' | 'language' | 'limits'>> {
   /** Its jobs run one at a time, in order. One that is stopped leaves it as it was. */
   run(request?: InterpreterJobRequest, options?: RunOptions): Promise<ScriptResult>;
-  memory(): Promise<MemoryFigures>;
+  memory(): Promise<Memory>;
   /** All that its jobs have allocated and not freed. Null if the heap could not be dumped. */
   dump(): Promise<Dump | null>;
   /** Cancels its jobs that have not ended, and frees its memory. */

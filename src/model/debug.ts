@@ -28,6 +28,10 @@ const fixedOptions = {
   rawMemory: z.boolean().describe('Gives the script raw blocks.'),
   fence: z.boolean().describe('An access outside a raw block, or to a freed one, stops the job at that line.'),
   dumpBlocks: z.int().min(0).max(MAX_DUMP_BLOCKS).describe('How many of the largest blocks a dump lists: 1,000.'),
+  holders: z
+    .boolean()
+    .describe('Keeps who holds the memory at the end, whatever the status, and the graph for DevTools.'),
+  profile: z.boolean().describe('Adds what each line allocated to the profile, and with `stacks` whole call stacks.'),
 };
 
 export const debugOptions = z.strictObject({ ...liveOptions, ...fixedOptions }) satisfies z.ZodType<DebugOptions>;

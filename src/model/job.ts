@@ -29,8 +29,20 @@ const memoryInfo = {
 };
 
 export const memory = z
-  .strictObject({ ...memoryInfo, refusals: count, baselineBytes: count, footprintBytes: count })
-  .meta({ id: 'Memory' }) satisfies z.ZodType<MemoryFigures>;
+  .strictObject({
+    ...memoryInfo,
+    refusals: count,
+    baselineBytes: count,
+    footprintBytes: count,
+    maximumAtMalloc: count
+      .optional()
+      .describe(
+        'The allocation at which `maximumBytes` was reached, for `breakOnMalloc`. Absent if 0.1.0 stored the job.',
+      ),
+  } satisfies Record<keyof MemoryFigures, z.ZodType>)
+  .meta({ id: 'Memory' });
+
+export type Memory = z.infer<typeof memory>;
 
 export const load = z
   .strictObject({
@@ -77,7 +89,8 @@ const details = z.strictObject({
       .describe('Time for which it gave way to other jobs. It is no part of `runMs`. Absent if 0.1.0 stored the job.'),
   }),
   limits: limitsInForce,
-  debug: debugOptions,
+  // 0.1.0 stored neither.
+  debug: debugOptions.partial({ holders: true, profile: true }),
   seed: z.int(),
   attempts: count.describe('How often it was started. More than 1 after a crash of the service.'),
   build: z
@@ -90,6 +103,7 @@ const details = z.strictObject({
 });
 
 export type JobDetails = z.infer<typeof details>;
+export type DebugInForce = JobDetails['debug'];
 
 export const job = z
   .strictObject({

@@ -34,6 +34,19 @@ GZ_EXPORT(pushHostFunction) int GzPushHostFunction(lua_State *L, size_t slot) {
     return 1;
 }
 
+/* `callCaller` in host-library.ts. */
+GZ_IMPORT(callCaller) int HostCallCaller(lua_State *L);
+
+static int CallCaller(lua_State *L) {
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_insert(L, 1);
+    GzFinishHostCall(L, HostCallCaller(L));
+    return lua_toboolean(L, -2) ? 1 : lua_error(L);
+}
+
+/* Replaces the name on top with the caller's function of that name. */
+GZ_EXPORT(bindCallerFunction) void GzBindCallerFunction(lua_State *L) { lua_pushcclosure(L, CallCaller, 1); }
+
 /* Where the host puts a short string on its way in, and finds the length of one on its way out. */
 static char scratch[768];
 static size_t scratchLength;

@@ -1,0 +1,40 @@
+// Takes a job's reports: one part while it runs, and all of them where it ends.
+import type { Debugger } from '../allocator/debug/debugger.ts';
+import type { Timeline } from '../allocator/debug/timeline.ts';
+import { ReportWriter } from '../allocator/reports/writer.ts';
+import type { Stop } from '../allocator/stop.ts';
+import type { ReportPart } from '../allocator/types.ts';
+import type { FinalStatus } from '../types.ts';
+import { asStop } from './errors.ts';
+
+export interface Recorded {
+  readonly debug: Debugger;
+  readonly timeline: Timeline;
+}
+
+export function capturePart({ debug, timeline }: Recorded, runMs: number, part: ReportPart): Uint8Array {
+  const writer = new ReportWriter(debug);
+  if (part === 'dump') writer.addDump(debug.options.dumpBlocks);
+  else if (part === 'trace') writer.addTrace();
+  else if (part === 'timeline') writer.addTimeline(timeline.upTo(runMs));
+  return writer.finish();
+}
+
+/** The reports as they stand, and what the last check of the guards found. */
+export function captureAll(
+  job: Recorded,
+  runMs: number,
+  _status: FinalStatus,
+): { writer: ReportWriter; damage: Stop | null } {
+  const { debug } = job;
+  const writer = new ReportWriter(debug);
+  writer.addTimeline(job.timeline.upTo(runMs));
+  const guardsHold = writer.addDump(debug.options.dumpBlocks);
+  writer.addTrace();
+  try {
+    if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
+    return { writer, damage: null };
+  } catch (thrown) {
+    return { writer, damage: asStop(thrown) };
+  }
+}
