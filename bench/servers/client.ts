@@ -8,18 +8,18 @@ export type Dump = z.infer<typeof responses.dump>;
 export type Load = z.infer<typeof responses.load>;
 
 export class Api {
-  readonly #url: string;
-  readonly #headers: Record<string, string>;
+  readonly url: string;
+  readonly headers: Record<string, string>;
 
   constructor(url: string, key?: string) {
-    this.#url = url;
-    this.#headers = { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) };
+    this.url = url;
+    this.headers = { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) };
   }
 
   /** Any status. Text is sent as it is. */
   send(method: string, path: string, body?: object | string, signal?: AbortSignal): Promise<Response> {
     const text = typeof body === 'object' ? JSON.stringify(body) : body;
-    return fetch(this.#url + path, { method, headers: this.#headers, body: text, signal });
+    return fetch(this.url + path, { method, headers: this.headers, body: text, signal });
   }
 
   /** The JSON of an answer that must be a success. */

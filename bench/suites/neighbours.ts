@@ -2,14 +2,14 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Api, type Job } from '../servers/client.ts';
 import { launch, peakMiB, resetPeakMiB, type Server } from '../servers/launch.ts';
-import { ANSWER, perSecond, WARM_UP_SECONDS } from '../servers/load.ts';
-import { percentile } from '../servers/probe.ts';
+import { ANSWER, BODY, perSecond, WARM_UP_SECONDS } from '../servers/load.ts';
+import { percentile, probeDuring } from '../servers/probe.ts';
 import { type Figure, fastestMs, geometricMean } from '../suite.ts';
 
 const ADMIN_KEY = 'the-admin-key-of-the-benchmark';
 const WORKERS = 2;
 const PROMISED_MS = 50;
-const SMALL_JOBS = 400;
+const PROBING_MS = 8000;
 const SHARING_MS = 4000;
 const PROMISED_MIB = 150;
 const COST_ROUNDS = 30;
@@ -73,13 +73,8 @@ async function smallJobsBeside(
   const [hog, other] = [await tenants.add(), await tenants.add()];
   const done = new AbortController();
   const loaded = load(hog, done.signal);
-  const times: number[] = [];
-  for (let count = 0; count < SMALL_JOBS; count++) {
-    await delay(5);
-    const startMs = performance.now();
-    await other.json('POST', '/v1/jobs', { language: 'lua', source: 'return 1' });
-    times.push(performance.now() - startMs);
-  }
+  const probe = { method: 'POST', path: '/v1/jobs', headers: other.headers, body: BODY };
+  const times = await probeDuring(other.url, () => delay(PROBING_MS), probe);
   done.abort();
   await loaded;
   await tenants.removeAll();
@@ -87,7 +82,7 @@ async function smallJobsBeside(
   return {
     name: `a small job beside ${name}, p99 ÷ ${PROMISED_MS} ms`,
     ratio: ms / PROMISED_MS,
-    detail: `${ms.toFixed(1)} ms`,
+    detail: `${ms.toFixed(1)} ms, of ${times.length} jobs`,
     atMost: 1,
   };
 }

@@ -5,6 +5,8 @@ import type { Lease, MayStart, Schedulable, Scheduler } from './scheduler.ts';
 
 /** While jobs compete, this is how soon one that has fallen asleep or woken is noticed, and how often turns can change. */
 const REVIEW_EVERY_MS = 5;
+/** While none waits, it only matters whether more have woken than there are cores. */
+const CALM_REVIEW_EVERY_MS = 50;
 
 export class Cores {
   readonly #count: number;
@@ -13,6 +15,7 @@ export class Cores {
   /** Jobs that run alone, in the order they started. A bundle ends too soon to be worth pausing. */
   readonly #runs = new Map<Lease<Schedulable>, Run>();
   #timer: NodeJS.Timeout | undefined;
+  #timerMs = Infinity;
 
   constructor(count: number, scheduler: Scheduler<Schedulable>, dispatch: () => void) {
     this.#count = count;
@@ -64,14 +67,19 @@ export class Cores {
 
   /** Call it after any change. Jobs that have cores enough, with none waiting, cost no timer. */
   watch(): void {
-    const isContested = this.#scheduler.hasWaiting || this.#scheduler.running(null) > this.#count;
-    if (this.#runs.size > 0 && isContested) {
-      this.#timer ??= setInterval(this.#dispatch, REVIEW_EVERY_MS).unref();
-    } else if (this.#timer !== undefined) {
-      clearInterval(this.#timer);
-      this.#timer = undefined;
-    }
+    if (this.#runs.size === 0) return;
+    const calmMs = this.#scheduler.running(null) > this.#count ? CALM_REVIEW_EVERY_MS : Infinity;
+    const ms = this.#scheduler.hasWaiting ? REVIEW_EVERY_MS : calmMs;
+    if (ms >= this.#timerMs) return;
+    clearTimeout(this.#timer);
+    this.#timerMs = ms;
+    this.#timer = setTimeout(this.#onTimer, ms).unref();
   }
+
+  readonly #onTimer = (): void => {
+    this.#timerMs = Infinity;
+    this.#dispatch();
+  };
 
   #pause(lease: Lease<Schedulable> | null, nowMs: number): boolean {
     if (lease === null) return false;
