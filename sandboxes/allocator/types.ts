@@ -47,6 +47,7 @@ export const MAX_GUARD_BYTES = 4096;
 export const MAX_DUMP_BLOCKS = 1_000_000;
 export const MAX_TRACE_EVENTS = 100_000;
 export const MAX_TIMELINE_SAMPLES = 500;
+export const MAX_PROFILE_LINES = 100_000;
 /** The largest limit whose footprint bound still has 31-bit addresses. */
 export const MAX_LIMIT_BYTES = 448 * 2 ** 20;
 
@@ -66,6 +67,9 @@ export const DEFAULT_DEBUG: Readonly<DebugOptions> = {
   holders: false,
   profile: false,
 };
+
+/** In a kept interpreter: the file of the blocks, and in Tcl of the code, of jobs whose names have been dropped. */
+export const EARLIER_JOBS = '(earlier jobs)';
 
 /** Line 0 is work outside any line, such as compiling. */
 export interface SourceLine {
@@ -162,15 +166,47 @@ export interface Leaks {
   truncated: boolean;
 }
 
+export interface Cost {
+  /** Sampled. */
+  steps: number;
+  /** Freed or not. A resize counts as an allocation of the new size. */
+  allocatedBytes: number;
+  allocations: number;
+}
+
+export interface LineCost extends SourceLine, Cost {}
+
+export interface StackCost extends LineCost {
+  /** Innermost frame first. Empty outside any function, and for a stack that was not kept. */
+  stack: Frame[];
+}
+
+/** Its own costs are the sums of those of `lines`. */
+export interface Profile extends Cost {
+  /** The job had the `profile` option. */
+  hasAllocations: boolean;
+  /** Lines past `MAX_PROFILE_LINES` were counted as line 0, or some call stacks were cut short or not kept. */
+  truncated: boolean;
+  /** The most steps first. */
+  lines: Rows<LineCost>;
+  /** With the `profile` and `stacks` options: the same costs by call stack. */
+  stacks: Rows<StackCost> | null;
+}
+
 /**
  * What `openReports(bytes)` in `reports/open.ts` gives. A finished job has `dump`, `timeline` and `trace` (empty if it
- * was never on); it has `leaks` if it asked for them and its interpreter could be closed.
+ * was never on); it has `leaks` if it asked for them and its interpreter could be closed. It has `profile` unless it was
+ * stored in format 1.
  */
 export interface Reports {
   dump: Dump | null;
   trace: Trace | null;
   leaks: Leaks | null;
   timeline: Sample[] | null;
+  profile: Profile | null;
+  /** These two are for `sandboxes/graph` to read. */
+  holders: Uint8Array | null;
+  heapGraph: Uint8Array | null;
 }
 
 /** What a running job can be asked for. */

@@ -10,13 +10,16 @@ import { asStop } from './errors.ts';
 export interface Recorded {
   readonly debug: Debugger;
   readonly timeline: Timeline;
+  steps(): number;
 }
 
-export function capturePart({ debug, timeline }: Recorded, runMs: number, part: ReportPart): Uint8Array {
+export function capturePart(job: Recorded, runMs: number, part: ReportPart): Uint8Array {
+  const { debug, timeline } = job;
   const writer = new ReportWriter(debug);
   if (part === 'dump') writer.addDump(debug.options.dumpBlocks);
   else if (part === 'trace') writer.addTrace();
   else if (part === 'timeline') writer.addTimeline(timeline.upTo(runMs));
+  else if (part === 'profile') writer.addProfile(job.steps());
   return writer.finish();
 }
 
@@ -31,6 +34,7 @@ export function captureAll(
   writer.addTimeline(job.timeline.upTo(runMs));
   const guardsHold = writer.addDump(debug.options.dumpBlocks);
   writer.addTrace();
+  writer.addProfile(job.steps());
   try {
     if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
     return { writer, damage: null };

@@ -1,9 +1,9 @@
 // Each job of a kept interpreter has a name of its own in dumps. This keeps their number bounded.
 import type { Heap } from '../allocator/heap.ts';
+import { EARLIER_JOBS } from '../allocator/types.ts';
 import type { Past } from './plan.ts';
 
-/** The file of the blocks, and in Tcl of the code, of jobs whose names have been dropped. */
-export const EARLIER_JOBS = '(earlier jobs)';
+export { EARLIER_JOBS };
 export const MAX_JOB_NAMES = 256;
 const NAMES_AFTER_DROPPING = 192;
 

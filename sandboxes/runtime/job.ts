@@ -16,8 +16,9 @@ import { MemoryControls } from './memory-controls.ts';
 import { Output } from './output.ts';
 import type { Plan } from './plan.ts';
 import { decodeSource, type Legacy } from './source.ts';
+import { FINE_SAMPLING, StepSampler, USUAL_SAMPLING } from './step-sampler.ts';
 
-/** Steps between looks at the clock: tens of microseconds. */
+/** About the steps between looks at the clock: tens of microseconds. */
 export const SLICE_STEPS = 10_000;
 const CHECK_IN_MS = 1;
 const MAX_WARNINGS = 20;
@@ -33,11 +34,17 @@ export class Job implements LiveJob, JobServices {
   readonly warnings: string[] = [];
   /** Made when the script first looks for a file, which most never do. */
   openedFiles: FileTree | null = null;
-  private readonly interpreter: Engine;
+  readonly interpreter: Engine;
   private readonly supervisor: Supervisor;
   private startMs = performance.now();
   private stepLimit: number;
   private countedSteps = 0;
+  /** The meter's steps and the host's are sampled apart, so that the host need not ask the meter where it stands. */
+  private readonly meterSampler: StepSampler;
+  private readonly hostSampler: StepSampler;
+  /** Of the meter's, until the limit is checked. Samples have no say in it, so profiling never moves a stop. */
+  private stepsToCheck: number;
+  private isCounting = true;
   private unreadStdin: Uint8Array | null = null;
   private ownHostCalls: HostCalls | null = null;
   private ownGiven: Given | null = null;
@@ -58,6 +65,10 @@ export class Job implements LiveJob, JobServices {
     this.output = new Output(script.limits.outputBytes);
     this.timeline = new Timeline(this.heap);
     this.stepLimit = script.limits.steps ?? Infinity;
+    this.stepsToCheck = this.nextCheck();
+    const sampling = script.debug.profile ? FINE_SAMPLING : USUAL_SAMPLING;
+    this.meterSampler = new StepSampler(this.debug.profiler, sampling);
+    this.hostSampler = new StepSampler(this.debug.profiler, sampling);
   }
 
   /** The request's files, or those of the request that made the job's image. */
@@ -128,36 +139,53 @@ export class Job implements LiveJob, JobServices {
 
   /** For the host's own work after the script. It is still timed. */
   withoutSteps<Result>(work: () => Result): Result {
-    const { stepLimit, countedSteps } = this;
+    const { stepLimit, isCounting } = this;
     this.stepLimit = Infinity;
+    this.isCounting = false;
     try {
       return work();
     } finally {
       this.stepLimit = stepLimit;
-      this.countedSteps = countedSteps;
+      this.isCounting = isCounting;
     }
   }
 
   /** How many steps may run before the next `tick`. */
   slice(): number {
-    return Math.min(SLICE_STEPS, this.stepLimit - this.countedSteps);
+    return Math.min(this.meterSampler.stepsLeft, this.stepsToCheck);
   }
 
   /** The interpreter has run `steps` more, and `pendingSteps` is 0 again. Answers the next `slice`. */
   tick(steps: number): number {
-    this.countedSteps += steps;
-    this.checkSteps();
+    this.count(steps, this.meterSampler);
+    this.stepsToCheck -= steps;
+    if (this.stepsToCheck < 0) {
+      this.checkSteps();
+      this.stepsToCheck = this.nextCheck();
+    }
     this.poll();
     return this.slice();
   }
 
   /** Counts work that the host did for the script, in steps of a few nanoseconds, and may check the limits. */
   charge(steps: number): void {
-    this.countedSteps += steps;
+    this.count(steps, this.hostSampler);
+    // Under a limit, the meter never has more than a slice pending.
+    if (this.countedSteps + SLICE_STEPS > this.stepLimit) this.checkSteps();
     this.stepsSincePoll += steps;
-    if (this.stepsSincePoll < SLICE_STEPS && this.countedSteps <= this.stepLimit) return;
-    this.checkSteps();
-    this.poll();
+    if (this.stepsSincePoll >= SLICE_STEPS) this.poll();
+  }
+
+  /** Steps past the limit are not the job's, so they are not sampled. */
+  private count(steps: number, sampler: StepSampler): void {
+    if (!this.isCounting) return;
+    const room = Math.max(0, this.stepLimit - this.countedSteps);
+    this.countedSteps += steps;
+    sampler.count(Math.min(steps, room));
+  }
+
+  private nextCheck(): number {
+    return this.script.limits.steps === null ? Infinity : Math.min(SLICE_STEPS, this.stepLimit - this.countedSteps);
   }
 
   checkSteps(): void {
@@ -185,7 +213,7 @@ export class Job implements LiveJob, JobServices {
     for (let nowMs = this.elapsedMs(); nowMs < untilMs; nowMs = this.elapsedMs()) {
       this.nextCheckInMs = 0;
       this.poll();
-      this.supervisor.sleep(Math.max(0, Math.min(untilMs, this.script.limits.timeMs, nowMs + 20) - nowMs));
+      this.supervisor.sleep(Math.max(0, Math.min(untilMs, this.script.limits.timeMs) - this.elapsedMs()));
     }
     this.plan?.clock?.skip(ms);
   }

@@ -1,9 +1,10 @@
 // The blocks that are still allocated.
 import { z } from 'zod';
 import { formatBlock } from '../../sandboxes/allocator/reports/text.ts';
+import type { Frame, Site, StackUsage, Usage } from '../../sandboxes/allocator/types.ts';
 import { count, sourceLine } from '../model/fields.ts';
 import { streamText, textPieces } from '../support/streams.ts';
-import { streamPprof } from './pprof.ts';
+import { lineFrame, type PprofSample, renderPprof } from './pprof.ts';
 import { blockFields, report, usageFields } from './report.ts';
 
 export const dump = z
@@ -17,6 +18,18 @@ export const dump = z
     blocks: z.array(z.strictObject(blockFields)),
   })
   .meta({ id: 'Dump' });
+
+const BASELINE: Frame = { function: '(interpreter start-up)', file: '', line: 0 };
+const NO_STACK: Frame = { function: '(no stack)', file: '', line: 0 };
+
+export function* heapSamples(baseline: Usage, usages: Iterable<Site | StackUsage>): Generator<PprofSample> {
+  const valuesOf = ({ packets, bytes }: Usage): number[] => [packets, bytes];
+  if (baseline.bytes !== 0) yield { stack: [BASELINE], values: valuesOf(baseline), kind: 'baseline' };
+  for (const usage of usages) {
+    const stack = 'stack' in usage ? usage.stack : [lineFrame(usage)];
+    yield { stack: stack.length > 0 ? stack : [NO_STACK], values: valuesOf(usage), kind: usage.kind };
+  }
+}
 
 export const dumpReport = report({
   path: 'memory/active',
@@ -35,9 +48,7 @@ export const dumpReport = report({
       headers: { 'guardzone-truncated': String(truncated) },
       body: streamText(textPieces(blocks, formatBlock)),
     }),
-    pprof: (data, { id }) => ({
-      headers: { 'content-disposition': `attachment; filename="${id}.pb.gz"` },
-      body: streamPprof(data),
-    }),
+    pprof: ({ baseline, sites, stacks }, { id }) =>
+      renderPprof(id, 'heap', heapSamples(baseline, stacks.length > 0 ? stacks : sites)),
   },
 });

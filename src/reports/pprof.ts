@@ -1,25 +1,50 @@
-// A dump as a gzipped pprof heap profile.
+// A dump, a diff or a profile as a gzipped pprof file.
 //
 // Protobuf messages merge when they are joined, so the profile is written as a row of small ones and never built whole.
-import { pipeline, type Readable } from 'node:stream';
+import { pipeline } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import type { FunctionInput, LocationInput, ProfileInput, SampleInput } from 'pprof-format';
+import type { FunctionInput, LocationInput, ProfileInput, SampleInput, ValueTypeInput } from 'pprof-format';
 import { emptyTableToken, Profile, StringTable } from 'pprof-format';
-import type { Dump, Frame, StackUsage } from '../../sandboxes/allocator/types.ts';
+import type { Frame, SourceLine } from '../../sandboxes/allocator/types.ts';
 import { politeStream } from '../support/streams.ts';
+import type { Rendering } from './report.ts';
 
 const FRAMES_PER_PART = 2000;
-const BASELINE: Frame = { function: '(interpreter start-up)', file: '', line: 0 };
-const NO_STACK: Frame = { function: '(no stack)', file: '', line: 0 };
+
+export interface PprofSample {
+  /** Innermost first. */
+  stack: readonly Frame[];
+  /** One for each of the file's sample types. */
+  values: number[];
+  kind?: string;
+}
+
+type ValueType = [type: string, unit: string];
+
+const CONTENTS = {
+  heap: {
+    sampleTypes: [
+      ['inuse_objects', 'count'],
+      ['inuse_space', 'bytes'],
+    ],
+    shown: 'inuse_space',
+    period: ['space', 'bytes'],
+  },
+  profile: {
+    sampleTypes: [
+      ['steps', 'count'],
+      ['alloc_objects', 'count'],
+      ['alloc_space', 'bytes'],
+    ],
+    shown: 'steps',
+    period: ['steps', 'count'],
+  },
+} satisfies Record<string, { sampleTypes: ValueType[]; shown: string; period: ValueType }>;
+
+type Contents = keyof typeof CONTENTS;
 
 /** Without call stacks, each line stands as a function of its own, so that `pprof -top` ranks the lines. */
-function* usagesOf(dump: Dump): Generator<StackUsage> {
-  if (dump.baseline.packets > 0) yield { ...dump.baseline, kind: 'baseline', stack: [BASELINE] };
-  yield* dump.stacks;
-  if (dump.stacks.length > 0) return;
-  for (const { file, line, ...usage } of dump.sites)
-    yield { ...usage, stack: [{ function: `${file}:${line}`, file, line }] };
-}
+export const lineFrame = ({ file, line }: SourceLine): Frame => ({ function: `${file}:${line}`, file, line });
 
 class ProfileWriter {
   readonly #strings = new StringTable();
@@ -29,10 +54,10 @@ class ProfileWriter {
   #locations: LocationInput[] = [];
   #functions: FunctionInput[] = [];
 
-  add({ stack, kind, packets, bytes }: StackUsage): void {
-    const locationId = (stack.length > 0 ? stack : [NO_STACK]).map((frame) => this.#locationOf(frame));
-    const label = [{ key: this.#strings.dedup('kind'), str: this.#strings.dedup(kind) }];
-    this.#samples.push({ locationId, value: [packets, bytes], label });
+  add({ stack, values, kind }: PprofSample): void {
+    const locationId = stack.map((frame) => this.#locationOf(frame));
+    const label = kind === undefined ? [] : [{ key: this.#strings.dedup('kind'), str: this.#strings.dedup(kind) }];
+    this.#samples.push({ locationId, value: values, label });
   }
 
   /** What was added since the last part. */
@@ -44,13 +69,14 @@ class ProfileWriter {
     return part.encode();
   }
 
-  lastPart(): Uint8Array {
+  lastPart(contents: Contents): Uint8Array {
+    const { sampleTypes, shown, period } = CONTENTS[contents];
     const text = (value: string): number => this.#strings.dedup(value);
-    const space = { type: text('inuse_space'), unit: text('bytes') };
+    const valueType = ([type, unit]: ValueType): ValueTypeInput => ({ type: text(type), unit: text(unit) });
     return this.part({
-      sampleType: [{ type: text('inuse_objects'), unit: text('count') }, space],
-      defaultSampleType: space.type,
-      periodType: { type: text('space'), unit: space.unit },
+      sampleType: sampleTypes.map(valueType),
+      defaultSampleType: text(shown),
+      periodType: valueType(period),
       period: 1,
       stringTable: this.#strings,
     });
@@ -75,20 +101,24 @@ function idOf(ids: Map<string, number>, key: string, define: (id: number) => voi
   return ids.size;
 }
 
-function* partsOf(dump: Dump): Generator<Uint8Array> {
+function* partsOf(contents: Contents, samples: Iterable<PprofSample>): Generator<Uint8Array> {
   const writer = new ProfileWriter();
   let frames = 0;
-  for (const usage of usagesOf(dump)) {
-    writer.add(usage);
-    frames += usage.stack.length + 1;
+  for (const sample of samples) {
+    writer.add(sample);
+    frames += sample.stack.length + 1;
     if (frames < FRAMES_PER_PART) continue;
     frames = 0;
     yield writer.part();
   }
-  yield writer.lastPart();
+  yield writer.lastPart(contents);
 }
 
-export function streamPprof(dump: Dump): Readable {
-  // A failure destroys the gzip stream too, and reaches the response from there.
-  return pipeline(politeStream(partsOf(dump)), createGzip(), () => {});
+/** `name` is the file's, less its extension. */
+export function renderPprof(name: string, contents: Contents, samples: Iterable<PprofSample>): Rendering {
+  return {
+    headers: { 'content-disposition': `attachment; filename="${name}.pb.gz"` },
+    // A failure destroys the gzip stream too, and reaches the response from there.
+    body: pipeline(politeStream(partsOf(contents, samples)), createGzip(), () => {}),
+  };
 }

@@ -17,29 +17,40 @@ export interface Rendering {
 /** The job, or the kept interpreter, that a report is on. */
 type Subject = Pick<JobText, 'id'>;
 
-export interface Report<Json = unknown, Data = unknown, Query = object> {
-  /** Below the job's own path. */
-  path: string;
-  operationId: string;
-  summary: string;
-  description?: string;
+export type Format = 'text' | 'pprof' | 'heapsnapshot';
+
+/** How something that has been read is given, in JSON and in other formats. */
+export interface Presentation<Json = unknown, Data = unknown> {
   /** Describes the answer. */
   answer: string;
   json: z.ZodType<Json>;
   /** Those that its renderings have. */
   headers?: HeaderName[];
+  /** The JSON: `fields`, and then each of `tables` as an array. Rows are decoded as they are taken. */
+  toJson(data: Data): { fields: object; tables: Record<string, Iterable<unknown>> };
+  formats?: { [Name in Format]?: (data: Data, of: Subject) => Rendering };
+}
+
+/** A report's own parameters, and the format if that is not JSON. */
+export type Asked<Query = object> = Partial<Query> & { format?: Format };
+
+export interface Report<Json = unknown, Data = unknown, Query = object> extends Presentation<Json, Data> {
+  /** Below the job's own path. */
+  path: string;
+  operationId: string;
+  summary: string;
+  description?: string;
   /** Its parameters, beside `format`. All are optional. */
   query?: z.ZodType<Query> & Pick<z.ZodObject, 'shape'>;
   /** What a running job is asked for. */
   part: ReportPart;
+  /** For a format that is made from another part. */
+  partByFormat?: Partial<Record<Format, ReportPart>>;
   /** Throws if the job cannot have this report, so that nothing is read in vain. */
-  check?(job: JobText): void;
-  /** Null if the job has none. */
-  read(reports: Reports, job: JobText, query: Partial<Query>): Data | null;
-  whyMissing?(job: JobText): string;
-  /** The JSON: `fields`, and then each of `tables` as an array. Rows are decoded as they are taken. */
-  toJson(data: Data): { fields: object; tables: Record<string, Iterable<unknown>> };
-  formats?: { text?(data: Data, of: Subject): Rendering; pprof?(data: Data, of: Subject): Rendering };
+  check?(job: JobText, query: Asked<Query>): void;
+  /** Null if the job has none. It may throw `UnreadableReports`. */
+  read(reports: Reports, job: JobText, query: Asked<Query>): Data | null;
+  whyMissing?(job: JobText, query: Asked<Query>): string;
 }
 
 /** Lets each function see the types of the others. */
@@ -49,6 +60,8 @@ export function report<Json, Data, Query>(description: Report<Json, Data, Query>
 
 export const usageFields = { bytes: count, packets: count };
 
+export const frames = z.array(z.strictObject({ function: z.string(), ...sourceLine }));
+
 export const blockFields = {
   serial: count,
   start: count,
@@ -57,8 +70,5 @@ export const blockFields = {
   kind: z.string(),
   ...sourceLine,
   tag: z.string().nullable(),
-  stack: z
-    .array(z.strictObject({ function: z.string(), ...sourceLine }))
-    .optional()
-    .describe('With `debug.stacks`; innermost first.'),
+  stack: frames.optional().describe('With `debug.stacks`; innermost first.'),
 };

@@ -50,8 +50,8 @@ test('format 1 opens whole', () => {
 });
 
 test('a later format is refused by name', () => {
-  expect(() => openReports(Buffer.from(FORMAT_1).fill(2, 3, 4))).toThrow(
-    'have format 2; this Guardzone reads format 1',
+  expect(() => openReports(Buffer.from(FORMAT_1).fill(3, 3, 4))).toThrow(
+    'have format 3; this Guardzone reads formats up to 2',
   );
 });
 

@@ -5,6 +5,7 @@ import type { DebugOptions, LiveOptions } from '../types.ts';
 import type { Words } from '../words.ts';
 import { HeldBlocks } from './held-blocks.ts';
 import { MAX_TAG_LENGTH, Stacks, Tags } from './labels.ts';
+import { Profiler } from './profile.ts';
 import { TraceLog } from './trace-log.ts';
 
 const NEW_BYTE = 0xaa;
@@ -18,6 +19,7 @@ export class Debugger implements Observer {
   trace: TraceLog | null = null;
   tags: Tags | null = null;
   readonly stacks: Stacks | null;
+  readonly profiler: Profiler;
   /** Freed raw blocks, which are never reused. */
   retired: HeldBlocks | null = null;
   /** Of raw blocks, by handle, less one. The footprint bound limits how many there are. */
@@ -38,6 +40,7 @@ export class Debugger implements Observer {
     this.heap = heap;
     this.options = { ...options };
     this.stacks = options.stacks ? new Stacks() : null;
+    this.profiler = new Profiler(heap, options.profile ? this.stacks : null);
     this.scribbled = options.scribble ? new HeldBlocks(heap, MAX_SCRIBBLED_BLOCKS) : null;
     this.fillNew = options.scribble;
     this.attach();
@@ -135,6 +138,7 @@ export class Debugger implements Observer {
     if (this.fillNew) layout.bytes.fill(NEW_BYTE, address + keptBytes, address + size);
     this.tags?.ofChunk.set(chunk, this.tags.current);
     this.stacks?.ofChunk.set(chunk, this.pendingStack);
+    if (this.options.profile) this.profiler.allocated(this.pendingStack, layout.file(chunk), layout.line(chunk), size);
     if (this.options.trace) {
       this.trace?.record(false, layout, chunk, { file: layout.file(chunk), line: layout.line(chunk) });
     }
@@ -170,10 +174,10 @@ export class Debugger implements Observer {
   }
 
   private attach(): void {
-    const { trace, traceOnAtMalloc, breakOnMalloc, validate, checkHeap, scribble, stacks } = this.options;
+    const { trace, traceOnAtMalloc, breakOnMalloc, validate, checkHeap, scribble, stacks, profile } = this.options;
     if (trace) this.trace ??= new TraceLog();
     const waiting = traceOnAtMalloc !== null || breakOnMalloc !== null || checkHeap !== null;
-    const needed = trace || waiting || validate || scribble || stacks || this.fillNew || this.tags !== null;
+    const needed = trace || waiting || validate || scribble || stacks || profile || this.fillNew || this.tags !== null;
     this.heap.observer = needed ? this : null;
   }
 

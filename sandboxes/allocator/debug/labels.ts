@@ -107,11 +107,15 @@ export class Stacks {
     return this.numberOf(row);
   }
 
+  depthOf(stack: number): number {
+    return this.ranges.get(2 * stack - 1);
+  }
+
   save(heap: Heap): SavedStacks {
     const { frames, ranges, functions } = this;
     const { chunks, used } = this.ofChunk.save(heap);
     const rows = used.map((number) =>
-      Array.from({ length: ranges.get(2 * number - 1) }, (_, depth): SavedStacks['rows'][number][number] => {
+      Array.from({ length: this.depthOf(number) }, (_, depth): SavedStacks['rows'][number][number] => {
         const at = 3 * (ranges.get(2 * number - 2) + depth);
         return [functions.at(frames.get(at)), frames.get(at + 1), frames.get(at + 2)];
       }),

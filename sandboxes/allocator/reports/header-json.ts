@@ -20,7 +20,8 @@ function itemsJson<Item>(items: readonly Item[], itemJson: (item: Item) => strin
 const countJson = (count: number): string => `${count}`;
 const sampleJson = (sample: [number, number, number]): string => `[${msJson(sample[0])},${sample[1]},${sample[2]}]`;
 
-export function headerJson({ rows, files, kinds, tags, functions, dump, trace, leaks, timeline }: Header): string {
+export function headerJson(header: Header): string {
+  const { rows, files, kinds, tags, functions, dump, trace, leaks, timeline, profile, parts } = header;
   let json = `{"rows":[${itemsJson(rows, countJson)}],"files":[${itemsJson(files, stringJson)}],"kinds":${kindsJson(kinds)}`;
   if (dump) {
     json +=
@@ -30,6 +31,8 @@ export function headerJson({ rows, files, kinds, tags, functions, dump, trace, l
   }
   if (trace) json += `,"trace":{"dropped":${trace.dropped}}`;
   if (timeline) json += `,"timeline":[${itemsJson(timeline, sampleJson)}]`;
-  if (tags || functions || leaks) json += `,${JSON.stringify({ tags, functions, leaks }).slice(1, -1)}`;
+  if (profile?.allocated || profile?.truncated) json += `,"profile":${JSON.stringify(profile)}`;
+  else if (profile) json += `,"profile":{"steps":${profile.steps}}`;
+  if (tags || functions || leaks || parts) json += `,${JSON.stringify({ tags, functions, leaks, parts }).slice(1, -1)}`;
   return `${json}}`;
 }

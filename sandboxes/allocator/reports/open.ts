@@ -1,12 +1,15 @@
 // Reads the bytes that `format.ts` describes. They may have been on a disk, so nothing in them is taken on trust.
 import { z } from 'zod';
-import type { Block, Frame, LeakedBlock, Reports, Rows, TraceEvent } from '../types.ts';
+import type { Block, Frame, LeakedBlock, LineCost, Profile, Reports, Rows, TraceEvent } from '../types.ts';
 import {
   COLUMNS,
   type Header,
   LEAK_PREVIEW_BYTES,
   MAGIC,
+  PART_NAMES,
   PREAMBLE_BYTES,
+  padded,
+  TABLE_COUNTS,
   TABLE_NAMES,
   type TableName,
   VERSION,
@@ -14,8 +17,10 @@ import {
 
 const count = z.int().nonnegative();
 const names = z.array(z.string());
+const usageSchema = z.object({ bytes: count, packets: count });
+const flag = z.literal(true).optional();
 const headerSchema: z.ZodType<Header> = z.object({
-  rows: z.array(count).length(TABLE_NAMES.length),
+  rows: z.array(count),
   files: names,
   kinds: names,
   tags: names.optional(),
@@ -24,7 +29,7 @@ const headerSchema: z.ZodType<Header> = z.object({
     .object({
       currentBytes: count,
       currentPackets: count,
-      baseline: z.object({ bytes: count, packets: count }),
+      baseline: usageSchema,
       truncated: z.boolean(),
       stacksTruncated: z.boolean(),
     })
@@ -34,6 +39,8 @@ const headerSchema: z.ZodType<Header> = z.object({
     .object({ allocations: count, largestBytes: count, totalBytes: count, unfreedBytes: count, truncated: z.boolean() })
     .optional(),
   timeline: z.array(z.tuple([z.number(), count, count])).optional(),
+  profile: z.object({ steps: count, allocated: usageSchema.optional(), hasStacks: flag, truncated: flag }).optional(),
+  parts: z.partialRecord(z.enum(PART_NAMES), count).optional(),
 });
 
 /** The bytes are not reports that this version can read. */
@@ -45,13 +52,17 @@ function readHeader(bytes: Buffer): { header: Header; tablesStart: number } {
   if (bytes.length < PREAMBLE_BYTES || MAGIC.some((byte, index) => bytes[index] !== byte)) {
     throw new UnreadableReports('These bytes are not memory reports');
   }
-  const version = bytes[MAGIC.length];
-  if (version !== VERSION) {
-    throw new UnreadableReports(`The memory reports have format ${version}; this Guardzone reads format ${VERSION}`);
+  const version = bytes[MAGIC.length] as number;
+  if (TABLE_COUNTS[version] === undefined) {
+    throw new UnreadableReports(
+      `The memory reports have format ${version}; this Guardzone reads formats up to ${VERSION}`,
+    );
   }
   const tablesStart = PREAMBLE_BYTES + bytes.readUInt32LE(4);
   try {
-    return { header: headerSchema.parse(JSON.parse(bytes.toString('utf8', PREAMBLE_BYTES, tablesStart))), tablesStart };
+    const header = headerSchema.parse(JSON.parse(bytes.toString('utf8', PREAMBLE_BYTES, tablesStart)));
+    if (header.rows.length !== TABLE_COUNTS[version]) throw new RangeError(`It counts ${header.rows.length} tables`);
+    return { header, tablesStart };
   } catch (cause) {
     throw new UnreadableReports('The header of the memory reports is damaged', { cause });
   }
@@ -67,6 +78,11 @@ export function openReports(source: Uint8Array): Reports {
     starts.push(end);
     end += 4 * COLUMNS[name].length * (header.rows[index] ?? 0);
   }
+  const [holders = null, heapGraph = null] = PART_NAMES.map((name) => {
+    const [start, length] = [end, header.parts?.[name]];
+    end += padded(length ?? 0);
+    return length === undefined ? null : bytes.subarray(start, start + length);
+  });
   if (end !== bytes.length) {
     throw new UnreadableReports(`The memory reports have ${bytes.length} bytes, where their header says ${end}`);
   }
@@ -140,6 +156,24 @@ export function openReports(source: Uint8Array): Reports {
     packets: row('packets'),
   });
 
+  const cost = (row: (column: (typeof COLUMNS.lineCosts)[number]) => number): LineCost => ({
+    file: file(row('file')),
+    line: row('line'),
+    steps: row('stepsHigh') * 2 ** 32 + row('steps'),
+    allocatedBytes: row('bytesHigh') * 2 ** 32 + row('bytes'),
+    allocations: row('allocationsHigh') * 2 ** 32 + row('allocations'),
+  });
+
+  const profile = ({ steps, allocated, hasStacks, truncated }: NonNullable<Header['profile']>): Profile => ({
+    steps,
+    allocatedBytes: allocated?.bytes ?? 0,
+    allocations: allocated?.packets ?? 0,
+    hasAllocations: allocated !== undefined,
+    truncated: truncated ?? false,
+    lines: table('lineCosts', cost),
+    stacks: hasStacks ? table('stackCosts', (row) => ({ ...cost(row), stack: stack(row('stack')) })) : null,
+  });
+
   return {
     dump: header.dump
       ? {
@@ -152,5 +186,8 @@ export function openReports(source: Uint8Array): Reports {
     trace: header.trace ? { ...header.trace, events: table('trace', event) } : null,
     leaks: header.leaks ? { ...header.leaks, unfreed: table('leaks', leak) } : null,
     timeline: header.timeline?.map(([ms, bytes, packets]) => ({ ms, bytes, packets })) ?? null,
+    profile: header.profile ? profile(header.profile) : null,
+    holders,
+    heapGraph,
   };
 }

@@ -13,7 +13,7 @@ const INFO_LINES: [label: string, key: keyof MemoryInfo][] = [
 const hex = (value: number, width = 0): string => value.toString(16).padStart(width);
 
 /** Names and tags are the user's: a control character in one must not start a line or steer a terminal. */
-function plain(text: string): string {
+export function plain(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) => `\\u${hex(character.charCodeAt(0)).padStart(4, '0')}`);
 }
 

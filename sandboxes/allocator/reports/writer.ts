@@ -1,5 +1,6 @@
 // Takes reports from a heap and packs them as `format.ts` describes.
 import type { Debugger } from '../debug/debugger.ts';
+import type { Tab } from '../debug/profile.ts';
 import { MAX_FILES, MAX_KINDS } from '../layout.ts';
 import { Stop } from '../stop.ts';
 import type { Sample } from '../types.ts';
@@ -10,7 +11,10 @@ import {
   highWord,
   LEAK_PREVIEW_BYTES,
   MAGIC,
+  PART_NAMES,
+  type PartName,
   PREAMBLE_BYTES,
+  padded,
   TABLE_NAMES,
   type TableName,
   VERSION,
@@ -33,11 +37,17 @@ function completes(walk: () => void): boolean {
   }
 }
 
+function pushCost(table: Words, { file, line, steps, allocatedBytes, allocations }: Tab): void {
+  table.push(file, line, steps, highWord(steps), allocatedBytes, highWord(allocatedBytes));
+  table.push(allocations, highWord(allocations));
+}
+
 export class ReportWriter {
   private readonly debug: Debugger;
   /** By `PLACE`. */
   private readonly tables = WIDTHS.map(() => NO_ROWS);
   private readonly header: Header;
+  private parts: Partial<Record<PartName, Uint8Array>> | null = null;
 
   constructor(debug: Debugger) {
     this.debug = debug;
@@ -116,11 +126,42 @@ export class ReportWriter {
     this.header.timeline = samples.map(({ ms, bytes, packets }) => [ms, bytes, packets]);
   }
 
+  /** `steps` are all that the job has taken, and the profile adds up to them. */
+  addProfile(steps: number): void {
+    const { profiler, options, stacks } = this.debug;
+    const { lines, calls } = profiler;
+    if (steps > 0 && lines.lastSampled === null) profiler.sample(0);
+    const unsampledSteps = steps - profiler.sampledSteps;
+    const allocated = { bytes: 0, packets: 0 };
+    const lineCosts = this.table(PLACE.lineCosts);
+    for (const tab of lines.ranked(unsampledSteps)) {
+      pushCost(lineCosts, tab);
+      allocated.bytes += tab.allocatedBytes;
+      allocated.packets += tab.allocations;
+    }
+    const profile: Header['profile'] = options.profile ? { steps, allocated } : { steps };
+    this.header.profile = profile;
+    if (lines.truncated || (calls !== null && (calls.truncated || stacks?.truncated))) profile.truncated = true;
+    if (calls === null) return;
+    profile.hasStacks = true;
+    const stackCosts = this.table(PLACE.stackCosts);
+    for (const tab of calls.ranked(unsampledSteps)) {
+      stackCosts.push(tab.stack);
+      pushCost(stackCosts, tab);
+    }
+  }
+
+  /** `bytes` are copied only by `finish`. */
+  addPart(name: PartName, bytes: Uint8Array): void {
+    this.parts = { ...this.parts, [name]: bytes };
+    this.header.parts = { ...this.header.parts, [name]: bytes.length };
+  }
+
   /** A small report is a window on Node's shared pool of buffers. */
   finish(): Uint8Array {
-    const { header, tables } = this;
+    const { header, tables, parts } = this;
     const { tags, stacks } = this.debug;
-    if (header.dump || header.leaks) {
+    if (header.dump || header.leaks || header.profile?.hasStacks) {
       header.tags = tags?.names.all;
       header.functions = stacks?.functions.all;
       tables[PLACE.stacks] = stacks?.ranges ?? NO_ROWS;
@@ -129,9 +170,11 @@ export class ReportWriter {
     const words = tables.reduce((sum, { length }) => sum + length, 0);
     header.rows = tables.map(({ length }, place) => length / (WIDTHS[place] as number));
     const json = headerJson(header);
-    const headerBytes = (Buffer.byteLength(json) + 3) & -4;
+    const headerBytes = padded(Buffer.byteLength(json));
     const tablesStart = PREAMBLE_BYTES + headerBytes;
-    const bytes = Buffer.allocUnsafe(tablesStart + 4 * words);
+    let end = tablesStart + 4 * words;
+    const partBytes = parts === null ? 0 : PART_NAMES.reduce((sum, name) => sum + padded(parts[name]?.length ?? 0), 0);
+    const bytes = Buffer.allocUnsafe(end + partBytes);
     bytes.set(MAGIC);
     bytes[MAGIC.length] = VERSION;
     bytes.writeUInt32LE(headerBytes, 4);
@@ -141,6 +184,12 @@ export class ReportWriter {
     for (const table of tables) {
       table.copyTo(body, offset);
       offset += table.length;
+    }
+    if (parts === null) return bytes;
+    bytes.fill(0, end);
+    for (const part of PART_NAMES.flatMap((name) => parts[name] ?? [])) {
+      bytes.set(part, end);
+      end += padded(part.length);
     }
     return bytes;
   }

@@ -11,7 +11,7 @@ import { findInterpreter, findTenant } from '../lookup.ts';
 import { type Call, json, NO_CONTENT, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 import { answerWithInfo, formatQuery } from './memory.ts';
-import { answerWithReport, describeReport } from './reports.ts';
+import { answerWithReport, describeReport, formatOf } from './reports.ts';
 import { setupFailed } from './scripts.ts';
 
 const LOST = '410 `interpreter_lost` after its node has stopped.';
@@ -112,7 +112,7 @@ export const interpreterRoutes = [
       const bytes = await call.backend.jobs.interpreters.dump(id);
       const { dump } = openReports(bytes);
       if (dump === null) throw new Problem('no_report', "The interpreter's heap could not be dumped.");
-      return answerWithReport(REPORTS.dump, dump, id, bytes.length, call.query.format);
+      return answerWithReport(REPORTS.dump, dump, id, bytes.length, formatOf(call.query.format));
     },
   }),
 ];
