@@ -125,11 +125,15 @@ export class Machine<Exports extends { memory: WebAssembly.Memory }, State> {
   /** For the host's own short calls into the module: they cost the job no steps, and cannot be stopped. */
   unmetered<Result>(call: () => Result): Result {
     const fuel: number = this.fuel.value;
+    const stackPointer: number = this.stackPointer.value;
     this.fuel.value = 2 ** 31 - 1;
+    // The module may be at a tick, in a function that keeps its locals below the pointer.
+    this.stackPointer.value = stackPointer - STACK_MARGIN_BYTES;
     try {
       return call();
     } finally {
       this.fuel.value = fuel;
+      this.stackPointer.value = stackPointer;
     }
   }
 
