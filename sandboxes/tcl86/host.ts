@@ -103,7 +103,7 @@ export class Host {
     };
   }
 
-  private get job(): Job {
+  get job(): Job {
     if (this.runningJob === null) throw new Error('Tcl needed a job while it was booting');
     return this.runningJob;
   }

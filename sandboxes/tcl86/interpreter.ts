@@ -9,9 +9,11 @@ import type { Job } from '../runtime/job.ts';
 import { Machine, type Snapshot } from '../wasm/machine.ts';
 import { FileCalls } from './file-calls.ts';
 import { Exit, Host } from './host.ts';
+import { callFunction, textsOfWords } from './host-command.ts';
 import { KINDS } from './kinds.ts';
 import { unpackLibrary } from './library.ts';
 import { type AtExit, MemoryFiles } from './memory-files.ts';
+import { type Offsets, readOffsets } from './offsets.ts';
 import { addPackageIndexes } from './package-index.ts';
 import { Locations, type Span } from './position.ts';
 import { Scripts, scriptText } from './scripts.ts';
@@ -27,11 +29,11 @@ interface Exports extends ValueExports {
   memory: WebAssembly.Memory;
   __heap_base: WebAssembly.Global;
   _initialize(): void;
-  layout(): number;
   errno_name(number: number): number;
   boot(): void;
   set_variable(name: number, value: number): void;
   seed(seed: number): void;
+  add_host_commands(): void;
   run(name: number, source: number, args: number, input: number, origin: number, leavesImage: boolean): void;
   check(name: number, source: number, origin: number): void;
   precompile(): void;
@@ -47,6 +49,8 @@ interface SavedTcl extends Snapshot<void> {
 const SPAN_BYTES = 256;
 /** Each job copies and checks the code that a setup has compiled, whether or not it calls it. */
 const MAX_PRECOMPILED_BYTES = 2 ** 19;
+/** Some milliseconds. A short regular expression can take very long to compile. */
+const MAX_PATTERN_STEPS = 2_000_000;
 
 /** Tcl would take a leading tilde for a user's home. */
 const asPath = (name: string): string => (name.startsWith('~') ? `./${name}` : name);
@@ -59,9 +63,11 @@ export class TclInterpreter implements Interpreter {
   private readonly scripts: Scripts;
   private readonly host: Host;
   private readonly machine: Machine<Exports, void>;
+  private offsets = {} as Offsets;
   private exited = false;
   /** Procedures are compiled ahead until this much is in use. */
   private precompileUntilBytes = 0;
+  private patternsUntilSteps = 0;
   /** The job's image. */
   private restored: SavedTcl | null = null;
 
@@ -74,7 +80,10 @@ export class TclInterpreter implements Interpreter {
       ...this.host.imports(),
       ...this.files.imports(),
       ...this.scripts.imports(),
-      may_precompile: (): boolean => this.heap.currentBytes < this.precompileUntilBytes,
+      has_functions: (): boolean => (this.host.runningJob?.script.functions.length ?? 0) > 0,
+      call_function: this.callFunction.bind(this),
+      may_precompile: (): boolean => this.mayPrecompile,
+      may_compile_pattern: (): boolean => this.mayPrecompile && this.host.job.steps() < this.patternsUntilSteps,
     };
     this.machine = new Machine<Exports, void>({
       module,
@@ -83,7 +92,8 @@ export class TclInterpreter implements Interpreter {
       bounds: (exports) => ({ stackLow: 0, heapBase: exports.__heap_base.value }),
       boot: (exports) => {
         exports._initialize();
-        this.locations.readLayout(exports.layout());
+        this.offsets = readOffsets(exports, this.heap.layout);
+        this.locations.learnOffsets(this.offsets);
         this.files.learnErrorNumbers(exports.errno_name);
         exports.boot();
         this.files.release();
@@ -124,12 +134,13 @@ export class TclInterpreter implements Interpreter {
     const values = new Values(exports, this.host.offer, job);
     try {
       for (const [variable, value] of env) exports.set_variable(values.text(variable), values.text(value));
+      if (job.script.functions.length > 0) exports.add_host_commands();
       if (!plan?.keepsRandom) exports.seed(seed ^ Math.imul(Math.floor(seed / 2 ** 32), 0x9e3779b1));
       exports.run(
         values.text(asPath(name)),
         values.text(script),
         values.list(args),
-        inputJson === null ? values.text('') : values.json(inputJson),
+        inputJson === null ? values.text('') : values.json(Buffer.from(inputJson)),
         origin,
         plan?.leavesImage ?? false,
       );
@@ -178,8 +189,25 @@ export class TclInterpreter implements Interpreter {
     this.machine.release();
   }
 
+  private get mayPrecompile(): boolean {
+    return this.heap.currentBytes < this.precompileUntilBytes;
+  }
+
   private get hasReturned(): boolean {
     return this.host.completion?.kind === 'returned';
+  }
+
+  /** tclsh does not close its interpreter, so what runs while this one closes must not reach the caller. */
+  private callFunction(words: number, count: number, failed: number): number {
+    const { job, muted, offer } = this.host;
+    const { layout } = this.heap;
+    const answer = muted
+      ? { error: 'the job has ended' }
+      : callFunction(job, textsOfWords(layout, this.offsets, words, count));
+    const values = new Values(this.machine.exports, offer, job);
+    if ('resultJson' in answer) return values.json(answer.resultJson);
+    layout.words[failed >> 2] = 1;
+    return values.text(answer.error);
   }
 
   /** Tcl compiles no file as a whole, so all that can be asked of a stored script is that its commands parse. */
@@ -191,7 +219,9 @@ export class TclInterpreter implements Interpreter {
   }
 
   /** It only saves time, so it is not to bring a setup to a limit of memory or steps. */
-  private precompile({ script: { limits } }: Job): void {
+  private precompile(job: Job): void {
+    const { limits } = job.script;
+    this.patternsUntilSteps = job.steps() + MAX_PATTERN_STEPS;
     this.precompileUntilBytes = Math.min(this.heap.currentBytes + MAX_PRECOMPILED_BYTES, limits.memoryBytes / 4);
     if (limits.steps === null) this.machine.exports.precompile();
   }

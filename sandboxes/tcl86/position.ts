@@ -3,17 +3,8 @@
 import type { Heap, Locator, Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
 import { EARLIER_JOBS } from '../runtime/job-names.ts';
+import type { Offsets } from './offsets.ts';
 import { fromTclText } from './text.ts';
-
-/** The words that the glue's `layout` gives, in order: four addresses, then offsets in Tcl's structures. */
-const LAYOUT = [
-  ...['base', 'pc', 'call', 'spareRoom'],
-  ...['caller', 'site', 'frame'],
-  ...['frameFlags', 'isMethod', 'objc', 'objv'],
-  ...['objectBytes', 'objectLength'],
-] as const;
-
-type Layout = Record<(typeof LAYOUT)[number], number>;
 
 /** The locations of one file. A file has fewer lines than bytes, so it is given that many. */
 export interface Span {
@@ -32,8 +23,8 @@ export class Locations implements Locator {
   /** Of each file that has run, by origin. */
   spans: Span[] = [];
   private readonly heap: Heap;
-  private layout = {} as Layout;
-  /** In words, and outside `layout`, since every allocation reads them. */
+  private offsets = {} as Offsets;
+  /** In words, and outside `offsets`, since every allocation reads them. */
   private baseIndex = 0;
   private pcIndex = 0;
   private byName: Map<string, Span> | null = null;
@@ -48,10 +39,10 @@ export class Locations implements Locator {
     this.heap = heap;
   }
 
-  readLayout(address: number): void {
-    this.layout = Object.fromEntries(LAYOUT.map((name, index) => [name, this.word(address + 4 * index)])) as Layout;
-    this.baseIndex = this.layout.base >> 2;
-    this.pcIndex = this.layout.pc >> 2;
+  learnOffsets(offsets: Offsets): void {
+    this.offsets = offsets;
+    this.baseIndex = (offsets.gz + offsets.GzState.base) >> 2;
+    this.pcIndex = (offsets.gz + offsets.GzState.pc) >> 2;
   }
 
   /** Answers the script's origin. `earlier` is what the job's image has, which the heap's `files` name. */
@@ -97,7 +88,7 @@ export class Locations implements Locator {
 
   /** Whether Tcl can do without what it is asking for. */
   wantsSpareRoom(): boolean {
-    return this.word(this.layout.spareRoom) !== 0;
+    return this.word(this.offsets.gz + this.offsets.GzState.spareRoom) !== 0;
   }
 
   locate(): Position {
@@ -114,19 +105,19 @@ export class Locations implements Locator {
   }
 
   callStack(maxFrames: number): Frame[] {
-    const { layout } = this;
+    const { gz, GzState, GzCall } = this.offsets;
     const frames: Frame[] = [];
     const push = (name: string, { file, line }: Position): void => {
       frames.push({ function: name, file: this.heap.files.at(file), line });
     };
     let at = this.locate();
-    let call = this.word(layout.call);
+    let call = this.word(gz + GzState.call);
     // A coroutine's link adds no frame, so the walk needs a bound of its own.
     for (let links = 0; call !== 0 && frames.length < maxFrames && links < 4 * maxFrames; links++) {
-      const frame = this.word(call + layout.frame);
+      const frame = this.word(call + GzCall.frame);
       if (frame !== 0) push(this.nameOf(frame), at);
-      at = this.resolve(this.word(call + layout.site));
-      call = this.word(call + layout.caller);
+      at = this.resolve(this.word(call + GzCall.site));
+      call = this.word(call + GzCall.caller);
     }
     if (call === 0 && frames.length < maxFrames && at.line > 0) push('main', at);
     return frames;
@@ -159,14 +150,14 @@ export class Locations implements Locator {
 
   /** The command as it was called: a procedure's name, or an object's and its method's. */
   private nameOf(frame: number): string {
-    const { layout } = this;
-    const wanted = this.word(frame + layout.frameFlags) & layout.isMethod ? 2 : 1;
-    const count = Math.min(wanted, this.word(frame + layout.objc));
+    const { CallFrame, Tcl_Obj, FRAME_IS_METHOD } = this.offsets;
+    const wanted = this.word(frame + CallFrame.isProcCallFrame) & FRAME_IS_METHOD ? 2 : 1;
+    const count = Math.min(wanted, this.word(frame + CallFrame.objc));
     const words: string[] = [];
     for (let index = 0; index < count; index++) {
-      const object = this.word(this.word(frame + layout.objv) + 4 * index);
-      const start = this.word(object + layout.objectBytes);
-      const length = Math.min(MAX_NAME_BYTES, this.word(object + layout.objectLength));
+      const object = this.word(this.word(frame + CallFrame.objv) + 4 * index);
+      const start = this.word(object + Tcl_Obj.bytes);
+      const length = Math.min(MAX_NAME_BYTES, this.word(object + Tcl_Obj.length));
       if (start > 0 && length > 0) words.push(fromTclText(this.heap.layout.bytes.subarray(start, start + length)));
     }
     return words.join(' ') || '?';

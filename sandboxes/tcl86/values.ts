@@ -1,4 +1,4 @@
-// Makes Tcl values of a request's text and JSON, in the interpreter's own heap.
+// Makes Tcl values of a caller's text and JSON, in the interpreter's own heap.
 import type { Job } from '../runtime/job.ts';
 import { readJson } from '../runtime/json-reader.ts';
 import { MAX_INPUT_DEPTH } from '../types.ts';
@@ -38,7 +38,7 @@ export class Values {
   }
 
   /** Objects are dicts and arrays lists. Numbers, `true`, `false` and `null` are the words they were written as. */
-  json(json: string): number {
+  json(json: Uint8Array): number {
     const { exports } = this;
     const stack: number[] = [];
     const pop = (): number => stack.pop() as number;
@@ -47,7 +47,7 @@ export class Values {
       stack.push(container);
       this.job.charge(STEPS_PER_VALUE);
     };
-    readJson(Buffer.from(json), MAX_INPUT_DEPTH, {
+    readJson(json, MAX_INPUT_DEPTH, {
       null: () => stack.push(this.text('null')),
       boolean: (value) => stack.push(this.text(String(value))),
       number: (text) => stack.push(this.text(text)),

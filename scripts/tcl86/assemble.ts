@@ -8,6 +8,7 @@ import type { Tools } from '../toolchain/recipe.ts';
 import { unpack } from '../toolchain/source.ts';
 import { instrument } from '../toolchain/wasm/instrument.ts';
 import { EDITS } from './edits.ts';
+import { addOffsetTables } from './offsets.ts';
 import { EMPTY_HEADERS, LIBRARY_FOLDER, listUnits } from './units.ts';
 
 /** What Linux gives tclsh. */
@@ -23,6 +24,7 @@ async function buildModule(tarball: Buffer, { compiler, progress }: Tools): Prom
   const files = await unpack(tarball, C_SOURCE);
   applyEdits(files, EDITS);
   await addGlue(files, 'sandboxes/tcl86/glue');
+  addOffsetTables(files);
   for (const name of EMPTY_HEADERS) files.set(`empty/${name}`, Buffer.alloc(0));
   const linked = await compiler.link({ files, units: listUnits(files), stackBytes: STACK_BYTES });
   progress.say('metering');

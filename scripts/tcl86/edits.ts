@@ -341,6 +341,13 @@ const SPEED: Edit[] = [
     replace: 'if (GZ_MAY_CONTINUE(objPtr)) {',
     count: 2,
   },
+  {
+    name: 'give up on a costly pattern that is compiled ahead',
+    file: 'generic/regc_nfa.c',
+    find: 'nfa->v->spaceused >= REG_MAX_COMPILE_SPACE',
+    replace: '$& || GzGivesUpPattern()',
+    count: 2,
+  },
 ];
 
 const SANDBOX: Edit[] = [
@@ -357,16 +364,16 @@ const SANDBOX: Edit[] = [
     replace: 'GzNextSeed()',
   },
   {
-    name: 'seed it afresh in every interpreter of an image',
+    name: 'visit every interpreter of an image',
     file: 'generic/tclInterp.c',
     find: '} InterpInfo;',
     replace: `$&
-      void GzForgetSeeds(Tcl_Interp *interp) {
+      void GzForEachInterp(Tcl_Interp *interp, void (*visit)(Tcl_Interp *)) {
         Tcl_HashTable *children = &((InterpInfo *) ((Interp *) interp)->interpInfo)->parent.childTable;
         Tcl_HashSearch search;
-        ((Interp *) interp)->flags &= ~RAND_SEED_INITIALIZED;
+        visit(interp);
         for (Tcl_HashEntry *at = Tcl_FirstHashEntry(children, &search); at; at = Tcl_NextHashEntry(&search)) {
-          GzForgetSeeds(((Child *) Tcl_GetHashValue(at))->childInterp);
+          GzForEachInterp(((Child *) Tcl_GetHashValue(at))->childInterp, visit);
         }
       }`,
   },

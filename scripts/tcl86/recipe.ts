@@ -21,7 +21,7 @@ export const TCL_RECIPE: Recipe<keyof typeof TCL_ASSETS> = {
   assets: TCL_ASSETS,
   inputs: [
     'scripts/tcl86',
-    ...['glue', 'prelude.tcl', 'kinds.ts', 'library.ts'].map((name) => `sandboxes/tcl86/${name}`),
+    ...['glue', 'prelude.tcl', 'kinds.ts', 'library.ts', 'offsets.ts'].map((name) => `sandboxes/tcl86/${name}`),
   ],
   // Binaryen takes seconds to load, so a build that is fresh does without it.
   assemble: async ([tarball], tools) => (await import('./assemble.ts')).assemble(tarball as Buffer, tools),

@@ -56,3 +56,36 @@ test("a setup's procedures are compiled ahead, unless a limit is near, and see l
     line: 201,
   });
 });
+
+test.each([
+  ['regexp {^(a|b)+[c-f]{2,}$} $text', '1'],
+  ['variable pattern; regexp -nocase -start 0 -- $pattern $text', '1'],
+  ['return [regsub -all -line $::app::pattern $text <&>]', '<abcd>'],
+])("the pattern of a setup's `%s` is compiled ahead", (body, result) => {
+  const setup = `namespace eval app {variable pattern {^(a|b)+[c-f]{2,}$}; proc match text {${body}}}`;
+  const image = tcl.imageOf(
+    setup,
+    `proc count {} {lindex [memory info] 2}
+     foreach call {1 2 3} {set before [count]; set result [app::match abcd]; lappend costs [expr {[count] - $before}]}
+     list $result [expr {[lindex $costs 0] - [lindex $costs 2]}]`,
+  );
+  const [answer, extraAllocations] = String(resultOf(tcl.call(image))).split(' ');
+  expect(answer).toBe(result);
+  expect(Number(extraAllocations)).toBeLessThan(25);
+});
+
+test('a pattern that is wrong, costly or traced does nothing to a setup', () => {
+  const setup = String.raw`
+    set traced a+; trace add variable traced read {apply {args {incr ::reads}}}; set reads 0
+    proc wrong {} {regexp {a(} x}
+    proc cut {} {regexp -start; regsub -all; regexp $::traced a}
+    proc costly {} {regexp {((a{1,255}){1,255}){1,255}} a}
+    proc slow {} {regexp {(?:\y|\Y|^|$|a?){200}b} a}`;
+  const { image, steps } = tcl.prepare(setup, 'list $reads [catch wrong why] $why', {
+    limits: { memoryBytes: 2 ** 22 },
+  });
+  expect(steps).toBeLessThan(10_000_000);
+  expect(resultOf(tcl.call(image ?? expect.fail()))).toBe(
+    "0 1 {couldn't compile regular expression pattern: parentheses () not balanced}",
+  );
+});

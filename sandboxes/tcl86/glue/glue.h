@@ -32,10 +32,18 @@ void GzSuspendChannels(void);
 void GzForgetScripts(void);
 void GzForgetErrors(void);
 void GzPrecompile(Tcl_Interp *interp, Namespace *space);
+void GzCompilePatterns(Tcl_Interp *interp, Namespace *space, Tcl_Obj *body);
+void GzAddHostCommand(Tcl_Interp *interp);
 Tcl_ObjCmdProc GzClockFormat;
 
+extern Tcl_Interp *gzMainInterp;
+/* The running script's text, for the host to know it by in a walk of the heap. */
+extern Tcl_Obj *gzSource;
+/* The linker's names for the two ends of the static data. */
+extern char __global_base, __data_end;
+
 /* The build adds these to Tcl's own files, whose private structures they need: see scripts/tcl86/edits.ts. */
-void GzForgetSeeds(Tcl_Interp *interp);
+void GzForEachInterp(Tcl_Interp *interp, void (*visit)(Tcl_Interp *));
 void GzForgetInput(Tcl_Channel channel);
 
 /* Makes `path` that of the running script, or with NULL of none. It takes a reference. */

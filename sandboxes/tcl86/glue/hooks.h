@@ -99,6 +99,8 @@ GZ_IMPORT(spend) void GzSpend(int steps);
 extern const struct Tcl_ChannelType gzStandardChannel;
 int GzNextSeed(void);
 int GzExit(struct Tcl_Interp *interp, int code);
+/* Whether a regular expression that nothing has asked for yet has cost too much to compile. */
+int GzGivesUpPattern(void);
 const char *GzExplainErrno(const char *message);
 /* Whether the last failure was the file tree's, and not one that Tcl decided on by itself. */
 extern int gzFilesFailed;

@@ -9,7 +9,8 @@ GZ_IMPORT(returned) void HostReturned(const char *result, int length);
 GZ_IMPORT(failed)
 void HostFailed(const char *message, int length, const char *info, int infoLength, uint32_t location, int isSyntax);
 
-static Tcl_Interp *mainInterp;
+Tcl_Interp *gzMainInterp;
+Tcl_Obj *gzSource;
 static uint32_t randomState;
 
 __attribute__((format(printf, 1, 2), noreturn)) static void Panic(const char *format, ...) {
@@ -27,7 +28,7 @@ GZ_EXPORT(boot) void Boot(void) {
         GZ_FREE_CALLBACK((NRE_callback *) (gz.callbackPool + at));
     }
     Tcl_FindExecutable(NULL);
-    Tcl_Interp *interp = mainInterp = Tcl_CreateInterp();
+    Tcl_Interp *interp = gzMainInterp = Tcl_CreateInterp();
     Tcl_InitMemory(interp);
     Tcl_SetVar2(interp, "tcl_interactive", NULL, "0", TCL_GLOBAL_ONLY);
     if (Tcl_Init(interp) != TCL_OK || Tcl_EvalFile(interp, "/tcl/prelude.tcl") != TCL_OK) {
@@ -83,9 +84,9 @@ GZ_EXPORT(dict_add) void DictAdd(Tcl_Obj *dict, Tcl_Obj *key, Tcl_Obj *value) {
 
 /* An earlier job may have made the name an array's, which would refuse the value. */
 static void SetGlobal(const char *name, Tcl_Obj *value) {
-    if (Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY) == NULL) {
-        Tcl_UnsetVar2(mainInterp, name, NULL, TCL_GLOBAL_ONLY);
-        Tcl_SetVar2Ex(mainInterp, name, NULL, value, TCL_GLOBAL_ONLY);
+    if (Tcl_SetVar2Ex(gzMainInterp, name, NULL, value, TCL_GLOBAL_ONLY) == NULL) {
+        Tcl_UnsetVar2(gzMainInterp, name, NULL, TCL_GLOBAL_ONLY);
+        Tcl_SetVar2Ex(gzMainInterp, name, NULL, value, TCL_GLOBAL_ONLY);
     }
     Tcl_DecrRefCount(value);
 }
@@ -97,10 +98,10 @@ int GzExit(Tcl_Interp *interp, int code) {
 
 /* Tcl's trace on `env` passes each on to the environment, where child interpreters find it. */
 GZ_EXPORT(set_variable) void SetVariable(Tcl_Obj *name, Tcl_Obj *value) {
-    Tcl_SetVar2Ex(mainInterp, "env", name->bytes, value, TCL_GLOBAL_ONLY);
+    Tcl_SetVar2Ex(gzMainInterp, "env", name->bytes, value, TCL_GLOBAL_ONLY);
     /* init.tcl would have seen to this, but it ran before there was a job. */
     if (strcmp(name->bytes, "TCLLIBPATH") == 0) {
-        Tcl_Obj *rest = Tcl_GetVar2Ex(mainInterp, "auto_path", NULL, TCL_GLOBAL_ONLY);
+        Tcl_Obj *rest = Tcl_GetVar2Ex(gzMainInterp, "auto_path", NULL, TCL_GLOBAL_ONLY);
         Tcl_Obj *folders = Referenced(Tcl_DuplicateObj(value));
         int isList = rest == NULL || Tcl_ListObjAppendList(NULL, folders, rest) == TCL_OK;
         if (isList) SetGlobal("auto_path", Referenced(folders));
@@ -111,13 +112,13 @@ GZ_EXPORT(set_variable) void SetVariable(Tcl_Obj *name, Tcl_Obj *value) {
 }
 
 static void ReportError(Tcl_Obj *name) {
-    Interp *interp = (Interp *) mainInterp;
-    Tcl_Obj *message = Referenced(Tcl_GetObjResult(mainInterp));
+    Interp *interp = (Interp *) gzMainInterp;
+    Tcl_Obj *message = Referenced(Tcl_GetObjResult(gzMainInterp));
     int isSyntax, length, infoLength;
     uint32_t location = GzErrorLocation(message, &isSyntax);
     if (location == 0) location = gzScriptOrigin + interp->errorLine;
     Tcl_AppendObjToErrorInfo(
-        mainInterp, Tcl_ObjPrintf("\n    (file \"%s\" line %d)", TclGetString(name), interp->errorLine)
+        gzMainInterp, Tcl_ObjPrintf("\n    (file \"%s\" line %d)", TclGetString(name), interp->errorLine)
     );
     const char *text = Tcl_GetStringFromObj(message, &length);
     const char *info = Tcl_GetStringFromObj(interp->errorInfo, &infoLength);
@@ -125,20 +126,22 @@ static void ReportError(Tcl_Obj *name) {
     Tcl_DecrRefCount(message);
 }
 
+static void ForgetSeed(Tcl_Interp *interp) { ((Interp *) interp)->flags &= ~RAND_SEED_INITIALIZED; }
+
 GZ_EXPORT(seed) void Seed(uint32_t seed) {
     randomState = seed;
-    GzForgetSeeds(mainInterp);
+    GzForEachInterp(gzMainInterp, ForgetSeed);
 }
 
 /* Evaluates `source` from the command at `from`, which is on `line`. */
 static int Evaluate(Tcl_Obj *name, Tcl_Obj *source, int origin, const char *from, int line) {
-    Interp *interp = (Interp *) mainInterp;
+    Interp *interp = (Interp *) gzMainInterp;
     GzEnterScript(Tcl_FSGetNormalizedPath(NULL, name) ?: name, origin);
     GzForgetErrors();
     if (interp->scriptFile != NULL) Tcl_DecrRefCount(interp->scriptFile);
     interp->scriptFile = Referenced(name);
     interp->evalFlags |= TCL_EVAL_FILE;
-    return TclEvalEx(mainInterp, from, source->bytes + source->length - from, 0, line, NULL, from);
+    return TclEvalEx(gzMainInterp, from, source->bytes + source->length - from, 0, line, NULL, from);
 }
 
 /* Evaluates the script as tclsh does a file: a command at a time, uncompiled. */
@@ -149,18 +152,20 @@ GZ_EXPORT(run) void Run(Tcl_Obj *name, Tcl_Obj *source, Tcl_Obj *arguments, Tcl_
     SetGlobal("argv", arguments);
     SetGlobal("argv0", Referenced(name));
     SetGlobal("input", input);
+    gzSource = source;
 
     if (Evaluate(name, source, origin, source->bytes, 1) == TCL_OK) {
-        const char *result = Tcl_GetStringFromObj(Tcl_GetObjResult(mainInterp), &length);
+        const char *result = Tcl_GetStringFromObj(Tcl_GetObjResult(gzMainInterp), &length);
         HostReturned(result, length);
     } else {
         ReportError(name);
     }
+    gzSource = NULL;
     Tcl_DecrRefCount(source);
     Tcl_DecrRefCount(name);
     if (!leavesImage) return GzFlushChannels();
     GzRememberScript();
-    Tcl_ResetResult(mainInterp);
+    Tcl_ResetResult(gzMainInterp);
     GzSuspendChannels();
 }
 
@@ -181,11 +186,11 @@ GZ_EXPORT(check) void Check(Tcl_Obj *name, Tcl_Obj *source, int origin) {
     Tcl_DecrRefCount(name);
 }
 
-GZ_EXPORT(precompile) void Precompile(void) { GzPrecompile(mainInterp, ((Interp *) mainInterp)->globalNsPtr); }
+GZ_EXPORT(precompile) void Precompile(void) { GzPrecompile(gzMainInterp, ((Interp *) gzMainInterp)->globalNsPtr); }
 
 /* Frees everything. tclsh does not at its exit, so the host sees to it that the script cannot tell. */
 GZ_EXPORT(close) void Close(void) {
-    Tcl_DeleteInterp(mainInterp);
+    Tcl_DeleteInterp(gzMainInterp);
     GzForgetScripts();
     Tcl_Finalize();
     GzFree(gz.callbackPool);

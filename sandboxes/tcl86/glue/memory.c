@@ -106,4 +106,5 @@ static int CheckmemCommand(ClientData unused, Tcl_Interp *interp, int objc, Tcl_
 void Tcl_InitMemory(Tcl_Interp *interp) {
     Tcl_CreateObjCommand(interp, "memory", MemoryCommand, NULL, NULL);
     Tcl_CreateObjCommand(interp, "checkmem", CheckmemCommand, NULL, NULL);
+    GzAddHostCommand(interp);
 }

@@ -7,17 +7,6 @@
 GzState gz = {.position = {.base = 1}};
 char gzMayContinue[];
 
-/* Where things are, for position.ts, which reads them without calling in. */
-GZ_EXPORT(layout) const uint32_t *Layout(void) {
-    static const uint32_t layout[] = {
-        (uintptr_t) &gz.position.base, (uintptr_t) &gz.position.pc, (uintptr_t) &gz.call, (uintptr_t) &gz.spareRoom,
-        offsetof(GzCall, caller), offsetof(GzCall, site), offsetof(GzCall, frame),
-        offsetof(CallFrame, isProcCallFrame), FRAME_IS_METHOD, offsetof(CallFrame, objc), offsetof(CallFrame, objv),
-        offsetof(Tcl_Obj, bytes), offsetof(Tcl_Obj, length),
-    };
-    return layout;
-}
-
 static int CountNewlines(const char *from, const char *to) {
     int count = 0;
     while (from < to) count += *from++ == '\n';

@@ -23,6 +23,7 @@ void GzPrecompile(Tcl_Interp *interp, Namespace *space) {
         const char *name = Tcl_GetHashKey(&space->cmdTable, at);
         TclProcCompileProc(interp, procedure, procedure->bodyPtr, space, "body of proc", name);
         Tcl_ResetResult(interp);
+        GzCompilePatterns(interp, space, procedure->bodyPtr);
     }
     for (Tcl_HashEntry *at = Tcl_FirstHashEntry(&space->childTable, &search); at; at = Tcl_NextHashEntry(&search)) {
         GzPrecompile(interp, Tcl_GetHashValue(at));
