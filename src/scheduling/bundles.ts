@@ -13,7 +13,7 @@ import { ActiveJob } from './active-job.ts';
 import type { Schedulable, Scheduler } from './scheduler.ts';
 
 /** A bundle is sized to take about this long, so that it keeps no job from a worker that is free. */
-const BUNDLE_MS = 0.5;
+const BUNDLE_MS = 1;
 /** Alone, a job as short as this costs the main thread about as much as it takes to run. So a few may always go together. */
 const SHORT_JOB_MS = 1.5;
 const FEW_JOBS = 3;
