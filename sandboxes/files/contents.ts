@@ -61,6 +61,11 @@ export class FileContents implements Contents {
     return isWindow ? new Uint8Array(given) : given;
   }
 
+  /** The addresses of the blocks that it is paid for with. */
+  get blocks(): readonly number[] {
+    return this.pages;
+  }
+
   get size(): number {
     return this.givenBytes()?.length ?? this.length;
   }

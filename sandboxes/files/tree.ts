@@ -134,6 +134,10 @@ export class FileTree {
     return descriptor;
   }
 
+  get handles(): Iterable<Handle> {
+    return this.descriptors.handles.values();
+  }
+
   handle(descriptor: number): Handle | Errno {
     return this.descriptors.handles.get(descriptor) ?? 'EBADF';
   }

@@ -23,14 +23,14 @@ export interface NodeType {
   kind?: string;
   /** Lists the node's parts and links. `key` is a block's address, and `sizeBytes` is 0 unless it is a block. */
   visit?(node: number, key: number, sizeBytes: number): void;
-  /** What DevTools calls the node, such as a string's text. The default is its kind and its line. */
-  label?(key: number): string;
 }
 
 /** One way to get from an owner to what it holds, and how the language writes that. */
 export interface Step {
   /** The text for a link's `name`. It is asked for only when it is needed, after the walk. The default is the number. */
   name?(name: number): string;
+  /** A link's `name` is a node, and its text is that node's path. */
+  namesNode?: boolean;
   /** The whole path, such as `${owner}.${name}`. `owner` is empty at the root, and a step may ignore it. */
   spell(owner: string, name: string): string;
   /** The path of all like elements, such as `${owner}[*]`. Without this, names are always kept. */

@@ -1,6 +1,7 @@
 // Lua 5.4: boots the state that every job starts from, and runs a job in it.
 import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
+import type { GraphBuilder } from '../graph/walker.ts';
 import { BUILT_INS } from '../lua/built-ins.ts';
 import type { Spellings } from '../lua/chunk-names.ts';
 import { Exit, pushArguments, returned, setGlobals } from '../lua/exchange.ts';
@@ -22,7 +23,9 @@ import { allocationImports } from './allocation.ts';
 import type { Instance, LuaApi } from './api.ts';
 import { calendarImports } from './calendar.ts';
 import { Compiler } from './compiler.ts';
+import { HeapWalk } from './heap-walk.ts';
 import { HostFunctions } from './host-functions.ts';
+import { LastLocals } from './last-locals.ts';
 import { LuaLocator } from './locator.ts';
 import { moduleImports } from './modules.ts';
 import { Offsets, readOffsets } from './offsets.ts';
@@ -50,6 +53,8 @@ interface Run {
   /** What the message handler last saw. */
   failure: ScriptError | null;
   exit: Exit | null;
+  /** Only with `debug.holders`. */
+  lastLocals?: LastLocals;
 }
 
 export class LuaInterpreter implements Interpreter, Instance {
@@ -112,6 +117,11 @@ export class LuaInterpreter implements Interpreter, Instance {
     this.exports.collectInPlace();
   }
 
+  walkHeap(graph: GraphBuilder): void {
+    const lastLocals = this.current?.lastLocals?.survivors(graph) ?? [];
+    new HeapWalk(graph, this.offsets).listRoots(this.machine.state, SLOT.script, lastLocals);
+  }
+
   pendingSteps(): number {
     return this.machine.pendingSteps();
   }
@@ -133,6 +143,8 @@ export class LuaInterpreter implements Interpreter, Instance {
 
   execute(job: Job): Completion {
     const run: Run = { job, files: new LuaFiles(job, this.spellings), failure: null, exit: null };
+    // A later job cannot reach this one's locals, so they hold nothing in an image.
+    if (job.script.debug.holders && !job.plan?.leavesImage) run.lastLocals = new LastLocals(this.heap, this.offsets);
     this.current = run;
     this.locator.begin(run.files);
     this.heap.locator = this.locator;
@@ -224,6 +236,7 @@ export class LuaInterpreter implements Interpreter, Instance {
       return { kind: 'error', error: run.failure ?? this.errorOnTop('') };
     }
     this.locator.noteReturn(L);
+    run.lastLocals?.noteReturn(L, stack.identity(SLOT.script));
     return returned(stack, job, SLOT.results);
   }
 
@@ -255,6 +268,7 @@ export class LuaInterpreter implements Interpreter, Instance {
   /** glue/job.c has pushed the traceback and the message. */
   private readonly noteError: HostFunction = (stack) => {
     this.run.failure = this.errorOnTop(toText(stack, -2, MAX_ERROR_BYTES));
+    this.run.lastLocals?.noteError(this.machine.state);
     return 0;
   };
 

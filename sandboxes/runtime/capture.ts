@@ -1,14 +1,13 @@
 // Takes a job's reports: one part while it runs, and all of them where it ends.
-import type { Debugger } from '../allocator/debug/debugger.ts';
 import type { Timeline } from '../allocator/debug/timeline.ts';
 import { ReportWriter } from '../allocator/reports/writer.ts';
 import type { Stop } from '../allocator/stop.ts';
 import type { ReportPart } from '../allocator/types.ts';
 import type { FinalStatus } from '../types.ts';
 import { asStop } from './errors.ts';
+import { addHolders, type Walkable } from './job-holders.ts';
 
-export interface Recorded {
-  readonly debug: Debugger;
+export interface Recorded extends Walkable {
   readonly timeline: Timeline;
   steps(): number;
 }
@@ -20,6 +19,7 @@ export function capturePart(job: Recorded, runMs: number, part: ReportPart): Uin
   else if (part === 'trace') writer.addTrace();
   else if (part === 'timeline') writer.addTimeline(timeline.upTo(runMs));
   else if (part === 'profile') writer.addProfile(job.steps());
+  else addHolders(job, writer, [part]);
   return writer.finish();
 }
 
@@ -27,7 +27,7 @@ export function capturePart(job: Recorded, runMs: number, part: ReportPart): Uin
 export function captureAll(
   job: Recorded,
   runMs: number,
-  _status: FinalStatus,
+  status: FinalStatus,
 ): { writer: ReportWriter; damage: Stop | null } {
   const { debug } = job;
   const writer = new ReportWriter(debug);
@@ -35,6 +35,8 @@ export function captureAll(
   const guardsHold = writer.addDump(debug.options.dumpBlocks);
   writer.addTrace();
   writer.addProfile(job.steps());
+  if (debug.options.holders) addHolders(job, writer, ['holders', 'heapGraph']);
+  else if (status === 'memory_limit') addHolders(job, writer, ['holders']);
   try {
     if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
     return { writer, damage: null };

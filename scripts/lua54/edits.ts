@@ -76,6 +76,19 @@ const MEMORY: Edit[] = [
     replace: 't->array == NULL ? luaM_malloc_(L, newasize * sizeof(TValue), LUA_TTABLE) : $&',
   },
   {
+    name: 'let the host find all of a table that is being resized',
+    file: 'ltable.c',
+    find: 'setnodevector(L, &newt, nhsize);',
+    replace: '$& gzResizing.table = t; gzResizing.other = &newt;',
+  },
+  {
+    name: 'tell the host that the table has been resized',
+    file: 'ltable.c',
+    find: 'freehash(L, &newt);',
+    replace: 'gzResizing.table = NULL; $&',
+    count: 2,
+  },
+  {
     // A job whose script set no finalizer then need not close its state.
     name: 'give the list of C libraries no finalizer',
     file: 'loadlib.c',

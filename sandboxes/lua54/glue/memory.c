@@ -8,6 +8,8 @@ GZ_IMPORT(allocate) void *HostAllocate(size_t size, int kind);
 GZ_IMPORT(resize) void *HostResize(void *block, size_t size);
 GZ_IMPORT(free) void HostFree(void *block);
 
+volatile GzResizing gzResizing;
+
 /* For a new block, Lua passes its type where the old size would be. The host's kinds are numbered to match. */
 static inline void *GzReallocate(void *block, size_t kind, size_t size) {
     if (size != 0) return block == NULL ? HostAllocate(size, kind) : HostResize(block, size);

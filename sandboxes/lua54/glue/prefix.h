@@ -16,6 +16,7 @@
 struct lua_State;
 struct CallInfo;
 struct lua_longjmp;
+struct Table;
 
 /* As `make` builds Lua. */
 #define LUA_COMPAT_5_3
@@ -46,6 +47,13 @@ static inline void *GzReallocate(void *block, size_t kind, size_t size);
 void *GzAllocateOrStop(void *state, void *block, size_t oldSize, size_t size);
 void *GzResizeBuffer(struct lua_State *L, void *block, size_t size);
 int GzIsFinalizer(struct lua_State *L);
+
+/* The table that is being resized, if any. Until that is over, some of its entries are in the nodes of `other`. */
+typedef struct GzResizing {
+    struct Table *table;
+    struct Table *other;
+} GzResizing;
+extern volatile GzResizing gzResizing;
 
 /* A position that `size_t` holds, and that lies as far outside any string as the one that was given. */
 #define GzSaturate(value) ({ uint64_t value_ = (value); (size_t) (value_ > INT32_MAX ? INT32_MAX : value_); })
