@@ -47,7 +47,7 @@ class LocalInterpreter implements KeptInterpreter {
 
   async dump(): Promise<Dump | null> {
     this.#own.checkOpen();
-    const { dump } = openReports(await this.#own.jobs.interpreters.dump(this.id));
+    const { dump } = openReports(await this.#own.jobs.interpreters.reports(this.id, 'dump'));
     return dump && (wholeJsonOf(REPORTS.dump, dump) as Dump);
   }
 

@@ -2,9 +2,11 @@
 import { openReports } from '../../sandboxes/allocator/reports/open.ts';
 import { unpackOutput } from '../../workers/output.ts';
 import { type JobText, jobJson, NO_OUTPUT_JSON } from '../model/job.ts';
+import { Problem } from '../model/problem.ts';
+import { type Compared, compareDumps } from '../reports/diff.ts';
 import { REPORTS } from '../reports/index.ts';
 import type { Report } from '../reports/report.ts';
-import type { ScriptResult } from './types.ts';
+import type { Diff, Dump, ScriptResult } from './types.ts';
 
 const RESULT_KEY = '"result":';
 
@@ -33,6 +35,18 @@ export function wholeJsonOf(report: Report, data: unknown): Record<string, unkno
   return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) };
 }
 
+function dumpToCompare(from: ScriptResult | Dump): Compared | null {
+  if (Array.isArray((from as Dump | null)?.sites)) return from as Dump;
+  if (typeof (from as ScriptResult | null)?.dump === 'function') return (from as ScriptResult).dump();
+  throw new Problem('invalid_request', 'diff takes the result of another job, or a dump.');
+}
+
+function diffOf(bytes: Uint8Array | null, from: ScriptResult | Dump): Diff | null {
+  const before = dumpToCompare(from);
+  const dump = bytes?.length ? openReports(bytes).dump : null;
+  return dump && before && compareDumps(dump, before);
+}
+
 function fieldsOf(job: JobText): ScriptResult {
   const packed = job.output instanceof Uint8Array ? unpackOutput(job.output) : null;
   const json = jobJson(packed === null ? job : { ...job, output: NO_OUTPUT_JSON });
@@ -47,5 +61,6 @@ export function toScriptResult(job: JobText, reports: Uint8Array | null): Script
     ...fieldsOf(job),
     ...Object.fromEntries(methods),
     timeline: () => readWhole(REPORTS.timeline, job, reports)?.samples ?? null,
+    diff: (from: ScriptResult | Dump) => diffOf(reports, from),
   };
 }

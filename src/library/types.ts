@@ -8,6 +8,7 @@ import type { job, Memory } from '../model/job.ts';
 import type { jobBody } from '../model/request.ts';
 import type { scriptVersion } from '../model/script.ts';
 import type { scriptBody } from '../model/script-request.ts';
+import type { Diff } from '../reports/diff.ts';
 import type { REPORTS } from '../reports/index.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -68,6 +69,8 @@ type Loose<Value, Name extends keyof Value> = Omit<Value, Name> & Partial<Pick<V
 export type Dump = Loose<ReportJson<'dump'>, 'stacksTruncated'>;
 export type Trace = Loose<ReportJson<'trace'>, 'next'>;
 export type Leaks = ReportJson<'leaks'>;
+export type Profile = ReportJson<'profile'>;
+export type { Diff };
 
 /** A job that has ended, as `POST /v1/jobs` answers it. */
 export interface Job extends Loose<z.infer<typeof job>, 'id' | 'tenant' | 'attempts' | 'createdAt' | 'finishedAt'> {
@@ -80,6 +83,8 @@ export interface ScriptResult extends Job, ReportMethods {
   /** `result` as JSON text, in which 64-bit integers are exact. */
   resultJson: string;
   timeline(): Sample[] | null;
+  /** This job's dump less another's, by site. Null if either job has no dump. */
+  diff(from: ScriptResult | Dump): Diff | null;
 }
 
 export interface RunOptions {

@@ -97,6 +97,8 @@ interface Completed {
   setupPeakBytes?: number;
   /** In a kept interpreter: it has no source of its own. */
   runsStored?: true;
+  /** The service's own job, which takes a report of an idle interpreter and is then deleted. */
+  onlyLooks?: true;
   /** In a kept interpreter: it was given no seed, so random numbers go on from the last job's. */
   keepsRandom?: boolean;
 }
@@ -200,6 +202,7 @@ export function jobRequestJson(stored: JobRequest): string {
     scriptKey: undefined,
     setupPeakBytes: undefined,
     runsStored: undefined,
+    onlyLooks: undefined,
     keepsRandom: undefined,
     ...(setup !== undefined && { setup: setup.source, stdin: undefined, args: undefined }),
     ...(setup === undefined &&

@@ -2,9 +2,9 @@
 //
 // An interpreter is in the scheduler's queue while it has a job waiting and no turn. Its turn lasts until the job's result
 // is stored, so the next job starts only from a state that callers have been told of.
-import type { Result } from '../../workers/protocol.ts';
+import type { ReportPart, Result } from '../../workers/protocol.ts';
 import type { Node } from '../execution/node.ts';
-import { orphanedResult } from '../execution/record.ts';
+import { orphanedResult, QUEUED } from '../execution/record.ts';
 import { checkRoomToKeep, type EndReason, type Interpreter, type InterpreterPlan } from '../model/interpreter.ts';
 import { holderOf, newHolder, newInterpreterId } from '../model/interpreter-ids.ts';
 import type { Load } from '../model/job.ts';
@@ -103,11 +103,11 @@ export class HeldInterpreters {
     return live !== undefined && live.totalMallocs > 0 ? { ...described, memory: live } : described;
   }
 
-  /** Bytes for `openReports`, from its running job if it has one. */
-  async dump(id: string): Promise<Uint8Array | null> {
-    const live = await this.#byId.get(id)?.turn?.jobs[0]?.run?.report('dump');
+  /** Bytes for `openReports`, from its running job if it has one. If not, they are empty for any part but the dump. */
+  async reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
+    const live = await this.#byId.get(id)?.turn?.jobs[0]?.run?.report(part);
     const interpreter = this.#byId.get(id)?.interpreter;
-    return interpreter?.isReady ? (live ?? interpreter.reports) : null;
+    return interpreter?.isReady ? (live ?? (part === 'dump' ? interpreter : QUEUED).reports) : null;
   }
 
   isIdle(id: string): boolean {

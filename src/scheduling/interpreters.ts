@@ -1,5 +1,6 @@
 // Kept interpreters, as the routes and the library see them. One that this process holds is answered from memory, and any
 // other by its node. Methods throw a `Problem` to refuse.
+import type { ReportPart } from '../../workers/protocol.ts';
 import { type Interpreter, type InterpreterPlan, interpreterLost, noSuchInterpreter } from '../model/interpreter.ts';
 import { holderOf, wasGivenOut } from '../model/interpreter-ids.ts';
 import { hasEnded, type JobText } from '../model/job.ts';
@@ -71,9 +72,9 @@ export class Interpreters {
     return all.sort((one, other) => Date.parse(one.createdAt) - Date.parse(other.createdAt));
   }
 
-  /** Bytes for `openReports` that hold its dump: its running job's, if it has one. */
-  async dump(id: string): Promise<Uint8Array> {
-    const bytes = await (this.#isOwn(id) ? this.#held : this.#others(id)).dump(id);
+  /** Bytes for `openReports` that hold the part, as `HeldInterpreters.reports` gives them. */
+  async reports(id: string, part: ReportPart): Promise<Uint8Array> {
+    const bytes = await (this.#isOwn(id) ? this.#held : this.#others(id)).reports(id, part);
     if (bytes === null) throw noSuchInterpreter(id);
     return bytes;
   }

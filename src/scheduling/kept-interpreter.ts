@@ -118,6 +118,7 @@ export class KeptInterpreter implements Schedulable {
 
   /** Call it as soon as that job has ended. `settle` follows. */
   end({ id, request }: JobFacts, { image, memory, reports }: Result): void {
+    if (request.onlyLooks) return;
     const lastJob = request.setup === undefined ? id : null;
     this.#before = this.#state;
     if (image === undefined) this.#become({ ...this.#state, lastJob });

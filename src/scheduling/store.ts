@@ -104,7 +104,7 @@ export interface Holding {
 /** The way to a cluster's kept interpreters, wherever they are held. Null means gone, and one that is lost throws. */
 export interface InterpreterSharing {
   describe(id: string): Promise<Interpreter | null>;
-  dump(id: string): Promise<Uint8Array | null>;
+  reports(id: string, part: ReportPart): Promise<Uint8Array | null>;
   delete(id: string): Promise<void>;
   deleteAll(tenant: string): Promise<void>;
   /** Each as its last job left it. */

@@ -17,10 +17,10 @@ export type Question = { id: string } & (
 );
 
 /** About a kept interpreter, for the node that holds it. */
-export interface InterpreterQuestion {
-  id: string;
-  op: 'describe interpreter' | 'dump interpreter' | 'delete interpreter';
-}
+export type InterpreterQuestion = { id: string } & (
+  | { op: 'describe interpreter' | 'delete interpreter' }
+  | { op: 'report interpreter'; part: ReportPart }
+);
 
 /** As `sent-reports.ts` wraps it. */
 export type SentReport = Uint8Array | { base64: string } | { parts: string; bytes: number };
@@ -34,7 +34,7 @@ export interface Replies {
   validate: Validation;
   report: SentReport;
   'describe interpreter': Interpreter;
-  'dump interpreter': SentReport;
+  'report interpreter': SentReport;
   'delete interpreter': true;
 }
 

@@ -1,5 +1,6 @@
 // Kept interpreters across nodes: asking the node that holds one, and answering for those that are held here.
 import { setTimeout as delay } from 'node:timers/promises';
+import type { ReportPart } from '../../../workers/protocol.ts';
 import { type Interpreter, interpreterLost } from '../../model/interpreter.ts';
 import { Problem } from '../../model/problem.ts';
 import type { InterpreterSharing } from '../../scheduling/store.ts';
@@ -25,9 +26,9 @@ export class SharedInterpreters implements InterpreterSharing {
   }
 
   /** One at a time for each, so that Redis holds one copy of a large dump however many ask for it. */
-  dump(id: string): Promise<Uint8Array | null> {
+  reports(id: string, part: ReportPart): Promise<Uint8Array | null> {
     return this.#largeReads.run(id, async () => {
-      const sent = await this.#ask({ op: 'dump interpreter', id });
+      const sent = await this.#ask({ op: 'report interpreter', id, part });
       return sent && unwrapReport(this.#context, sent);
     });
   }
@@ -72,13 +73,14 @@ export class SharedInterpreters implements InterpreterSharing {
     }
   }
 
-  async #answer({ op, id }: InterpreterQuestion, from: string): Promise<Reply> {
+  async #answer(question: InterpreterQuestion, from: string): Promise<Reply> {
+    const { id } = question;
     const held = this.#context.dispatcher.interpreters;
-    switch (op) {
+    switch (question.op) {
       case 'describe interpreter':
         return held.describe(id);
-      case 'dump interpreter': {
-        const bytes = await held.dump(id);
+      case 'report interpreter': {
+        const bytes = await held.reports(id, question.part);
         return bytes && wrapReport(this.#context, bytes, from);
       }
       case 'delete interpreter':

@@ -109,7 +109,7 @@ export const interpreterRoutes = [
     description: 'All that its jobs have allocated and not freed, by job and line. While one runs, as it is now.',
     async handle(call) {
       const { id } = await findInterpreter(call, call.params.id);
-      const bytes = await call.backend.jobs.interpreters.dump(id);
+      const bytes = await call.backend.jobs.interpreters.reports(id, 'dump');
       const { dump } = openReports(bytes);
       if (dump === null) throw new Problem('no_report', "The interpreter's heap could not be dumped.");
       return answerWithReport(REPORTS.dump, dump, id, bytes.length, formatOf(call.query.format));
