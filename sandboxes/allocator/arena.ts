@@ -14,7 +14,8 @@ const MAX_SMALL_SPAN = 1024;
 const SMALL_LISTS = MAX_SMALL_SPAN / ALIGNMENT + 1;
 const LISTS = SMALL_LISTS + 4 * 21;
 const RUN_BYTES = 8192;
-const MIN_SWEEP_BYTES = 32_768;
+/** A sweep walks the whole baseline, which costs a short job more than growing by this much does. */
+const MIN_SWEEP_BYTES = 2 ** 18;
 /** Less than this stays in the processor's cache, in whatever order it is used. */
 const MIN_TIDY_BYTES = 2 ** 19;
 /** How many chunks of a large list are tried before a larger list is. */
