@@ -6,7 +6,7 @@ import { Timeline } from '../../sandboxes/allocator/debug/timeline.ts';
 import { openReports, UnreadableReports } from '../../sandboxes/allocator/reports/open.ts';
 import { formatInfo, formatLeakTotals } from '../../sandboxes/allocator/reports/text.ts';
 import { ReportWriter } from '../../sandboxes/allocator/reports/writer.ts';
-import { DEFAULT_DEBUG, type Reports } from '../../sandboxes/allocator/types.ts';
+import { DEFAULT_DEBUG, MAX_PROFILE_LINES, type Reports } from '../../sandboxes/allocator/types.ts';
 import { createHeap } from './fixture.ts';
 
 /** Format 1, with a row in every table. What users have stored must keep opening, so this is never rewritten. */
@@ -95,6 +95,38 @@ test('a dump keeps the largest blocks in order, and sums all of them by site', (
     expect(new Map(dump?.sites.map(({ line, bytes }) => [line, bytes]))).toEqual(byLine);
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test('a profile has a bounded number of lines, and loses nothing of its sums', () => {
+  const { heap, position } = createHeap(2 ** 20);
+  const debug = new Debugger(heap, { ...DEFAULT_DEBUG, profile: true });
+  for (position.line = 1; position.line <= MAX_PROFILE_LINES + 10; position.line++) heap.free(heap.allocate(3, 0));
+  debug.profiler.sample(2 ** 40);
+  const writer = new ReportWriter(debug);
+  writer.addProfile(2 ** 40 + 5);
+  const { profile } = openReports(writer.finish());
+  expect(profile).toMatchObject({ truncated: true, allocations: MAX_PROFILE_LINES + 10 });
+  expect(profile?.lines.length).toBe(MAX_PROFILE_LINES + 1);
+  expect(profile?.lines.at(0)).toEqual({
+    file: 'script',
+    line: 0,
+    steps: 2 ** 40 + 5,
+    allocatedBytes: 30,
+    allocations: 10,
+  });
+});
+
+test('parts of any length come back as they went in', () => {
+  const part = fc.option(fc.uint8Array());
+  const property = fc.property(part, part, (holders, heapGraph) => {
+    const writer = new ReportWriter(new Debugger(createHeap(1024).heap, DEFAULT_DEBUG));
+    if (heapGraph !== null) writer.addPart('heapGraph', heapGraph);
+    if (holders !== null) writer.addPart('holders', holders);
+    const reports = openReports(writer.finish());
+    const listed = (parts: (Uint8Array | null)[]) => parts.map((bytes) => bytes && [...bytes]);
+    expect(listed([reports.holders, reports.heapGraph])).toEqual(listed([holders, heapGraph]));
+  });
+  fc.assert(property, { seed: 1 });
 });
 
 test('a long timeline stays within 500 samples, in order, with its peak', () => {

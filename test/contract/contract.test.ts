@@ -13,6 +13,7 @@ import { isolation } from './suites/isolation.ts';
 import { kept } from './suites/kept.ts';
 import { limits } from './suites/limits.ts';
 import { live } from './suites/live.ts';
+import { profiles } from './suites/profiles.ts';
 import { scripts } from './suites/scripts.ts';
 
 const dialects = Object.values(import.meta.glob<Dialect>('./dialects/*.ts', { eager: true, import: 'dialect' }));
@@ -24,7 +25,7 @@ test('every language has a dialect', () => {
 for (const dialect of dialects) {
   describe(dialect.id, () => {
     const context = new Context(dialect);
-    for (const suite of [cases, scripts, limits, isolation, dumps, controls, detectors, live, images, kept]) {
+    for (const suite of [cases, scripts, limits, isolation, dumps, profiles, controls, detectors, live, images, kept]) {
       describe(suite.name, () => suite(context));
     }
     test('each exception names a test', () => expect(context.unknownExceptions()).toEqual([]));

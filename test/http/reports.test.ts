@@ -1,9 +1,8 @@
 // Reports on their way out: pprof, the timeline, leaks, and dumps too large to send in one piece.
-import { gunzipSync } from 'node:zlib';
-import { Profile } from 'pprof-format';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Transfers } from '../../src/http/transfers.ts';
 import { streamText } from '../../src/support/streams.ts';
+import { readPprof, sum } from '../helpers/pprof.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { type Dump, type Job, startService, type TestService, type Timeline } from '../helpers/service.ts';
 import { verdict } from '../helpers/suite.ts';
@@ -14,25 +13,7 @@ beforeAll(async () => {
 });
 afterAll(() => service.close());
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
-/** Each sample with its stack as "file:line", innermost first, and the largest sample first. */
-async function profileOf(id: string) {
-  const response = await service.fetch(`/v1/jobs/${id}/memory/active?format=pprof`);
-  const profile = Profile.decode(gunzipSync(await response.arrayBuffer()));
-  const text = (index: number | bigint) => profile.stringTable.strings[Number(index)];
-  const functions = new Map(profile.function.map((one) => [one.id, one]));
-  const places = new Map(
-    profile.location.map(({ id, line: [at] }) => [id, `${text(functions.get(at.functionId).filename)}:${at.line}`]),
-  );
-  const samples = profile.sample.map(({ locationId, value }) => ({
-    stack: locationId.map((id) => places.get(id)),
-    packets: Number(value[0]),
-    bytes: Number(value[1]),
-  }));
-  const types = profile.sampleType.map(({ type, unit }) => `${text(type)}/${text(unit)}`);
-  return { types, samples: samples.sort((one, other) => other.bytes - one.bytes) };
-}
+const pprofOf = (id: string) => readPprof(service, `/v1/jobs/${id}/memory/active?format=pprof`);
 
 test.each([
   [false, ['main.lua:2']],
@@ -40,18 +21,18 @@ test.each([
 ])('with stacks %s, a pprof profile adds up to the dump and names the lines', async (stacks, stack) => {
   const source = 'local function make()\nlocal text = string.rep("x", 100000)\nreturn text\nend\nkept = make()';
   const { id, memory } = await service.run(lua(source, { debug: { stacks } }));
-  const { types, samples } = await profileOf(id);
+  const { types, samples, totals } = await pprofOf(id);
   expect(types).toEqual(['inuse_objects/count', 'inuse_space/bytes']);
-  expect(sum(samples.map(({ bytes }) => bytes))).toBe(memory.currentBytes);
-  expect(sum(samples.map(({ packets }) => packets))).toBe(memory.currentPackets);
-  expect(samples[0]?.stack.filter((place) => place?.startsWith('main.lua'))).toEqual(stack);
+  expect(totals).toEqual({ inuse_space: memory.currentBytes, inuse_objects: memory.currentPackets });
+  const largest = samples.find(({ values }) => values.inuse_space > 100_000);
+  expect(largest?.stack.filter((place) => place?.startsWith('main.lua'))).toEqual(stack);
 });
 
 test('a profile that is written in many parts reads as one', async () => {
   const { id, memory } = await service.run(lua(`kept = {}\n${'kept[#kept + 1] = {}\n'.repeat(5000)}`));
-  const { samples } = await profileOf(id);
+  const { samples, totals } = await pprofOf(id);
   expect(new Set(samples.map(({ stack }) => stack[0])).size).toBeGreaterThan(5000);
-  expect(sum(samples.map(({ bytes }) => bytes))).toBe(memory.currentBytes);
+  expect(totals.inuse_space).toBe(memory.currentBytes);
 });
 
 test('a timeline has at most 500 samples, in order, the peak among them', async () => {
