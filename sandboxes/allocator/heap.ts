@@ -98,7 +98,8 @@ export class Heap {
   baselineBytes = 0;
   /** Blocks with a serial up to this are the interpreter's start-up, and a stored script's setup. */
   baselineSerial = 0;
-  private refusedBytes = 0;
+  /** What the last refusal was of. */
+  refusedBytes = 0;
   private refusedForFootprint = false;
 
   constructor(kinds: readonly string[]) {

@@ -1,4 +1,5 @@
 import { dumpReport } from './dump.ts';
+import { holdersReport } from './holders.ts';
 import { leaksReport } from './leaks.ts';
 import { profileReport } from './profile.ts';
 import { timelineReport } from './timeline.ts';
@@ -10,5 +11,6 @@ export const REPORTS = {
   trace: traceReport,
   leaks: leaksReport,
   timeline: timelineReport,
+  holders: holdersReport,
   profile: profileReport,
 };
