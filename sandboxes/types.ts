@@ -25,6 +25,8 @@ export interface Limits {
   timeMs: number;
   steps: number | null;
   outputBytes: number;
+  /** For the answers to all of its calls together. Only a job that has `functions` needs it. */
+  waitMs?: number;
 }
 
 export interface Script {
@@ -62,11 +64,22 @@ export interface ScriptError {
 /** JSON text, `null` for no result, which parsing would rob of its 64-bit integers; or a string's own bytes. */
 export type ScriptResult = { json: Buffer } | { text: Buffer };
 
-export interface Outcome {
+export type StreamName = 'stdout' | 'stderr';
+
+/** What a script has written. */
+export interface Streams<Bytes = Buffer> {
+  stdout: Bytes;
+  stderr: Bytes;
+  /**
+   * The streams take turns, stdout first, and this has the length of each turn as an unsigned LEB128 number. After them
+   * comes the rest of the stream whose turn it is, and then the rest of the other. No turn ends inside a character.
+   */
+  order: Bytes;
+}
+
+export interface Outcome extends Streams {
   status: FinalStatus;
   result: ScriptResult;
-  stdout: Buffer;
-  stderr: Buffer;
   /** Present with `returnFiles`: the written files that match. Each may share its buffer. */
   files?: [path: string, contents: Uint8Array][];
   exitCode: number | null;
@@ -132,6 +145,8 @@ export interface Start {
 
 /** A running job, paused at a point where its heap is whole. Valid only during `Supervisor.checkIn` and `call`. */
 export interface LiveJob {
+  /** `soFar` leaves out a character that is not whole yet, so each answer begins with the last. */
+  readonly output: { soFar(): Streams };
   figures(): MemoryFigures;
   steps(): number;
   /** The job ends as `cancelled` when `checkIn` returns. */

@@ -17,7 +17,10 @@ const VERSION = 3;
 const PAUSE = 4;
 /** The script waits, and needs no core. */
 const ASLEEP = 5;
-const WORDS = 6;
+/** Someone reads the job's events, so it is to post what it writes. */
+const FOLLOWED = 6;
+/** Even, so that the numbers after them are aligned. */
+const WORDS = 8;
 
 const FIGURES = [
   'totalMallocs',
@@ -75,12 +78,16 @@ export class ControlBlock {
 
   cancel(): void {
     Atomics.store(this.#words, CANCEL, 1);
-    this.#ring();
+    this.ring();
   }
 
   setPaused(isPaused: boolean): void {
     Atomics.store(this.#words, PAUSE, Number(isPaused));
-    if (!isPaused) this.#ring();
+    if (!isPaused) this.ring();
+  }
+
+  follow(): void {
+    if (Atomics.exchange(this.#words, FOLLOWED, 1) === 0) this.ring();
   }
 
   get isAsleep(): boolean {
@@ -90,7 +97,7 @@ export class ControlBlock {
   /** The slot holds one command: send the next only after the reply. */
   send(command: Command): void {
     Atomics.store(this.#words, COMMAND_BYTES, this.#slot.write(JSON.stringify(command)));
-    this.#ring();
+    this.ring();
   }
 
   get hasCommand(): boolean {
@@ -111,7 +118,7 @@ export class ControlBlock {
     }
   }
 
-  #ring(): void {
+  ring(): void {
     Atomics.add(this.#words, BELL, 1);
     Atomics.notify(this.#words, BELL);
   }
@@ -139,11 +146,39 @@ export class ControlBlock {
 
   /** Blocks for at most `ms`. The bell is read first, so a ring between the test and the wait is not missed. */
   sleep(ms: number, takesCommands = true): void {
-    const bell = Atomics.load(this.#words, BELL);
-    if (this.cancelled || (takesCommands && this.hasCommand)) return;
-    Atomics.store(this.#words, ASLEEP, 1);
+    const { bell } = this;
+    if (!this.cancelled && !(takesCommands && this.hasCommand)) this.waitForRing(bell, ms);
+  }
+
+  get isFollowed(): boolean {
+    return Atomics.load(this.#words, FOLLOWED) !== 0;
+  }
+
+  /** Read it before looking for something to do, and give it to `waitForRing`. */
+  get bell(): number {
+    return Atomics.load(this.#words, BELL);
+  }
+
+  setAsleep(isAsleep: boolean): void {
+    Atomics.store(this.#words, ASLEEP, Number(isAsleep));
+  }
+
+  /** Blocks for at most `ms`, unless the bell has rung since it was read. */
+  waitForRing(bell: number, ms: number): void {
+    this.setAsleep(true);
     Atomics.wait(this.#words, BELL, bell, ms);
-    Atomics.store(this.#words, ASLEEP, 0);
+    this.setAsleep(false);
+  }
+
+  /** From now until the function that it gives is called, the job's clock is to stand still. That answers for how long. */
+  beginPause(): () => number {
+    const sinceMs = nowMs();
+    this.#publishPause(0, sinceMs);
+    return () => {
+      const pausedMs = nowMs() - sinceMs;
+      this.#publishPause(pausedMs, 0);
+      return pausedMs;
+    };
   }
 
   get isPaused(): boolean {
@@ -152,14 +187,11 @@ export class ControlBlock {
 
   /** Blocks until the job may go on, or there is something else for it to do. Answers how long that took. */
   waitForTurn(takesCommands = true): number {
-    const bell = Atomics.load(this.#words, BELL);
+    const { bell } = this;
     if (!this.isPaused || this.cancelled || (takesCommands && this.hasCommand)) return 0;
-    const sinceMs = nowMs();
-    this.#publishPause(0, sinceMs);
+    const endPause = this.beginPause();
     Atomics.wait(this.#words, BELL, bell);
-    const pausedMs = nowMs() - sinceMs;
-    this.#publishPause(pausedMs, 0);
-    return pausedMs;
+    return endPause();
   }
 
   #publishPause(endedMs: number, sinceMs: number): void {

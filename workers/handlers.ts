@@ -1,6 +1,6 @@
 // What a worker does: boot each language once, then run one job at a time.
 import { getHeapStatistics } from 'node:v8';
-import { parentPort } from 'node:worker_threads';
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { Language, Outcome, Sandbox } from '../sandboxes/types.ts';
 import { BundleChannel } from './bundle-channel.ts';
@@ -9,7 +9,7 @@ import { collectGarbage, countSharedGarbage } from './garbage.ts';
 import { Images } from './images.ts';
 import { outputOf } from './output.ts';
 import type { Boot, BundleEnd, Result, WorkerData } from './protocol.ts';
-import { createSupervisor, ImpatientSupervisor, withOwnBuffer } from './supervisor.ts';
+import { createRebuildSupervisor, ImpatientSupervisor, JobSupervisor, type Link, withOwnBuffer } from './supervisor.ts';
 import type { Task } from './task.ts';
 
 /** Smaller reports are quicker to copy than to transfer. */
@@ -20,8 +20,8 @@ const BUFFER_POOL_BYTES = 64 * 1024;
 const MAX_BUNDLE_MS = 4;
 
 export interface Handlers {
-  /** Answered only once every language has booted, so it is also the sign that the worker is ready. */
-  describe(): Boot[];
+  /** Answered only once every language has booted, so it is also the sign that the worker is ready. `port` is its `Link`'s. */
+  describe(port: MessagePort): Boot[];
   /** Gives a `Result`, or piscina's wrapper around one. */
   run(task: Task): unknown;
   /** Runs the bundles that are posted in the channel, until it is closed. */
@@ -43,7 +43,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   Buffer.poolSize = BUFFER_POOL_BYTES;
   const { assets, maxGarbageBytes, ...shared }: WorkerData = workerData;
   const control = new ControlBlock(shared.control);
-  const [supervisor, rebuildSupervisor] = [createSupervisor(control, parentPort), createSupervisor(control, null)];
+  const parent = parentPort;
+  let link: Link;
+  const rebuildSupervisor = createRebuildSupervisor(control);
   const impatient = new ImpatientSupervisor();
   const images = new Images();
   const channel = new BundleChannel(shared.channel);
@@ -74,7 +76,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     const startMs = performance.now();
     const failure = rebuild && images.rebuild(sandbox, rebuild, rebuildSupervisor);
     const rebuildMs = rebuild && performance.now() - control.progress().pausedMs - startMs;
-    const outcome = failure ?? images.run(sandbox, task, supervisor);
+    const outcome = failure ?? images.run(sandbox, task, new JobSupervisor(link, task.limits.waitMs ?? 0));
     const { image, memory } = outcome;
     // The next job may go to another worker, and would otherwise grow beside what this one left.
     const { realBytesPerByte = 0 } = languages.find(({ id }) => id === task.language) ?? {};
@@ -103,7 +105,10 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   }
 
   return {
-    describe: () => boots,
+    describe(port) {
+      link = { control, parent, port };
+      return boots;
+    },
     run(task) {
       const result = runAlone(task);
       const large = [result.reports, result.output].flatMap((bytes) =>

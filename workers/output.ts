@@ -3,8 +3,10 @@
 //
 //   packed    sections, end to end. Backends store it, so a kind's number never changes.
 //   section   kind 1 │ is UTF-8 1 │ length 4, little-endian │ bytes
+//   JSON      the object, then if it has an order or calls: MARK │ the order in base64 │ MARK │ the calls │ MARK
+//   calls     a line for each: its `atBytes`, a space, its JSON
 import { isUtf8 } from 'node:buffer';
-import type { Outcome } from '../sandboxes/types.ts';
+import type { Outcome, Streams } from '../sandboxes/types.ts';
 import { asBuffer, type Contents, contentsOf } from './contents.ts';
 
 /** A JSON object of the job's fields `result`, `stdout` and the like, or those packed. */
@@ -15,13 +17,28 @@ export const MAX_JSON_OUTPUT_BYTES = 64 * 1024;
 const PIECE_BYTES = 6 * 1024;
 const HEAD = { kind: 0, isText: 1, length: 2, bytes: 6 } as const;
 /** They come in this order. After `files`, which is empty, each file has a `path` and its `contents`. */
-const KINDS = ['resultJson', 'resultText', 'stdout', 'stderr', 'files', 'path', 'contents'] as const;
+const KINDS = ['resultJson', 'resultText', 'stdout', 'stderr', 'files', 'path', 'contents', 'order', 'calls'] as const;
+/** No JSON text has it. */
+const MARK = '\x1e';
 const NOTHING = Buffer.alloc(0);
 
 interface Section {
   kind: (typeof KINDS)[number];
   bytes: Buffer;
   isText: boolean;
+}
+
+/** A call that the job's caller was asked to answer. */
+export interface AskedCall {
+  /** How much had been written before it, to both streams. */
+  atBytes: number;
+  /** `{id, name, args}`, on one line. */
+  json: string;
+}
+
+/** All that a job's events tell between its start and its end. */
+export interface Transcript extends Streams {
+  calls: AskedCall[];
 }
 
 export interface OutputFields {
@@ -33,6 +50,7 @@ export interface OutputFields {
   files?: Record<string, Contents>;
 }
 
+/** The sections of a job's fields. */
 function sectionsOf({ result, stdout, stderr, files }: Outcome): Section[] {
   const section = (kind: Section['kind'], bytes: Buffer): Section => ({
     kind,
@@ -61,13 +79,18 @@ function* sectionsIn(packed: Uint8Array): Generator<Section> {
   }
 }
 
-/** Each piece ends between two characters, so together they are what decoding the whole would give. */
+/** Where a piece that begins at `start` ends: between two characters, and perhaps beyond the bytes. */
+export function pieceEnd(bytes: Buffer, start: number): number {
+  let end = start + PIECE_BYTES;
+  // No character has more than three bytes after its first.
+  for (let more = 0; more < 3 && ((bytes[end] ?? 0) & 0xc0) === 0x80; more++) end++;
+  return end;
+}
+
+/** Together they are what decoding the whole would give. */
 function* textPieces(bytes: Buffer): Generator<string> {
-  const continues = (at: number): boolean => ((bytes[at] ?? 0) & 0xc0) === 0x80;
   for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = start + PIECE_BYTES;
-    // No character has more than three bytes after its first.
-    for (let more = 0; more < 3 && continues(end); more++) end++;
+    end = pieceEnd(bytes, start);
     yield bytes.toString('utf8', start, end);
   }
 }
@@ -90,6 +113,7 @@ function* base64Pieces(before: string, bytes: Buffer, after = ''): Generator<str
 function* fieldPieces(sections: Iterable<Section>): Generator<string> {
   let last: Section['kind'] | undefined;
   for (const { kind, bytes, isText } of sections) {
+    if (kind === 'order' || kind === 'calls') break;
     if (kind === 'resultJson') {
       yield '"result":';
       yield* textPieces(bytes);
@@ -112,17 +136,14 @@ function* fieldPieces(sections: Iterable<Section>): Generator<string> {
   if (last === 'files' || last === 'contents') yield '}';
 }
 
-/** It keeps no hold on the outcome, and a packed one has a buffer of its own. */
-export function outputOf(outcome: Outcome, maxJsonBytes = MAX_JSON_OUTPUT_BYTES): Output {
-  const sections = sectionsOf(outcome);
+function sizeOf(sections: Section[]): number {
   let size = 0;
   for (const { bytes } of sections) size += HEAD.bytes + bytes.length;
-  if (size <= maxJsonBytes) {
-    let json = '{';
-    for (const piece of fieldPieces(sections)) json += piece;
-    return `${json}}`;
-  }
-  const packed = Buffer.allocUnsafeSlow(size);
+  return size;
+}
+
+function pack(sections: Section[]): Buffer {
+  const packed = Buffer.allocUnsafeSlow(sizeOf(sections));
   let start = 0;
   for (const { kind, bytes, isText } of sections) {
     packed[start + HEAD.kind] = KINDS.indexOf(kind);
@@ -133,9 +154,59 @@ export function outputOf(outcome: Outcome, maxJsonBytes = MAX_JSON_OUTPUT_BYTES)
   return packed;
 }
 
+/** It keeps no hold on the outcome, and a packed one has a buffer of its own. */
+export function outputOf(outcome: Outcome, maxJsonBytes = MAX_JSON_OUTPUT_BYTES): Output {
+  const sections = sectionsOf(outcome);
+  const { order } = outcome;
+  if (sizeOf(sections) > maxJsonBytes) {
+    return pack(order.length === 0 ? sections : [...sections, { kind: 'order', bytes: order, isText: false }]);
+  }
+  let json = '{';
+  for (const piece of fieldPieces(sections)) json += piece;
+  return order.length === 0 ? `${json}}` : `${json}}${MARK}${order.toString('base64')}${MARK}${MARK}`;
+}
+
+/** For an output that has none yet. */
+export function withCalls(output: Output, calls: readonly AskedCall[]): Output {
+  if (calls.length === 0) return output;
+  const lines = calls.map(({ atBytes, json }) => `${atBytes} ${json}`).join('\n');
+  if (typeof output !== 'string') {
+    return pack([...sectionsIn(output), { kind: 'calls', bytes: Buffer.from(lines), isText: true }]);
+  }
+  return `${output.endsWith(MARK) ? output.slice(0, -1) : output + MARK + MARK}${lines}${MARK}`;
+}
+
+function readCalls(lines: string): AskedCall[] {
+  if (lines === '') return [];
+  return lines
+    .split('\n')
+    .map((line) => ({ atBytes: Number.parseInt(line, 10), json: line.slice(line.indexOf(' ') + 1) }));
+}
+
+/** An output that was stored without an order gives all of stdout, and then stderr. */
+export function transcriptOf(output: Output): Transcript {
+  if (typeof output !== 'string') {
+    const sections = [...sectionsIn(output)];
+    const bytesOf = (kind: Section['kind']): Buffer => sections.find((one) => one.kind === kind)?.bytes ?? NOTHING;
+    const calls = readCalls(bytesOf('calls').toString());
+    return { stdout: bytesOf('stdout'), stderr: bytesOf('stderr'), order: bytesOf('order'), calls };
+  }
+  const [json = '', order = '', calls = ''] = output.split(MARK);
+  const { stdout, stderr, stdoutBase64, stderrBase64 }: OutputFields = JSON.parse(json);
+  const bytesOf = (text: string, base64?: string): Buffer =>
+    base64 === undefined ? Buffer.from(text) : Buffer.from(base64, 'base64');
+  return {
+    stdout: bytesOf(stdout, stdoutBase64),
+    stderr: bytesOf(stderr, stderrBase64),
+    order: Buffer.from(order, 'base64'),
+    calls: readCalls(calls),
+  };
+}
+
 /** The JSON of an output, less its outer braces. */
 export function outputPieces(output: Output): Iterable<string> {
-  return typeof output === 'string' ? [output.slice(1, -1)] : fieldPieces(sectionsIn(output));
+  if (typeof output !== 'string') return fieldPieces(sectionsIn(output));
+  return [output.slice(1, output.endsWith(MARK) ? output.indexOf(MARK) - 1 : -1)];
 }
 
 /** For a caller in this process, who would only parse the JSON again. */
@@ -149,7 +220,7 @@ export function unpackOutput(packed: Uint8Array): OutputFields {
     else if (kind === 'files') hasFiles = true;
     else if (kind === 'path') path = bytes.toString();
     else if (kind === 'contents') files.push([path, contentsOf(bytes)]);
-    else {
+    else if (kind === 'stdout' || kind === 'stderr') {
       fields[kind] = bytes.toString();
       if (!isText) fields[`${kind}Base64`] = bytes.toString('base64');
     }

@@ -1,6 +1,6 @@
 // The messages between the main thread and a worker. Bundles cross in the channel, and all else by structured clone.
 import type { LiveOptions, MemoryFigures, ReportPart } from '../sandboxes/allocator/types.ts';
-import type { FinalStatus, Image, ScriptError } from '../sandboxes/types.ts';
+import type { FinalStatus, HostAnswer, Image, NoAnswer, ScriptError, Streams } from '../sandboxes/types.ts';
 import type { Output } from './output.ts';
 
 export interface WorkerData {
@@ -62,6 +62,20 @@ export interface Answers {
   validate: Validation;
   report: Uint8Array;
 }
+
+export interface MadeCall {
+  id: number;
+  name: string;
+  argsJson: string;
+  /** How much had been written before it, to both streams. */
+  atBytes: number;
+}
+
+/** What a running job posts on its worker's own port. `written` is only what is new. */
+export type News = { written: Streams<Uint8Array> } | { call: MadeCall };
+
+/** What comes back on that port for a call. */
+export type CallReply = HostAnswer | NoAnswer;
 
 /** Posted to the parent for each command that was taken, in the order of taking. */
 export interface Reply {

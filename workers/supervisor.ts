@@ -1,8 +1,9 @@
-// The worker's end of live control: it publishes a running job's figures and serves the commands in the control block.
-import type { MessagePort } from 'node:worker_threads';
-import type { LiveJob, Supervisor } from '../sandboxes/types.ts';
+// The worker's end of live control: it publishes a running job's figures, serves the commands in the control block,
+// and passes on what the job writes and asks.
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { HostCall, LiveJob, Streams, Supervisor } from '../sandboxes/types.ts';
 import type { ControlBlock } from './control.ts';
-import type { Command, Reply } from './protocol.ts';
+import type { CallReply, Command, MadeCall, News, Reply } from './protocol.ts';
 
 /** A message carries a view's whole buffer, and a shared one holds other jobs' bytes. */
 export function withOwnBuffer(bytes: Uint8Array): Uint8Array {
@@ -46,24 +47,126 @@ export class ImpatientSupervisor implements Supervisor {
   }
 }
 
-/** Without `parent`, it is for a setup that is run again before a job: commands wait for the job itself. */
-export function createSupervisor(control: ControlBlock, parent: MessagePort | null): Supervisor {
-  const takesCommands = parent !== null;
+/** For a setup that is run again before a job: commands wait for the job itself. */
+export function createRebuildSupervisor(control: ControlBlock): Supervisor {
   return {
     checkIn(job) {
-      if (takesCommands) control.publish(job.figures(), job.steps());
-      for (;;) {
-        if (control.cancelled) return job.cancel();
-        const command = takesCommands ? control.take() : null;
-        if (command !== null) {
-          const answer = obey(command, job);
-          const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
-          parent?.postMessage({ answer } satisfies Reply, transfer);
-        }
-        if (!control.isPaused || job.isStopping) return;
-        job.skipTime(control.waitForTurn(takesCommands));
-      }
+      while (!control.cancelled && control.isPaused) job.skipTime(control.waitForTurn(false));
+      if (control.cancelled) job.cancel();
     },
-    sleep: (ms) => control.sleep(ms, takesCommands),
+    sleep: (ms) => control.sleep(ms, false),
   };
+}
+
+/** A worker's ways to the main thread. */
+export interface Link {
+  control: ControlBlock;
+  /** For replies to commands. */
+  parent: MessagePort;
+  /** For `News`, and the replies to calls. The main thread rings the bell after each of those. */
+  port: MessagePort;
+}
+
+/** A job that computes posts what it has written no more often than this. */
+const POST_EVERY_MS = 5;
+
+/** For one job that runs alone. */
+export class JobSupervisor implements Supervisor {
+  readonly #link: Link;
+  readonly #waitMs: number;
+  readonly #postedBytes: Streams<number> = { stdout: 0, stderr: 0, order: 0 };
+  #postedMs = 0;
+  #waitedMs = 0;
+  #output: LiveJob['output'] | null = null;
+
+  /** `waitMs` is for the answers to all of its calls. */
+  constructor(link: Link, waitMs: number) {
+    this.#link = link;
+    this.#waitMs = waitMs;
+  }
+
+  checkIn(job: LiveJob): void {
+    const { control } = this.#link;
+    this.#output = job.output;
+    control.publish(job.figures(), job.steps());
+    if (control.isFollowed && performance.now() - this.#postedMs >= POST_EVERY_MS) this.#postOutput();
+    for (this.#serve(job); control.isPaused && !job.isStopping; this.#serve(job)) {
+      this.#postOutput();
+      job.skipTime(control.waitForTurn());
+    }
+  }
+
+  sleep(ms: number): void {
+    this.#postOutput();
+    this.#link.control.sleep(ms);
+  }
+
+  call({ id, name, argsJson }: HostCall, job: LiveJob): CallReply | null {
+    const { control, port } = this.#link;
+    this.checkIn(job);
+    if (job.isStopping) return null;
+    // It would be the reply to an earlier job, which had stopped waiting.
+    if (id === 1) receiveMessageOnPort(port);
+    this.#postOutput();
+    const { stdout, stderr } = job.output.soFar();
+    const call = { id, name, argsJson: argsJson.toString(), atBytes: stdout.length + stderr.length };
+    // First, so that the main thread finds the core free when it hears of the call.
+    control.setAsleep(true);
+    port.postMessage({ call } satisfies News);
+    const reply = this.#awaitReply(call, job);
+    control.setAsleep(false);
+    return reply;
+  }
+
+  #awaitReply({ id, name }: MadeCall, job: LiveJob): CallReply | null {
+    const { control, port } = this.#link;
+    for (;;) {
+      const { bell } = control;
+      const reply: CallReply | undefined = receiveMessageOnPort(port)?.message;
+      if (reply !== undefined) return reply;
+      if (this.#waitedMs >= this.#waitMs) {
+        const message = `wait limit of ${this.#waitMs} ms exceeded: call ${id}, to ${name}, was not answered within limits.waitMs`;
+        return { status: 'time_limit', message };
+      }
+      const endPause = control.beginPause();
+      this.#serve(job);
+      this.#postOutput();
+      if (!job.isStopping) control.waitForRing(bell, this.#waitMs - this.#waitedMs);
+      const waitedMs = endPause();
+      this.#waitedMs += waitedMs;
+      job.skipTime(waitedMs);
+      if (job.isStopping) return null;
+    }
+  }
+
+  /** Takes a cancellation or a command. */
+  #serve(job: LiveJob): void {
+    const { control, parent } = this.#link;
+    if (control.cancelled) {
+      job.cancel();
+      return;
+    }
+    const command = control.take();
+    if (command === null) return;
+    const answer = obey(command, job);
+    const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
+    parent.postMessage({ answer } satisfies Reply, transfer);
+  }
+
+  /** A job that nobody follows posts nothing. */
+  #postOutput(): void {
+    if (this.#output === null || !this.#link.control.isFollowed) return;
+    const all = this.#output.soFar();
+    const posted = this.#postedBytes;
+    if (all.stdout.length === posted.stdout && all.stderr.length === posted.stderr) return;
+    const takeNew = (part: keyof Streams): Uint8Array<ArrayBuffer> => {
+      const bytes = new Uint8Array(all[part].subarray(posted[part]));
+      posted[part] += bytes.length;
+      return bytes;
+    };
+    const written = { stdout: takeNew('stdout'), stderr: takeNew('stderr'), order: takeNew('order') };
+    const transfer = Object.values(written).map(({ buffer }) => buffer);
+    this.#link.port.postMessage({ written } satisfies News, transfer);
+    this.#postedMs = performance.now();
+  }
 }

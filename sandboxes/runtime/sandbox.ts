@@ -20,7 +20,7 @@ import {
 import type { Completion, Interpreter } from './interpreter.ts';
 import { Job } from './job.ts';
 import { gatherFiles } from './job-files.ts';
-import { NO_RESULT, Output } from './output.ts';
+import { NO_RESULT } from './output.ts';
 
 /** Apart from the job's own time, which may be over. It ends well before a late worker is replaced. */
 const RETURN_FILES_MS = 500;
@@ -131,6 +131,7 @@ function run(interpreter: Interpreter, job: Job, recipe: Recipe | null): Outcome
   let closable = false;
   // The host's stack may run out inside the allocator, and what that leaves half done is not the script's damage.
   let heapIsWhole = true;
+  if (plan?.dropsOutput) job.output.hide();
   try {
     if (!heap.begin(script.limits.memoryBytes, script.name, interpreter, plan?.past?.fileNames)) throw cannotStart(job);
     heap.poll = () => job.poll();
@@ -178,12 +179,13 @@ function run(interpreter: Interpreter, job: Job, recipe: Recipe | null): Outcome
   if (closed && script.debug.leaks) ending = findLeaks(job, writer, ending);
 
   const { status, result, exitCode, error } = ending;
-  const output = plan?.dropsOutput ? new Output(0) : job.output;
+  const { stdout, stderr, order } = job.output.all();
   const outcome: Outcome = {
     status,
     result,
-    stdout: output.bytesOf('stdout'),
-    stderr: output.bytesOf('stderr'),
+    stdout,
+    stderr,
+    order,
     exitCode,
     warnings: job.warnings,
     error,

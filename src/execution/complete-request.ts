@@ -3,7 +3,7 @@ import { randomInt } from 'node:crypto';
 import type { Limits } from '../../sandboxes/types.ts';
 import { checkScriptName } from '../model/files.ts';
 import { noSuchInterpreter } from '../model/interpreter.ts';
-import { completeLimits, DEFAULT_LIMITS } from '../model/limits.ts';
+import { completeLimits, DEFAULT_LIMITS, withWait } from '../model/limits.ts';
 import { Problem, quote } from '../model/problem.ts';
 import type { CheckedRequest, JobRequest, Variation } from '../model/request.ts';
 import { nameOfVersion, noSuchScript, type ScriptVersion } from '../model/script.ts';
@@ -40,6 +40,7 @@ function completeCall(node: Limiting, tenant: Tenant, given: CheckedRequest, ver
     const detail = `language is ${quote(given.language)}, and the script ${script} is in ${language.id}. Leave language out.`;
     throw new Problem('invalid_request', detail);
   }
+  const { functions = version.functions } = given;
   return Object.assign({}, given, {
     language: language.id,
     name: version.name,
@@ -49,7 +50,8 @@ function completeCall(node: Limiting, tenant: Tenant, given: CheckedRequest, ver
     inputJson: given.inputJson ?? null,
     seed: given.seed ?? randomSeed(),
     returnFiles: given.returnFiles ?? version.returnFiles,
-    limits: limitsFor(node, tenant, given.limits ?? {}, language, version),
+    functions,
+    limits: withWait(limitsFor(node, tenant, given.limits ?? {}, language, version), functions),
     debug: given.debug === undefined ? version.debug : { ...version.debug, ...given.debug },
   });
 }
@@ -73,7 +75,7 @@ export function completeRequest(
     name,
     inputJson: given.inputJson ?? null,
     seed: given.seed ?? randomSeed(),
-    limits: completeLimits(given.limits ?? {}, language, tenant, node.memoryBudgetBytes),
+    limits: withWait(completeLimits(given.limits ?? {}, language, tenant, node.memoryBudgetBytes), given.functions),
     debug: given.debug ?? {},
   });
 }

@@ -38,6 +38,7 @@ function setupFrom({ version, setup }: BaseScript, given: InterpreterRequest): J
     modules: mergePairs(stored.modules, given.modules),
     files: files && checkTree(files),
     env: mergePairs(stored.env, given.env),
+    functions: given.functions ?? stored.functions,
     debug: { ...version.debug, ...given.debug },
   };
 }
@@ -97,6 +98,7 @@ export function completeInInterpreter(
       ...given,
       interpreter: undefined,
       language: language.id,
+      functions: given.functions ?? kept.functions,
       keepsRandom: given.seed === undefined,
       limits: { ...limits, timeMs, outputBytes, ...given.limits },
       debug: { ...kept.debug, ...given.debug },

@@ -11,7 +11,7 @@ import type { Log } from '../support/log.ts';
 import { ImageCache, imageCacheBytes } from './image-cache.ts';
 import { Languages } from './languages.ts';
 import { MemoryTotals } from './memory-totals.ts';
-import { WorkerPool } from './pool.ts';
+import { maxCallingThreadsFor, WorkerPool } from './pool.ts';
 import { finalFigures, type JobFacts, queueMsOf } from './record.ts';
 import type { Run } from './run.ts';
 import { makeRoomInWorkers } from './script-heaps.ts';
@@ -51,8 +51,11 @@ export class Node {
     const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
     this.images = new ImageCache(options.imageCacheBytes ?? imageCacheBytes(options.memoryBudgetBytes));
     this.pool = new WorkerPool(
-      options.workers,
-      options.spareThreads ?? 1,
+      {
+        workers: options.workers,
+        spares: options.spareThreads ?? 1,
+        maxCalling: maxCallingThreadsFor(options.memoryBudgetBytes),
+      },
       { file, assets: languages.assets, heapMb, images: this.images },
       log,
     );

@@ -1,10 +1,12 @@
 // Keeps worker threads ready, and replaces any that dies or hangs. It has no queue.
 //
 // A job that sleeps or is paused keeps its thread, so there may be more threads than cores. One takes a quarter of a second
-// to start, so a spare is kept for a tenant that has none.
+// to start, so a spare is kept for a tenant that has none. A job that calls its caller's functions may wait for long and
+// use no core, so the threads of such jobs have a bound of their own.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Boot } from '../../workers/protocol.ts';
 import { messageOf } from '../model/problem.ts';
+import { MIB } from '../model/size.ts';
 import type { Log } from '../support/log.ts';
 import { WATCH_EVERY_MS, Worker, type WorkerSetup } from './worker.ts';
 
@@ -14,12 +16,26 @@ const SHRINK_AFTER_MS = 30_000;
 
 export const maxThreadsFor = (workers: number): number => 4 * workers + 8;
 
+/** How many more threads the jobs that have made a call may hold. No budget counts a thread's own memory, so a small service has fewer. */
+export const maxCallingThreadsFor = (memoryBudgetBytes: number): number =>
+  Math.min(128, Math.floor(memoryBudgetBytes / (8 * MIB)));
+
+export interface PoolSize {
+  workers: number;
+  spares: number;
+  maxCalling: number;
+}
+
 export class WorkerPool {
   /** Called when a new worker becomes idle. One that is put back is its holder's news. */
   onIdle: () => void = () => {};
   /** How many jobs compute at once. */
   readonly size: number;
   readonly #spares: number;
+  readonly #maxCalling: number;
+  /** The threads that count against that, and how many of them each tenant holds. */
+  readonly #calling = new Map<Worker, string>();
+  readonly #callingOf = new Map<string, number>();
   readonly #setup: WorkerSetup;
   readonly #log: Log;
   readonly #workers = new Set<Worker>();
@@ -33,8 +49,9 @@ export class WorkerPool {
   #sinceGrowthMs = 0;
   #closed = false;
 
-  constructor(size: number, spares: number, setup: WorkerSetup, log: Log) {
-    this.size = size;
+  constructor({ workers, spares, maxCalling }: PoolSize, setup: WorkerSetup, log: Log) {
+    this.size = workers;
+    this.#maxCalling = maxCalling;
     this.#spares = spares;
     this.#setup = setup;
     this.#log = log;
@@ -60,15 +77,24 @@ export class WorkerPool {
   }
 
   /**
-   * Whether a tenant that holds `held` threads may `take` one now. It must leave as many free as it holds, so no tenant
+   * Whether a tenant that holds `running` threads may `take` one now. It must leave as many free as it holds, so no tenant
    * has more than half of them, and only one that has none gets a spare. If it must wait for a thread, that is started.
    */
-  askFor(held: number): boolean {
-    const inUse = this.#threads - this.#starting - this.#idle.length;
+  askFor(tenant: string, running: number): boolean {
+    const held = running - (this.#callingOf.get(tenant) ?? 0);
+    const inUse = this.#ordinaryThreads - this.#starting - this.#idle.length;
     if (maxThreadsFor(this.size) - inUse <= held) return false;
-    if (this.#idle.length > (held === 0 ? 0 : this.#spares)) return true;
+    if (this.#idle.length > (running === 0 ? 0 : this.#spares)) return true;
     this.#grow();
     return false;
+  }
+
+  /** Until it is put back, the thread counts among the calling ones. That too is only if it leaves as many free as its tenant holds. */
+  noteCall(worker: Worker, tenant: string): void {
+    const held = this.#callingOf.get(tenant) ?? 0;
+    if (this.#calling.has(worker) || this.#maxCalling - this.#calling.size <= held) return;
+    this.#calling.set(worker, tenant);
+    this.#callingOf.set(tenant, held + 1);
   }
 
   take(): Worker | undefined {
@@ -78,6 +104,7 @@ export class WorkerPool {
   }
 
   put(worker: Worker): void {
+    if (this.#calling.size > 0) this.#endCalling(worker);
     if (!worker.alive) return;
     const older = this.#idle.findIndex(({ serial }) => serial < worker.serial);
     if (older < 0) this.#idle.push(worker);
@@ -87,7 +114,7 @@ export class WorkerPool {
   watch(): void {
     for (const worker of this.#workers) worker.watch();
     this.#sinceGrowthMs += WATCH_EVERY_MS;
-    const hasSurplus = this.#threads > this.size + this.#spares && this.#idle.length > this.#spares;
+    const hasSurplus = this.#ordinaryThreads > this.size + this.#spares && this.#idle.length > this.#spares;
     const newest = hasSurplus && this.#sinceGrowthMs >= SHRINK_AFTER_MS ? this.#idle.shift() : undefined;
     if (newest === undefined) return;
     this.#threads--;
@@ -99,6 +126,19 @@ export class WorkerPool {
     this.#closed = true;
     this.#idle = [];
     await Promise.all([...this.#workers].map((worker) => worker.close()));
+  }
+
+  get #ordinaryThreads(): number {
+    return this.#threads - this.#calling.size;
+  }
+
+  #endCalling(worker: Worker): void {
+    const tenant = this.#calling.get(worker);
+    if (tenant === undefined) return;
+    this.#calling.delete(worker);
+    const held = (this.#callingOf.get(tenant) as number) - 1;
+    if (held === 0) this.#callingOf.delete(tenant);
+    else this.#callingOf.set(tenant, held);
   }
 
   async #boot(): Promise<Boot[]> {
@@ -126,7 +166,7 @@ export class WorkerPool {
 
   /** One at a time, since a thread that starts takes a core from the jobs. */
   #grow(): void {
-    if (this.#starting > 0 || this.#threads >= maxThreadsFor(this.size)) return;
+    if (this.#starting > 0 || this.#ordinaryThreads >= maxThreadsFor(this.size)) return;
     this.#threads++;
     this.#sinceGrowthMs = 0;
     void this.#add();

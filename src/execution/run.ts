@@ -1,8 +1,12 @@
 // One job on one worker, seen from the main thread: its figures, and the commands that are sent to it.
+import type { MessagePort } from 'node:worker_threads';
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { FinalStatus } from '../../sandboxes/types.ts';
 import type { ControlBlock } from '../../workers/control.ts';
+import { withCalls } from '../../workers/output.ts';
 import type { Answers, Command, ReportPart, Result, Validation } from '../../workers/protocol.ts';
+import { outputAtCall } from '../model/job.ts';
+import { Dialogue } from './dialogue.ts';
 import { type JobFacts, QUEUED, resultWithoutScript, type Standing } from './record.ts';
 
 type Answer = Answers[keyof Answers];
@@ -16,6 +20,7 @@ interface Pending {
 export class Run {
   /** `facts.debug` follows each change that the job has really taken. */
   readonly facts: JobFacts;
+  readonly dialogue: Dialogue;
   readonly #control: ControlBlock;
   readonly #startMs = performance.now();
   /** The first is in the slot or being answered. Like commands are merged, so there are never more than six. */
@@ -24,8 +29,9 @@ export class Run {
   /** Once this is set the control block belongs to the next job, and must not be touched. */
   #result: Result | null = null;
 
-  constructor(facts: JobFacts, control: ControlBlock) {
+  constructor(facts: JobFacts, control: ControlBlock, port: MessagePort) {
     this.facts = facts;
+    this.dialogue = new Dialogue(control, port);
     this.#control = control;
   }
 
@@ -48,7 +54,10 @@ export class Run {
   }
 
   standing(): Standing {
-    return this.#result ?? { ...QUEUED, ...this.#control.progress(), status: 'running', runMs: this.elapsedMs };
+    if (this.#result !== null) return this.#result;
+    const { openCall } = this.dialogue;
+    const output = openCall === null ? QUEUED.output : outputAtCall(openCall.json);
+    return { ...QUEUED, ...this.#control.progress(), status: 'running', runMs: this.elapsedMs, output };
   }
 
   cancel(): void {
@@ -88,7 +97,10 @@ export class Run {
   /** Replies travel apart from the result and may come after it, so a command that was taken is kept. */
   end(result: Result): void {
     result.pausedMs = this.#control.progress().pausedMs;
+    // Without reports, the output was lost too.
+    if (result.reports !== null) result.output = withCalls(result.output, this.dialogue.askedCalls);
     this.#result = result;
+    this.dialogue.end();
     const [first] = this.#pending;
     if (first === undefined) return;
     const taken = !this.#control.hasCommand;

@@ -54,6 +54,7 @@ export function draftVersion(
     debug: request.debug,
     // As UTF-8 has them. Redis's scripts read a version, and cannot parse JSON with half a surrogate pair.
     returnFiles: request.returnFiles?.map((pattern) => Buffer.from(pattern).toString()),
+    functions: request.functions,
     seed: script.request.seed,
     createdAt: new Date().toISOString(),
     key: request.scriptKey,

@@ -1,5 +1,6 @@
 // One worker thread. Each has a piscina pool to itself: that way we know which thread has a job, the thread can have
 // its own control block, and a hung one can be ended without an abort signal on every task.
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { DEFAULT_DEBUG } from '../../sandboxes/allocator/types.ts';
 import type { BundledTask } from '../../workers/bundle-bytes.ts';
@@ -7,7 +8,7 @@ import { BundleChannel } from '../../workers/bundle-channel.ts';
 import { ControlBlock } from '../../workers/control.ts';
 import { countSharedGarbage } from '../../workers/garbage.ts';
 import type { Handlers } from '../../workers/handlers.ts';
-import type { Boot, BundleEnd, Reply, Result, WorkerData } from '../../workers/protocol.ts';
+import type { Boot, BundleEnd, News, Reply, Result, WorkerData } from '../../workers/protocol.ts';
 import type { Task } from '../../workers/task.ts';
 import { messageOf } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
@@ -64,6 +65,8 @@ export class Worker implements ImageHolder {
   readonly serial = ++workersMade;
   readonly #control = new ControlBlock();
   readonly #channel = new BundleChannel();
+  /** The thread is given `port2`. */
+  readonly #ports = new MessageChannel();
   readonly #thread: Piscina;
   readonly #onLost: (reason: string) => void;
   readonly #images: ImageCache;
@@ -100,6 +103,7 @@ export class Worker implements ImageHolder {
       execArgv: [],
     });
     this.#thread.on('message', ({ answer }: Reply) => (this.#owed.shift() ?? this.#job?.run)?.receive(answer));
+    this.#ports.port1.on('message', (news: News) => this.#job?.run.dialogue.receive(news)).unref();
     this.#thread.on('error', (error) => this.#died(messageOf(error)));
     // A task's rejection follows this event and knows the cause, so it is given time to come first.
     this.#thread.on('workerDestroy', () => setImmediate(() => this.#died('its thread ended')));
@@ -116,7 +120,8 @@ export class Worker implements ImageHolder {
 
   /** Resolves when the thread has booted its languages. */
   ready(): Promise<Boot[]> {
-    return this.#thread.run(null, { name: 'describe' });
+    const { port2 } = this.#ports;
+    return this.#thread.run(port2, { name: 'describe', transferList: [port2] });
   }
 
   /** Whether `run` must be given the setup of the job's stored script. */
@@ -132,14 +137,16 @@ export class Worker implements ImageHolder {
 
   /** `onEnd` is called exactly once, whatever happens, and never before this returns. */
   run(facts: JobFacts, onEnd: (result: Result) => void, setup?: JobRequest): Run {
-    const run = new Run(facts, this.#control);
+    const run = new Run(facts, this.#control, this.#ports.port1);
     const { request, limits, debug, start } = facts;
     const rebuild = setup && rebuildTaskOf(setup, request.scriptKey);
     this.#control.reset();
     this.#overdueMs = 0;
     this.#job = { run, allowedMs: facts.limits.timeMs + (rebuild?.limits.timeMs ?? 0), onEnd };
     this.#channel.close();
-    this.#thread.run({ ...request, limits, debug, rebuild, start, drop: this.#takeDrops() } satisfies Task).then(
+    // A replay's answers are sent one at a time, as any others are.
+    const { answers: _, ...asked } = request;
+    this.#thread.run({ ...asked, limits, debug, rebuild, start, drop: this.#takeDrops() } satisfies Task).then(
       (result: Result) => this.#end(result),
       (error: unknown) => this.#died(messageOf(error)),
     );
@@ -223,6 +230,8 @@ export class Worker implements ImageHolder {
     if (this.#job === null) return;
     const { run, onEnd } = this.#job;
     this.#job = null;
+    // What has been overtaken by the result must not be taken for the next job's.
+    while (receiveMessageOnPort(this.#ports.port1) !== undefined);
     this.#noteGarbage(result);
     this.#noteImage(run.facts, result);
     run.end(result);
@@ -262,6 +271,7 @@ export class Worker implements ImageHolder {
     this.#alive = false;
     this.#images.forgetHolder(this);
     this.#channel.abandon();
+    this.#ports.port1.close();
     // Otherwise piscina answers a late `exit` event with a new thread that nobody owns.
     this.#thread.options.minThreads = 0;
     return this.#thread.destroy();

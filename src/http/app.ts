@@ -14,12 +14,13 @@ import { type Access, type AccessOptions, type Caller, Gate, NOBODY } from './ac
 import { BODY_TYPES, bytesOf, isJson, MAX_BODY_BYTES } from './body.ts';
 import { BodyReader } from './body-reader.ts';
 import { type Cors, isPreflight } from './cors.ts';
+import { EventStreams } from './event-streams.ts';
 import { inflate, isCompressed } from './inflate.ts';
 import { closeWithConnection } from './pipelining.ts';
 import { answerClientError, asProblem, REQUEST_TIMEOUT_MS, sendProblem } from './problems.ts';
 import { type Answer, type Call, METHODS, type Route, type Services } from './route.ts';
 import { ROUTES } from './routes/index.ts';
-import { COUNTED_FROM_BYTES, Transfers } from './transfers.ts';
+import { COUNTED_FROM_BYTES, STALLED_DOWNLOAD_MS, Transfers } from './transfers.ts';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -32,9 +33,6 @@ declare module 'fastify' {
     declaredType: string;
   }
 }
-
-/** A reader that takes nothing of a large answer for this long is cut off. */
-const STALLED_DOWNLOAD_MS = 60_000;
 
 const noQuery = z.strictObject({});
 
@@ -105,7 +103,7 @@ function addRoute(
   app: FastifyInstance,
   services: Services,
   transfers: Transfers,
-  bodies: BodyReader,
+  { bodies, streams }: Pick<Call, 'bodies' | 'streams'>,
   route: Route,
 ): void {
   const { backend, node, isStopping } = services;
@@ -117,7 +115,18 @@ function addRoute(
       request.body = await inflate(bytesOf(request), transfers, caller.tenant);
     }
     const params = request.params as Call['params'];
-    const answer = await route.handle({ backend, node, isStopping, bodies, caller, params, query, request, reply });
+    const answer = await route.handle({
+      backend,
+      node,
+      isStopping,
+      bodies,
+      streams,
+      caller,
+      params,
+      query,
+      request,
+      reply,
+    });
     if (request.raw.socket.writable === false && typeof answer.body === 'string') {
       // Nobody is left to read it.
       reply.hijack();
@@ -181,5 +190,6 @@ export function addApi(app: FastifyInstance, services: Services, cors: Cors, opt
     sendProblem(reply, problem);
   });
 
-  for (const route of Object.values(ROUTES).flat()) addRoute(app, services, transfers, bodies, route);
+  const streams = new EventStreams(transfers);
+  for (const route of Object.values(ROUTES).flat()) addRoute(app, services, transfers, { bodies, streams }, route);
 }

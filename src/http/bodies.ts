@@ -2,6 +2,7 @@
 // none of it needs the service, so it can run on any thread.
 import { z } from 'zod';
 import { compactContentsOf } from '../../workers/contents.ts';
+import { checkAnswer } from '../model/calls.ts';
 import { FIXED_OPTION_NAMES, liveDebug } from '../model/debug.ts';
 import { checkInterpreter } from '../model/interpreter.ts';
 import type { JsonBody } from '../model/json-scanner.ts';
@@ -35,6 +36,7 @@ const CHECKS = {
   batch: checkBatch,
   script: checkScript,
   interpreter: checkInterpreter,
+  answer: checkAnswer,
   replay: (json: JsonBody) => checked(replayBody, json),
   liveDebug: (json: JsonBody) => checked(liveDebug, refuseFixedOptions(json)),
   tenant: (json: JsonBody) => checked(tenantBody, json),
@@ -53,7 +55,7 @@ function addScript({ value }: JsonBody, script: string): void {
 
 /** `script` is the stored script that the query names. */
 export function parseBody<Kind extends BodyKind>(kind: Kind, bytes: Buffer, script?: string): Body<Kind> {
-  const json = readJson(bytes);
+  const json = readJson(bytes, kind === 'answer' ? 'result' : 'input');
   if (script !== undefined) addScript(json, script);
   return CHECKS[kind](json) as Body<Kind>;
 }

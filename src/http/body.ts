@@ -51,8 +51,8 @@ function decode(bytes: Buffer): string {
 }
 
 /** An empty body counts as `{}`. The content type is not asked, since `curl -d` calls everything a form. */
-export function readJson(bytes: Buffer): JsonBody {
+export function readJson(bytes: Buffer, inputName?: string): JsonBody {
   if (bytes.length === 0) return { value: {}, inputs: [] };
   const text = decode(bytes);
-  return scanJson(text.startsWith('\ufeff') ? text.slice(1) : text);
+  return scanJson(text.startsWith('\ufeff') ? text.slice(1) : text, inputName);
 }

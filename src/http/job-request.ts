@@ -18,13 +18,13 @@ function splitVariable(text: string): [string, string] {
 
 /** A script, a stored script's standard input or a form, with its options in the query. */
 async function readUpload({ bodies, request, query }: Call<JobQuery>): Promise<CheckedRequest> {
-  const { wait: _, memory: memoryBytes, timeMs, env, ...named } = query;
+  const { wait: _, memory: memoryBytes, timeMs, waitMs, env, ...named } = query;
   if (named.language === undefined && named.script === undefined && named.interpreter === undefined) {
     const detail = 'The query parameter language is required, unless the body is a JSON request and begins with "{".';
     throw new Problem('invalid_request', detail);
   }
   const variables = env?.map(splitVariable);
-  const fields = { ...named, limits: { memoryBytes, timeMs }, env: variables && Object.fromEntries(variables) };
+  const fields = { ...named, limits: { memoryBytes, timeMs, waitMs }, env: variables && Object.fromEntries(variables) };
   const isRaw = !isForm(request.declaredType);
   const checked = isRaw ? parseRaw(bytesOf(request), fields) : await bodies.readForm(request, fields);
   const lastAt = new Map(variables?.map(([name], index) => [name, index]));

@@ -4,6 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { Node } from '../execution/node.ts';
 import type { HeaderName, HeaderValues } from '../model/headers.ts';
+import type { JobText } from '../model/job.ts';
 import type { Backend } from '../scheduling/backend.ts';
 import type { Access, Caller } from './access.ts';
 import type { BodyReader } from './body-reader.ts';
@@ -20,11 +21,17 @@ export interface Services {
   isStopping(): boolean;
 }
 
+export interface Streams {
+  /** Throws if the call may not have a stream of events. Otherwise it gives the way to answer with a job's. */
+  admit(call: Call): (job: JobText) => Answer;
+}
+
 export interface Call<Query = unknown> extends Services {
   bodies: BodyReader;
+  streams: Streams;
   caller: Caller;
   /** Empty where the path has no such part. */
-  params: { id: string; keyId: string };
+  params: { id: string; keyId: string; callId: string };
   query: Query;
   request: FastifyRequest;
   reply: FastifyReply;

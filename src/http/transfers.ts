@@ -6,6 +6,8 @@ import { formatSize, KIB, MIB } from '../model/size.ts';
 export const MAX_TRANSFER_BYTES = 512 * MIB;
 /** Less than this is no more than a connection costs anyway. */
 export const COUNTED_FROM_BYTES = 64 * KIB;
+/** A reader that takes nothing of a large answer, or of a stream of events, for this long is cut off. */
+export const STALLED_DOWNLOAD_MS = 60_000;
 
 export class Transfers {
   readonly #heldBytes = new Map<string, number>();

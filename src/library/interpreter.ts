@@ -15,6 +15,7 @@ import { SetupProblem } from './setup-problem.ts';
 import { LocalScript } from './stored-script.ts';
 import type {
   Dump,
+  HostFunctions,
   InterpreterJobRequest,
   InterpreterRequest,
   KeptInterpreter,
@@ -27,8 +28,10 @@ class LocalInterpreter implements KeptInterpreter {
   readonly language: string;
   readonly limits: Limits;
   readonly #own: OwnJobs;
+  readonly #functions: HostFunctions | undefined;
 
-  constructor(own: OwnJobs, { id, language, limits }: Interpreter) {
+  constructor(own: OwnJobs, { id, language, limits }: Interpreter, functions?: HostFunctions) {
+    this.#functions = functions;
     this.id = id;
     this.language = language;
     this.limits = { ...limits };
@@ -38,7 +41,8 @@ class LocalInterpreter implements KeptInterpreter {
   async run(request: InterpreterJobRequest = {}, options?: RunOptions): Promise<ScriptResult> {
     refuseNames(request);
     const given = checkRequest(scanRequest({ ...request, interpreter: this.id }));
-    return this.#own.run(completeInInterpreter(this.#own.node, OWN_TENANT, await this.#find(), given), options);
+    const attendance = { ...options, functions: request.functions ?? this.#functions };
+    return this.#own.run(completeInInterpreter(this.#own.node, OWN_TENANT, await this.#find(), given), attendance);
   }
 
   async memory(): Promise<Memory> {
@@ -73,5 +77,5 @@ export async function createInterpreter(
   const { interpreter, setupJob } = await own.jobs.interpreters.create(OWN_TENANT, plan, signal);
   const result = await own.resultOf(setupJob);
   if (interpreter === null) throw new SetupProblem(`No interpreter was made. ${setupFailure(setupJob)}`, result);
-  return new LocalInterpreter(own, interpreter);
+  return new LocalInterpreter(own, interpreter, fields.functions ?? base?.functions);
 }

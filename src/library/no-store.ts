@@ -1,4 +1,5 @@
 // The library's backend, which keeps no job. A job's reports wait here only until its caller takes them.
+import type { CallRecord, NewCall } from '../model/calls.ts';
 import type { JobRequest } from '../model/request.ts';
 import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../scheduling/store.ts';
 
@@ -20,6 +21,9 @@ export class NoStore implements JobStore {
   readonly request = nothing;
   readonly script = async (_tenant: string, key: string): Promise<JobRequest | null> => this.setups.get(key) ?? null;
   readonly receipt = nothing;
+  readonly addCall = async (_id: string, { asked }: NewCall): Promise<CallRecord> => ({ asked, answer: null });
+  readonly addAnswer = async (): Promise<'stored'> => 'stored';
+  readonly calls = async (): Promise<CallRecord[]> => [];
   readonly list = async () => ({ jobs: [], next: null });
 
   finish({ endings }: Outcome): true {

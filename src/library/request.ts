@@ -8,7 +8,7 @@ import { messageOf, Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import { checkRequest } from '../model/request.ts';
 import { completeSettings, DEFAULT_TENANT, MAX_TIME_MS, type Tenant } from '../model/tenant.ts';
-import type { RequestFields } from './types.ts';
+import type { HostFunctions, RequestFields } from './types.ts';
 
 /** The program is its own operator, so its jobs have the widest limits that a tenant can be given, and nothing else a bound. */
 export const OWN_TENANT: Tenant = {
@@ -29,14 +29,20 @@ const contentsOf = (data: Contents | Uint8Array): Contents =>
   data instanceof Uint8Array ? compactContentsOf(data) : data;
 
 /** Any request, by the fields that JSON cannot carry as they are. */
-type Given = Pick<RequestFields, 'input' | 'inputJson' | 'source' | 'stdin' | 'files'> & {
+type Given = Pick<RequestFields, 'input' | 'inputJson' | 'source' | 'stdin' | 'files' | 'functions'> & {
   script?: string;
   interpreter?: string;
 };
 
+function namesOf(functions: HostFunctions): string[] {
+  const isObject = typeof functions === 'object' && functions !== null;
+  if (isObject && Object.values(functions).every((one) => typeof one === 'function')) return Object.keys(functions);
+  throw new Problem('invalid_request', 'functions must be an object with a function for each name.');
+}
+
 /** The HTTP body that asks for this. */
 export function requestJson({ inputJson, ...given }: Given): string {
-  const { source, stdin, files } = given;
+  const { source, stdin, files, functions } = given;
   if (inputJson !== undefined && given.input !== undefined) {
     throw new Problem('invalid_request', 'Give input or inputJson, not both.');
   }
@@ -46,6 +52,7 @@ export function requestJson({ inputJson, ...given }: Given): string {
   if (typeof files === 'object' && files !== null && !Array.isArray(files)) {
     fields.files = Object.fromEntries(Object.entries(files).map(([path, data]) => [path, contentsOf(data)]));
   }
+  if (functions !== undefined) fields.functions = namesOf(functions);
   try {
     const text = JSON.stringify(fields);
     if (inputJson === undefined) return text;

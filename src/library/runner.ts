@@ -33,7 +33,9 @@ class LocalRunner implements Runner {
 
   async run(request: RunRequest, options?: RunOptions): Promise<ScriptResult> {
     this.#own.checkOpen();
-    return this.#own.run(toJobRequest(this.#own.node, request), options);
+    const checked = toJobRequest(this.#own.node, request);
+    const attendance = { ...options, functions: request.functions };
+    return this.#own.run(checked, attendance);
   }
 
   storeScript(request: StoreRequest, options?: RunOptions): Promise<StoredScript> {

@@ -10,7 +10,7 @@ import { decodeRequest } from '../model/stored-request.ts';
 import type { OwnJobs } from './own-jobs.ts';
 import { OWN_TENANT, refuseNames, scanRequest } from './request.ts';
 import { SetupProblem } from './setup-problem.ts';
-import type { CallRequest, RunOptions, ScriptResult, StoredScript, StoreRequest } from './types.ts';
+import type { CallRequest, HostFunctions, RunOptions, ScriptResult, StoredScript, StoreRequest } from './types.ts';
 
 /** A runner's scripts have no names, so they are told apart as its versions. */
 const SCRIPT_ID = 'script';
@@ -23,11 +23,13 @@ export class LocalScript implements StoredScript {
   readonly setupJob: ScriptResult;
   readonly #own: OwnJobs;
   readonly #version: ScriptVersion;
+  readonly #functions: HostFunctions | undefined;
   /** Any of them may need the setup to be run again. */
   readonly #unfinished = new Set<Promise<ScriptResult>>();
   #isClosed = false;
 
-  constructor(own: OwnJobs, version: ScriptVersion, setupJob: ScriptResult) {
+  constructor(own: OwnJobs, version: ScriptVersion, setupJob: ScriptResult, functions?: HostFunctions) {
+    this.#functions = functions;
     this.language = version.language;
     this.baselineBytes = version.baselineBytes;
     this.setupJob = setupJob;
@@ -36,20 +38,21 @@ export class LocalScript implements StoredScript {
   }
 
   /** What an interpreter of `own` is made from. `script` is whatever the program gave for it. */
-  static baseOf(script: unknown, own: OwnJobs): BaseScript {
+  static baseOf(script: unknown, own: OwnJobs): BaseScript & { functions?: HostFunctions } {
     if (!(script instanceof LocalScript) || script.#own !== own) {
       throw new Problem('invalid_request', "script must be what this runner's storeScript() gave.");
     }
     const setup = own.store.setups.get(script.#version.key);
     if (script.#isClosed || setup === undefined) throw closed();
-    return { version: script.#version, setup };
+    return { version: script.#version, setup, functions: script.#functions };
   }
 
   async run(request: CallRequest = {}, options?: RunOptions): Promise<ScriptResult> {
     if (this.#isClosed) throw closed();
     refuseNames(request);
     const given = checkRequest(scanRequest({ ...request, script: nameOfVersion(this.#version) }));
-    const result = this.#own.run(completeRequest(this.#own.node, OWN_TENANT, given, this.#version), options);
+    const attendance = { ...options, functions: request.functions ?? this.#functions };
+    const result = this.#own.run(completeRequest(this.#own.node, OWN_TENANT, given, this.#version), attendance);
     this.#unfinished.add(result);
     return result.finally(() => this.#unfinished.delete(result));
   }
@@ -75,5 +78,5 @@ export async function storeScript(
   if (job.status !== 'ok') throw new SetupProblem(`Nothing was stored. ${setupFailure(job)}`, setupJob);
   const [draft, stored] = draftVersion(SCRIPT_ID, script, request, job);
   own.store.setups.set(draft.key, decodeRequest(stored));
-  return new LocalScript(own, { ...draft, version }, setupJob);
+  return new LocalScript(own, { ...draft, version }, setupJob, given.functions);
 }

@@ -15,8 +15,20 @@ export type Json = null | boolean | number | string | Json[] | { [key: string]: 
 
 export type FileContents = Contents;
 
+/**
+ * What a script can call, by name. The arguments and the result are JSON values, with a `bigint` for an integer that a
+ * number cannot hold. What a function throws is an error that the script can catch.
+ */
+export type HostFunctions = Record<string, HostFunction>;
+
+// biome-ignore lint/suspicious/noExplicitAny: only the program knows what its scripts pass, and it need not say
+type HostFunction = (...args: any[]) => unknown;
+
 export interface RequestFields
-  extends Omit<z.input<typeof jobBody>, 'language' | 'script' | 'interpreter' | 'source' | 'stdin' | 'files'> {
+  extends Omit<
+    z.input<typeof jobBody>,
+    'language' | 'script' | 'interpreter' | 'source' | 'stdin' | 'files' | 'functions'
+  > {
   /** An id or alias, such as `lua`. */
   language: string;
   /** Text, or a file's bytes in whatever encoding it was saved. Give this or `main`. */
@@ -26,6 +38,8 @@ export interface RequestFields
   stdin?: string | Uint8Array;
   /** Path to contents, in the working folder `/job`. */
   files?: Record<string, FileContents | Uint8Array>;
+  /** For a stored script or an interpreter, they are the default of its jobs. */
+  functions?: HostFunctions;
 }
 
 export interface ScriptRequest extends RequestFields {
@@ -37,8 +51,8 @@ export type RunRequest = ScriptRequest | (RequestFields & ({ main: string } | { 
 
 /** The body of `PUT /v1/scripts/{id}`. */
 export interface StoreRequest
-  extends Omit<z.input<typeof scriptBody>, 'source' | 'files'>,
-    Pick<RequestFields, 'source' | 'files'> {}
+  extends Omit<z.input<typeof scriptBody>, 'source' | 'files' | 'functions'>,
+    Pick<RequestFields, 'source' | 'files' | 'functions'> {}
 
 /** What each job of a stored script brings. */
 export type CallRequest = Omit<
@@ -48,8 +62,8 @@ export type CallRequest = Omit<
 
 /** The body of `POST /v1/interpreters`. */
 export interface InterpreterRequest
-  extends Omit<z.input<typeof interpreterBody>, 'script' | 'files' | 'idleMs'>,
-    Pick<RequestFields, 'files'> {
+  extends Omit<z.input<typeof interpreterBody>, 'script' | 'files' | 'functions' | 'idleMs'>,
+    Pick<RequestFields, 'files' | 'functions'> {
   /** In place of `language`: a script of the same runner. The interpreter starts from its setup. */
   script?: StoredScript;
   /** It ends this long after its last job: a day, which is also the most. */
@@ -87,7 +101,17 @@ export interface ScriptResult extends Job, ReportMethods {
   diff(from: ScriptResult | Dump): Diff | null;
 }
 
+/** A piece of what a script has written. No character is split between two. */
+export interface OutputEvent {
+  stream: 'stdout' | 'stderr';
+  text: string;
+  /** The exact bytes, if they are not UTF-8. */
+  base64?: string;
+}
+
 export interface RunOptions {
+  /** Called as the script writes, in that order. If it throws, the script is cancelled and the run rejects. */
+  onOutput?(output: OutputEvent): void;
   /** Aborting it ends the script as `cancelled`. */
   signal?: AbortSignal;
 }

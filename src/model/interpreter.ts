@@ -20,7 +20,7 @@ export const interpreterBody = z
   .strictObject({
     language: language.optional().describe('An id or alias from `GET /v1/languages`. Give this or `script`.'),
     script: script.optional(),
-    ...jobBody.pick({ modules: true, files: true, env: true, limits: true, debug: true }).shape,
+    ...jobBody.pick({ modules: true, files: true, env: true, functions: true, limits: true, debug: true }).shape,
     idleMs: duration(1, MAX_IDLE_MS)
       .optional()
       .describe('It ends this long after its last job: 5 minutes, up to a day.'),
@@ -54,6 +54,7 @@ export const interpreter = z
     script: z.string().nullable().describe('The stored script that it was made from, such as `title@3`.'),
     name: z.string().describe("The file name of its stored script, or its language's default."),
     returnFiles: z.array(z.string()).optional().describe("Its stored script's."),
+    functions: z.array(z.string()).optional().describe("Its jobs' default."),
     memory,
     limits: limitsInForce.describe('`memoryBytes` is its lease. All are the defaults of its jobs.'),
     debug,

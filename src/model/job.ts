@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { DEFAULT_DEBUG, type MemoryFigures, type MemoryInfo } from '../../sandboxes/allocator/types.ts';
 import { FINAL_STATUSES, type FinalStatus } from '../../sandboxes/types.ts';
 import { type Output, outputPieces } from '../../workers/output.ts';
+import { call } from './calls.ts';
 import { debugOptions } from './debug.ts';
 import { count, sourceLine, time } from './fields.ts';
 import { contents } from './files.ts';
@@ -86,7 +87,9 @@ const details = z.strictObject({
     pausedMs: z
       .number()
       .optional()
-      .describe('Time for which it gave way to other jobs. It is no part of `runMs`. Absent if 0.1.0 stored the job.'),
+      .describe(
+        'Time for which it gave way to other jobs, or waited for answers. It is no part of `runMs`. Absent if 0.1.0 stored the job.',
+      ),
   }),
   limits: limitsInForce,
   // 0.1.0 stored neither.
@@ -120,6 +123,7 @@ export const job = z
       .record(z.string(), contents)
       .optional()
       .describe('With `returnFiles`: the written files that match, as text if they are UTF-8.'),
+    call: call.optional().describe('The call whose answer it waits for. It counts as output.'),
     outputOmitted: z.literal(true).optional().describe('The output was left out for its size: read the job by its id.'),
     ...details.shape,
   })
@@ -136,6 +140,11 @@ export interface JobText extends Pick<z.infer<typeof job>, 'id' | 'tenant' | 'la
 export const detailsJson = compileJsonWriter(details, { limits: DEFAULT_LIMITS, debug: DEFAULT_DEBUG });
 
 export const NO_OUTPUT_JSON = '{"result":null,"stdout":"","stderr":""}';
+
+/** Of a job that waits for the answer to that call. */
+export const outputAtCall = (callJson: string): string => `${NO_OUTPUT_JSON.slice(0, -1)},"call":${callJson}}`;
+
+export const isAtCall = ({ status, output }: JobText): boolean => status === 'running' && output !== NO_OUTPUT_JSON;
 
 export function detailsOf(job: JobText): JobDetails {
   return JSON.parse(job.detailsJson);

@@ -34,14 +34,16 @@ class Scanner {
   /** The paths of names that an object has had before. Each container adds its step on the way out. */
   readonly repeated: PropertyKey[][] = [];
   readonly #text: string;
+  readonly #inputName: string;
   #at = 0;
   #values = 0;
   /** The text up to `#keptTo`, with its inputs replaced. */
   #kept = '';
   #keptTo = 0;
 
-  constructor(text: string) {
+  constructor(text: string, inputName: string) {
     this.#text = text;
+    this.#inputName = inputName;
   }
 
   /** The text without its inputs. */
@@ -73,7 +75,7 @@ class Scanner {
 
   #value(place: Place, depth: number): void {
     if (place !== 'input' && ++this.#values > MAX_VALUES) {
-      throw new Problem('invalid_request', `The body has more than ${MAX_VALUES} values outside input.`);
+      throw new Problem('invalid_request', `The body has more than ${MAX_VALUES} values outside ${this.#inputName}.`);
     }
     const first = this.#peek();
     if (first === QUOTE) this.#string();
@@ -83,10 +85,13 @@ class Scanner {
 
   #container(isObject: boolean, place: Place, depth: number): void {
     if (place === 'input' && depth > MAX_INPUT_DEPTH) {
-      throw new Problem('too_deep', `input is nested more than ${MAX_INPUT_DEPTH} levels deep.`);
+      throw new Problem('too_deep', `${this.#inputName} is nested more than ${MAX_INPUT_DEPTH} levels deep.`);
     }
     if (place !== 'input' && depth > MAX_DEPTH) {
-      throw new Problem('too_deep', `The body is nested more than ${MAX_DEPTH} levels deep outside input.`);
+      throw new Problem(
+        'too_deep',
+        `The body is nested more than ${MAX_DEPTH} levels deep outside ${this.#inputName}.`,
+      );
     }
     const close = isObject ? CLOSE_OBJECT : CLOSE_ARRAY;
     const itemPlace = place === 'input' ? 'input' : place === 'runs' ? 'run' : 'other';
@@ -113,7 +118,7 @@ class Scanner {
     if (names !== null && names.size === names.add(name).size) this.repeated.push([]);
     if (!this.#accept(COLON)) this.#fail('":"');
     if (place === 'input') this.#value('input', depth);
-    else if (name === 'input' && (place === 'body' || place === 'run')) this.#input();
+    else if (name === this.#inputName && (place === 'body' || place === 'run')) this.#input();
     else this.#value(name === 'runs' && place === 'body' ? 'runs' : 'other', depth);
     return name;
   }
@@ -159,8 +164,9 @@ class Scanner {
   }
 }
 
-export function scanJson(text: string): JsonBody {
-  const scanner = new Scanner(text);
+/** `inputName` is the field that is cut out. */
+export function scanJson(text: string, inputName = 'input'): JsonBody {
+  const scanner = new Scanner(text, inputName);
   const body = { value: JSON.parse(scanner.scan()), inputs: scanner.inputs };
   return scanner.repeated.length === 0 ? body : { ...body, warnings: [repeatWarning(scanner.repeated)] };
 }

@@ -28,6 +28,7 @@ export const PROBLEMS = {
   queue_full: 429,
   rate_limited: 429,
   too_many_transfers: 429,
+  too_many_streams: 429,
   headers_too_large: 431,
   internal_error: 500,
   language_unavailable: 503,

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import type { Limits } from '../../sandboxes/types.ts';
 import { type Contents, compactContentsOf } from '../../workers/contents.ts';
+import { type CallRecord, functionNames } from './calls.ts';
 import { debug } from './debug.ts';
 import { fileName, scriptName } from './fields.ts';
 import { base64, checkTree, env, filePath, files, pairsOf, plainPath, returnFiles } from './files.ts';
@@ -24,6 +25,8 @@ export const interpreterId = z
   .describe("A kept interpreter to run in. With no source, the job runs the interpreter's stored script.");
 export const RETURN_DESCRIPTION =
   'Glob patterns. The written files that match come back in `files`, and count as output.';
+export const FUNCTIONS_DESCRIPTION =
+  "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl.";
 
 const run = z
   .strictObject({
@@ -51,6 +54,7 @@ const jobFields = {
   files: files.optional().describe('Path to contents: at most 5,000 files, in the working folder `/job`.'),
   env: env.optional().describe('Name to value, for `os.getenv` and `$env`. At most 1,000.'),
   returnFiles: returnFiles.optional().describe(RETURN_DESCRIPTION),
+  functions: functionNames.optional().describe(FUNCTIONS_DESCRIPTION),
   limits: limits.optional(),
   debug: debug.optional(),
 };
@@ -83,6 +87,8 @@ interface Completed {
   debug: z.infer<typeof debug>;
   /** For a replay: the build that ran the original, or null if that is not known. */
   originalBuild?: string | null;
+  /** For a replay: the original's calls that were answered, in order. */
+  answers?: CallRecord[];
   /** About how it was sent. Each of its jobs has them. */
   warnings?: string[];
   /** Only a job whose script fails has this one. */
@@ -111,6 +117,11 @@ export type Variation = Partial<Pick<JobRequest, (keyof RunBody & keyof JobReque
 
 /** A request that is valid in itself. What it leaves out depends on its language or its script, and its tenant. */
 export type CheckedRequest = Pick<JobBody, 'limits'> & Pick<JobRequest, 'source'> & Partial<Omit<JobRequest, 'limits'>>;
+
+/** A setup sees its functions, and cannot call them. */
+export function mayCall({ functions, setup }: JobRequest): boolean {
+  return functions !== undefined && functions.length > 0 && setup === undefined;
+}
 
 const invalid = (detail: string): Problem => new Problem('invalid_request', detail);
 
@@ -199,6 +210,7 @@ export function jobRequestJson(stored: JobRequest): string {
     modules: Object.fromEntries(modules),
     files: files && Object.fromEntries(files),
     env: env && Object.fromEntries(env),
+    answers: undefined,
     scriptKey: undefined,
     setupPeakBytes: undefined,
     runsStored: undefined,

@@ -16,6 +16,7 @@ export const scriptBody = jobBody
     setup: z.string().optional().describe('Runs once. Every job of the script starts from the state that it leaves.'),
     seed: z.int().optional().describe('Seeds `setup`. Each job has a seed of its own.'),
     returnFiles: jobBody.shape.returnFiles,
+    functions: jobBody.shape.functions,
     limits: jobBody.shape.limits,
     debug: jobBody.shape.debug,
   })
@@ -34,6 +35,7 @@ function hashOf(request: CheckedRequest, setup: string): string {
   const { source, main, seed, returnFiles = [], modules = [], files = [], env = [], limits = {}, debug = {} } = request;
   const named = [modules, files, env, Object.entries(limits), Object.entries(debug)];
   const rest = [typeof source, setup, main, seed, returnFiles, ...named.map((pairs) => [...pairs].sort(byName))];
+  if (request.functions !== undefined) rest.push(request.functions);
   return createHash('sha256').update(JSON.stringify(rest)).update(source).digest('base64url');
 }
 

@@ -28,6 +28,7 @@ export const scriptVersion = z
     limits: limitsInForce.partial().describe("Its jobs' defaults."),
     debug,
     returnFiles: z.array(z.string()).optional(),
+    functions: z.array(z.string()).optional().describe("Its jobs' default."),
     seed: z.int().optional().describe('That of `setup`, if it was given. Each job has its own.'),
     createdAt: time,
   })

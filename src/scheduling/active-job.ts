@@ -64,7 +64,7 @@ export class ActiveJob implements Schedulable {
   readonly submission: Submission;
   /** How it differs from its submission's request. */
   readonly variationJson: string;
-  /** It joins no bundle: it is large, or has held one up, or has been started before. */
+  /** It joins no bundle: it is large, is followed or may call, or has held one up, or has been started before. */
   alone: boolean;
   /** Only `ActiveJobs` changes it. */
   state = AWAY;

@@ -10,14 +10,17 @@ import type { Node } from '../execution/node.ts';
 import { cancelledResult, describeJob, fitLimit, type JobFacts, scriptGoneResult } from '../execution/record.ts';
 import { capacityBytes } from '../execution/script-heaps.ts';
 import type { Worker } from '../execution/worker.ts';
+import type { JobText } from '../model/job.ts';
 import { Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import { ActiveJob, AWAY, type Deferred, IN_QUEUE, type Turn } from './active-job.ts';
 import { ActiveJobs, runDeferred } from './active-jobs.ts';
 import { Backlog, serviceQueueBytes } from './backlog.ts';
 import { Bundler } from './bundles.ts';
+import { serveCall } from './calls.ts';
 import { Cores } from './cores.ts';
 import { DispatchTimer } from './dispatch-timer.ts';
+import { Followers } from './followers.ts';
 import { HeldInterpreters } from './held-interpreters.ts';
 import { KeptInterpreter } from './kept-interpreter.ts';
 import { Results } from './results.ts';
@@ -38,6 +41,7 @@ export class Dispatcher {
   readonly scheduler: Scheduler<Schedulable>;
   readonly backlog: Backlog;
   readonly waiters: Waiters;
+  readonly followers = new Followers();
   readonly interpreters: HeldInterpreters;
   readonly #node: Node;
   readonly #store: JobStore;
@@ -134,6 +138,15 @@ export class Dispatcher {
     if (!this.#bundler.isAnyAway || waitedMs > MAX_LOCAL_WAIT_MS) for (const job of waiting) void this.#share(job);
   }
 
+  /** The whole job once it has ended, or as it stands if the service drains first. Null if it is gone. */
+  wait(id: string): Promise<JobText | null> {
+    const { waiters } = this;
+    const ended = waiters.expect(id);
+    const job = this.active.get(id);
+    if (job === undefined || (waiters.areDismissed && job.state.name !== 'ended')) void waiters.look(id);
+    return ended;
+  }
+
   /** The job's waiters learn when it has ended. It is too late for one that is leaving. */
   cancel(job: ActiveJob): void {
     const { state } = job;
@@ -219,7 +232,7 @@ export class Dispatcher {
     this.#store.problem === null &&
     !this.#results.isFullFor(tenant) &&
     running < (this.#store.boundsOf(tenant)?.maxRunning ?? Infinity) &&
-    this.#node.pool.askFor(running);
+    this.#node.pool.askFor(tenant, running);
 
   #unqueue(job: ActiveJob): void {
     const { interpreter } = job.facts.request;
@@ -330,6 +343,7 @@ export class Dispatcher {
     }
     const onResult = (result: Result): void => {
       this.#cores.delete(lease);
+      this.followers.wake(job.id);
       interpreter?.end(job.facts, result);
       onEnd(result.status === 'cancelled' && !isCancelled(job) ? NOTHING_RAN : { results: [result], suspects: 0 });
     };
@@ -337,7 +351,15 @@ export class Dispatcher {
     const run = this.#node.run(worker, job.facts, onResult, setup);
     this.#cores.add(lease, run);
     this.active.move(job, { name: 'running', run, cancelled: false });
+    run.dialogue.onNews = () => this.followers.wake(job.id);
+    run.dialogue.onCall = (call) => {
+      void serveCall(this.#store, run, call);
+      this.#node.pool.noteCall(worker, tenant);
+      // Its core is free.
+      if (this.scheduler.hasWaiting) this.dispatch();
+    };
     runDeferred(deferred);
+    this.followers.wake(job.id);
   }
 
   #endTurn(lease: Lease<Schedulable>, turn: Turn, { results, suspects }: BundleEnd, wasAgreed: boolean): void {

@@ -11,16 +11,19 @@ import { cancelledResult, newFacts, QUEUED } from '../execution/record.ts';
 import type { Intent } from '../model/idempotency.ts';
 import { JobIds, sequenceOf } from '../model/ids.ts';
 import { hasEnded, type JobFilter, type JobPage, type JobText, type Load } from '../model/job.ts';
+import { asListed, isEncoded } from '../model/output.ts';
 import { Problem } from '../model/problem.ts';
-import type { JobRequest, Variation } from '../model/request.ts';
+import { type JobRequest, mayCall, type Variation } from '../model/request.ts';
 import { weighBytes } from '../model/stored-request.ts';
 import { type Tenant, tenantRemoved } from '../model/tenant.ts';
 import { ActiveJob, type Submission } from './active-job.ts';
 import { fitsBundle } from './bundles.ts';
+import { Dialogues } from './dialogues.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Interpreters } from './interpreters.ts';
 import { Receipts } from './receipts.ts';
 import type { JobStore } from './store.ts';
+import { type Reader, Watch } from './watch.ts';
 
 /** How long a tenant's toggle waits to hear from a running job. One that is slower still gets it. */
 export const TOGGLE_PATIENCE_MS = 250;
@@ -41,6 +44,7 @@ export class Jobs {
   readonly dispatcher: Dispatcher;
   readonly receipts: Receipts;
   readonly interpreters: Interpreters;
+  readonly dialogues: Dialogues;
   readonly #node: Node;
   readonly #store: JobStore;
   readonly #ids: JobIds;
@@ -50,6 +54,7 @@ export class Jobs {
     this.dispatcher = new Dispatcher(node, store);
     this.receipts = new Receipts(store);
     this.interpreters = new Interpreters(this, this.dispatcher.interpreters, store.sharing);
+    this.dialogues = new Dialogues(this.dispatcher, store);
     this.#node = node;
     this.#store = store;
     this.#ids = new JobIds(lastSequence);
@@ -99,15 +104,27 @@ export class Jobs {
       stored: 'no',
     };
     const ended = this.dispatcher.waiters.expect(id);
-    const job = new ActiveJob(newFacts(id, tenant, request), submission, '{}', !fitsBundle(requestBytes));
+    const job = new ActiveJob(
+      newFacts(id, tenant, request),
+      submission,
+      '{}',
+      !fitsBundle(requestBytes) || mayCall(request),
+    );
     if (isCancelled) void this.dispatcher.end(job, cancelledResult(job.facts));
     else this.dispatcher.enqueue(job);
     return { id, ended };
   }
 
   /** Stores and queues one job for each variation, all or none. An `intent` comes only from within `receipts.once`. */
-  async submit(tenant: Tenant, request: JobRequest, variations: Variation[], intent?: Intent): Promise<JobText[]> {
+  async submit(
+    tenant: Tenant,
+    request: JobRequest,
+    variations: Variation[],
+    intent?: Intent,
+    isFollowed = false,
+  ): Promise<JobText[]> {
     const jobs = this.#make(tenant, request, variations, intent);
+    if (isFollowed) for (const job of jobs) job.alone = true;
     const queued = jobs.map((job) => job.describe());
     await this.#queue(jobs, false);
     return queued;
@@ -135,13 +152,10 @@ export class Jobs {
     return job.state.name === 'ended' ? this.dispatcher.waiters.expect(id) : job.describe();
   }
 
-  /** The whole job once it has ended, or as it stands if the service drains first. `signal` gives up, with null. */
-  wait(id: string, signal?: AbortSignal): Promise<JobText | null> {
-    const { active, waiters } = this.dispatcher;
-    const ended = waiters.expect(id, signal);
-    const job = active.get(id);
-    if (job === undefined || (waiters.areDismissed && job.state.name !== 'ended')) void waiters.look(id);
-    return ended;
+  /** The whole job once it has ended, or as it stands if the service drains first. Null if it or `reader` is gone. */
+  wait(id: string, reader: Reader): Promise<JobText | null> {
+    const watch = new Watch(this.dispatcher, id, reader);
+    return watch.ended.finally(watch.close);
   }
 
   /** Newest first. A page may be short; only a null `next` marks the end. */
@@ -163,7 +177,7 @@ export class Jobs {
     const job = active.get(id);
     if (job?.state.name === 'ended') return false;
     if (job === undefined && !(await this.#store.sharing?.cancel(id))) return false;
-    const final = await (job === undefined ? this.wait(id) : this.#stop(job));
+    const final = await (job === undefined ? this.dispatcher.wait(id) : this.#stop(job));
     // A node that is stopping waits for nothing. The job is marked all the same.
     if (final !== null && !hasEnded(final.status)) throw shuttingDown();
     return final?.status === 'cancelled';
@@ -279,7 +293,7 @@ export class Jobs {
         facts,
         submission,
         JSON.stringify(variation),
-        !fitsBundle(sharedBytes + weighBytes(variation)),
+        !fitsBundle(sharedBytes + weighBytes(variation)) || mayCall(request),
       );
     });
   }
@@ -318,6 +332,7 @@ export class Jobs {
   #withLiveFigures(stored: JobText): JobText {
     const job = hasEnded(stored.status) ? undefined : this.dispatcher.active.get(stored.id);
     const live = job === undefined || job.state.name === 'ended' ? stored : job.describe();
-    return live.status === stored.status ? live : stored;
+    if (live === stored || live.status !== stored.status) return stored;
+    return isEncoded(live) ? asListed(live) : live;
   }
 }

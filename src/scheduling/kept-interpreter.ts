@@ -59,10 +59,10 @@ export class KeptInterpreter implements Schedulable {
     node: Node,
     scheduler: Scheduler<Schedulable>,
   ) {
-    const { language, script = null, name, returnFiles, debug } = setup;
+    const { language, script = null, name, returnFiles, functions, debug } = setup;
     this.id = id;
     this.tenant = tenant;
-    this.#settings = { language, script, name, returnFiles, limits, debug, idleMs, createdAt: isoTime() };
+    this.#settings = { language, script, name, returnFiles, functions, limits, debug, idleMs, createdAt: isoTime() };
     this.#node = node;
     this.#scheduler = scheduler;
     this.#serviceBytes = firstServiceBytes(setup);

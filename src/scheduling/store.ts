@@ -2,6 +2,8 @@
 // Its methods throw a `Problem` when it does not work.
 import type { LiveOptions } from '../../sandboxes/allocator/types.ts';
 import type { ReportPart, Result, Validation } from '../../workers/protocol.ts';
+import type { Run } from '../execution/run.ts';
+import type { AnswerVerdict, CallRecord, GivenAnswer, NewCall } from '../model/calls.ts';
 import type { Receipt } from '../model/idempotency.ts';
 import type { EndReason, Interpreter } from '../model/interpreter.ts';
 import type { JobFilter, JobPage, JobText, Load } from '../model/job.ts';
@@ -9,6 +11,7 @@ import type { Problem } from '../model/problem.ts';
 import type { JobRequest } from '../model/request.ts';
 import type { Tenant } from '../model/tenant.ts';
 import type { ActiveJob, Submission, Turn } from './active-job.ts';
+import type { Finding, Inquiry } from './followers.ts';
 import type { KeptInterpreter } from './kept-interpreter.ts';
 
 export type Bounds = Pick<Tenant, 'budgetBytes' | 'maxRunning'>;
@@ -56,6 +59,13 @@ export interface JobStore {
   /** The request of the setup job of a stored script's version, with the debug options that were in force for it. */
   script(tenant: string, scriptKey: string): Promise<JobRequest | null>;
 
+  /** Stores a call of a job that runs here, unless there is one of that id. Gives what is stored now. */
+  addCall(id: string, call: NewCall): Promise<CallRecord>;
+  /** With `sharing`, the node that runs the job is told of an answer that is `stored`, unless it is this one. */
+  addAnswer(id: string, answer: GivenAnswer): Promise<AnswerVerdict>;
+  /** In order. They go with their job. */
+  calls(id: string): Promise<CallRecord[]>;
+
   // These are asked only about jobs that are not this process's own.
   get(id: string, part: 'whole' | 'without output'): Promise<JobText | null>;
   /** The whole job. If it has not ended, the dispatcher's waiters will be answered when it does. */
@@ -86,6 +96,10 @@ export interface Sharing {
   configure(id: string, options: Partial<LiveOptions>): Promise<boolean>;
   configureAll(tenant: string, options: Partial<LiveOptions>): Promise<void>;
   validate(id: string): Promise<Validation | null>;
+  /** Null unless the job runs on this node. */
+  runOf(id: string): Run | null;
+  /** Asks the node that runs the job. After a null, the dispatcher's followers are woken when there may be news. */
+  inquire(id: string, inquiry: Inquiry): Promise<Finding | null>;
   /** The ids of a tenant's jobs that have not ended, some at a time. */
   unfinished(tenant: string): AsyncIterable<string[]>;
   load(tenant: Tenant | null): Promise<Load>;

@@ -4,6 +4,7 @@ import { ShortLivedMap } from '../support/short-lived-map.ts';
 import type { JobStore } from './store.ts';
 
 interface Waiter {
+  promise: Promise<JobText | null>;
   resolve(job: JobText | null): void;
   reject(problem: unknown): void;
 }
@@ -27,17 +28,23 @@ export class Waiters {
     return this.#byJob.keys();
   }
 
-  /** Settled by the next `answer` or `refuse`. `signal` gives up, with null. */
-  expect(id: string, signal?: AbortSignal): Promise<JobText | null> {
-    return new Promise((resolve, reject) => {
-      const waiter = { resolve, reject };
-      if (this.#byJob.get(id)?.push(waiter) === undefined) this.#byJob.set(id, [waiter]);
-      signal?.addEventListener('abort', () => {
-        const others = this.#take(id).filter((other) => other !== waiter);
-        if (others.length > 0) this.#byJob.set(id, others);
-        resolve(null);
-      });
+  /** Settled by the next `answer` or `refuse`. */
+  expect(id: string): Promise<JobText | null> {
+    const waiter = {} as Waiter;
+    waiter.promise = new Promise((resolve, reject) => {
+      waiter.resolve = resolve;
+      waiter.reject = reject;
     });
+    if (this.#byJob.get(id)?.push(waiter) === undefined) this.#byJob.set(id, [waiter]);
+    return waiter.promise;
+  }
+
+  /** Settles one that `expect` gave, with null. */
+  giveUp(id: string, expected: Promise<JobText | null>): void {
+    const all = this.#take(id);
+    const others = all.filter(({ promise }) => promise !== expected);
+    if (others.length > 0) this.#byJob.set(id, others);
+    all.find(({ promise }) => promise === expected)?.resolve(null);
   }
 
   answer(id: string, job: JobText | null): void {

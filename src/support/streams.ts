@@ -11,9 +11,9 @@ let lastTurn: Promise<unknown> = Promise.resolve();
  * All such streams together make one chunk in a turn of the event loop. A fast reader would never make its stream wait,
  * and a tenant may have hundreds.
  */
-export function politeStream(chunks: Iterable<string | Uint8Array>): Readable {
+export function politeStream(chunks: Iterable<string | Uint8Array> | AsyncIterable<string>): Readable {
   async function* paced(): AsyncGenerator<string | Uint8Array> {
-    for (const chunk of chunks) {
+    for await (const chunk of chunks) {
       yield chunk;
       lastTurn = lastTurn.then(() => nextTurn());
       await lastTurn;
@@ -22,24 +22,26 @@ export function politeStream(chunks: Iterable<string | Uint8Array>): Readable {
   return Readable.from(paced(), { objectMode: false });
 }
 
-export function streamText(pieces: Iterable<string>): Readable {
-  function* chunks(): Generator<string> {
-    let chunk = '';
-    for (const piece of pieces) {
-      let start = 0;
-      while (chunk.length + piece.length - start > CHUNK_CHARS) {
-        let end = start + CHUNK_CHARS - chunk.length;
-        // Each chunk is encoded by itself, so none may end inside a surrogate pair.
-        if ((piece.codePointAt(end - 1) ?? 0) > 0xffff) end++;
-        yield chunk + piece.slice(start, end);
-        chunk = '';
-        start = end;
-      }
-      chunk += piece.slice(start);
+/** Joins and cuts the pieces into chunks of one size. */
+export function* chunksOf(pieces: Iterable<string>): Generator<string> {
+  let chunk = '';
+  for (const piece of pieces) {
+    let start = 0;
+    while (chunk.length + piece.length - start > CHUNK_CHARS) {
+      let end = start + CHUNK_CHARS - chunk.length;
+      // Each chunk is encoded by itself, so none may end inside a surrogate pair.
+      if ((piece.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+      yield chunk + piece.slice(start, end);
+      chunk = '';
+      start = end;
     }
-    if (chunk !== '') yield chunk;
+    chunk += piece.slice(start);
   }
-  return politeStream(chunks());
+  if (chunk !== '') yield chunk;
+}
+
+export function streamText(pieces: Iterable<string>): Readable {
+  return politeStream(chunksOf(pieces));
 }
 
 /** A JSON object that has `fields` and then each of `tables` as an array. */

@@ -1,6 +1,7 @@
 // Jobs in Redis. Every answer comes from there, or from the node that Redis says is running the job.
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { QUEUED } from '../../execution/record.ts';
+import type { AnswerVerdict, CallRecord, GivenAnswer, NewCall } from '../../model/calls.ts';
 import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
@@ -8,6 +9,7 @@ import type { JobRequest } from '../../model/request.ts';
 import type { Scripts } from '../../model/script.ts';
 import type { ActiveJob, Submission, Turn } from '../../scheduling/active-job.ts';
 import { type Bounds, type JobStore, NO_BOUNDS, type Outcome } from '../../scheduling/store.ts';
+import { addAnswer, addCall } from './calls.ts';
 import type { Context } from './context.ts';
 import { takeIn } from './intake.ts';
 import type { Lease, Leases } from './leases.ts';
@@ -64,6 +66,18 @@ export class RedisJobStore implements JobStore {
     const lease = outcome.turn === null ? undefined : this.#leases.end(outcome.turn);
     if (lease !== undefined) return this.#endLease(lease, outcome);
     return outcome.endings.length === 0 || storeOutcome(this.#context, outcome, undefined);
+  }
+
+  addCall(id: string, call: NewCall): Promise<CallRecord> {
+    return addCall(this.#context, id, call);
+  }
+
+  addAnswer(id: string, answer: GivenAnswer): Promise<AnswerVerdict> {
+    return addAnswer(this.#context, id, answer);
+  }
+
+  calls(id: string): Promise<CallRecord[]> {
+    return this.#context.reader.calls(id);
   }
 
   async get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {

@@ -1,5 +1,7 @@
 // The leases that this node holds in Redis, one for each turn. It renews them, and stops a job before its lease can expire.
 import { ownFigures, QUEUED } from '../../execution/record.ts';
+import type { Run } from '../../execution/run.ts';
+import { MAX_LISTED_OUTPUT_BYTES } from '../../model/output.ts';
 import type { ActiveJob, Turn } from '../../scheduling/active-job.ts';
 import type { Context } from './context.ts';
 import type { Progress } from './records.ts';
@@ -69,6 +71,15 @@ export class Leases {
     return lease && { lease, job: lease.turn.jobs[0] as ActiveJob };
   }
 
+  /** Null unless the job runs here, on a lease that holds. */
+  runOf(id: string): Run | null {
+    for (const lease of this.#leases.values()) {
+      const job = loneJobOf(lease);
+      if (job?.id === id && lease.state === 'held') return job.run;
+    }
+    return null;
+  }
+
   /** Also writes down their jobs' figures, and learns of cancellations whose messages were missed. */
   async renew(leases: Lease[]): Promise<void> {
     const { connection, dispatcher } = this.#context;
@@ -76,9 +87,11 @@ export class Leases {
     const running = leases.map((lease) => (loneJobOf(lease)?.run ? loneJobOf(lease) : undefined));
     const turns = leases.map(({ name }, index) => ({ lease: name, id: running[index]?.id }));
     const figures = running.map((job) => {
-      const { memory, steps, runMs, pausedMs } = job?.run?.standing() ?? QUEUED;
+      const { memory, steps, runMs, pausedMs, output } = job?.run?.standing() ?? QUEUED;
       const own = job?.facts.carried && ownFigures(job.facts, memory);
-      return JSON.stringify({ memory, own, steps, runMs, pausedMs } satisfies Progress);
+      // For lists, which show a call unless it is large.
+      const listed = typeof output === 'string' && output.length <= MAX_LISTED_OUTPUT_BYTES ? output : undefined;
+      return JSON.stringify({ memory, own, steps, runMs, pausedMs, output: listed } satisfies Progress);
     });
     const args = { turns, leaseMs: connection.timings.leaseMs };
     const verdicts = await connection.run('renew', args, ...figures).catch(() => []);

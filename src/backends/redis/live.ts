@@ -5,12 +5,13 @@ import { describeJob } from '../../execution/record.ts';
 import type { Run } from '../../execution/run.ts';
 import type { JobText } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
+import { type Finding, type Inquiry, inquire } from '../../scheduling/followers.ts';
 import { SerialTasks } from '../../support/serial-tasks.ts';
 import type { Context } from './context.ts';
 import type { Lease, Leases } from './leases.ts';
 import type { Question, Replies, Reply } from './node-messages.ts';
 import type { JobRecord } from './records.ts';
-import { unwrapReport, wrapReport } from './sent-reports.ts';
+import { unwrapJson, unwrapReport, wrapJson, wrapReport } from './sent-reports.ts';
 
 /** After this, a job is shown with the figures that its node last wrote down. */
 const DESCRIBE_PATIENCE_MS = 500;
@@ -21,6 +22,8 @@ export type Whereabouts<Value> = { node: string } | { value: Value };
 
 export class LiveControl {
   readonly #largeReads = new SerialTasks();
+  /** Each is a job's id and a node that is to be told of its next news. */
+  readonly #owedNews = new Set<string>();
   readonly #context: Context;
   readonly #leases: Leases;
 
@@ -28,6 +31,8 @@ export class LiveControl {
     this.#context = context;
     this.#leases = leases;
     context.messages.answer = (question, from) => this.#answer(question, from);
+    context.messages.on('news', ({ id }) => context.dispatcher.followers.wake(id));
+    context.messages.on('answer', ({ id, callId, text = null }) => leases.runOf(id)?.dialogue.offer(callId, text));
     context.messages.on('cancel', async ({ id }) => {
       const found = await leases.find(id);
       if (found?.job.run) context.dispatcher.cancel(found.job);
@@ -39,7 +44,16 @@ export class LiveControl {
     if (record.node === null) return record.describe();
     const { id } = record.stored;
     const reply = await this.#context.messages.ask(record.node, { op: 'describe', id }, DESCRIBE_PATIENCE_MS);
-    return reply === 'silence' ? record.describe() : reply;
+    return reply === 'silence' ? record.describe() : reply && unwrapJson(this.#context, reply);
+  }
+
+  /** As `Sharing.inquire`. If the job's node is dead, the news will be that another has started it. */
+  async inquire(id: string, inquiry: Inquiry): Promise<Finding | null> {
+    const { connection, messages } = this.#context;
+    const node = await connection.run('follow', { id, node: connection.nodeId });
+    if (node === null) return null;
+    const reply = await messages.ask(node, { op: 'inquire', id, inquiry }, connection.timings.silenceMs);
+    return reply === null || reply === 'silence' ? null : unwrapJson(this.#context, reply);
   }
 
   /** Asks the job's node, and follows the job if it ends or moves meanwhile. Throws if that node does not answer. */
@@ -82,8 +96,20 @@ export class LiveControl {
     const { lease, job } = found;
     const reply =
       lease.state === 'held' && job.run !== null ? await this.#carryOut(question, lease, job.run, from) : null;
-    if (reply === null) await this.#leases.returned(lease);
+    if (reply === null && question.op !== 'inquire') await this.#leases.returned(lease);
     return reply;
+  }
+
+  /** For a job that runs here: at the latest, its end is news. */
+  #oweNews(id: string, node: string): void {
+    const key = `${id} ${node}`;
+    if (this.#owedNews.has(key)) return;
+    this.#owedNews.add(key);
+    const unfollow = this.#context.dispatcher.followers.add(id, () => {
+      unfollow();
+      this.#owedNews.delete(key);
+      void this.#context.messages.tellOfNews(node, id);
+    });
   }
 
   async #carryOut(question: Question, lease: Lease, run: Run, from: string): Promise<Reply> {
@@ -92,7 +118,12 @@ export class LiveControl {
         const job = describeJob(run.facts, run.standing());
         // So that its tenant's figures are never behind what a caller has seen of the job.
         await this.#leases.renew([lease]);
-        return job;
+        return wrapJson(this.#context, job, from);
+      }
+      case 'inquire': {
+        const found = inquire(run, question.inquiry);
+        if (found === null) this.#oweNews(question.id, from);
+        return found && wrapJson(this.#context, found, from);
       }
       case 'configure':
         return (await run.configure(question.options)) || null;

@@ -6,13 +6,19 @@ import type { ReportPart, Validation } from '../../../workers/protocol.ts';
 import type { Interpreter } from '../../model/interpreter.ts';
 import type { JobText } from '../../model/job.ts';
 import { messageOf } from '../../model/problem.ts';
+import { KIB } from '../../model/size.ts';
+import type { Finding, Inquiry } from '../../scheduling/followers.ts';
 import type { Connection } from './connection.ts';
+
+/** A larger job or answer is read by whoever needs it, and not sent to them. */
+export const MAX_NOTICE_BYTES = 4 * KIB;
 
 /** About a job, for the node that runs it. */
 export type Question = { id: string } & (
   | { op: 'describe' }
   | { op: 'configure'; options: Partial<LiveOptions> }
   | { op: 'validate' }
+  | { op: 'inquire'; inquiry: Inquiry }
   | { op: 'report'; part: ReportPart }
 );
 
@@ -25,11 +31,15 @@ export type InterpreterQuestion = { id: string } & (
 /** As `sent-reports.ts` wraps it. */
 export type SentReport = Uint8Array | { base64: string } | { parts: string; bytes: number };
 
+/** The same for JSON, which is wrapped only if it is large. */
+export type Sent<Value> = { value: Value } | { json: SentReport };
+
 const isAboutInterpreter = (question: Question | InterpreterQuestion): question is InterpreterQuestion =>
   question.op.endsWith(' interpreter');
 
 export interface Replies {
-  describe: JobText;
+  describe: Sent<JobText>;
+  inquire: Sent<Finding>;
   configure: true;
   validate: Validation;
   report: SentReport;
@@ -41,8 +51,12 @@ export interface Replies {
 /** Null: the job or the interpreter is not there, or not any more. */
 export type Reply = Replies[keyof Replies] | null;
 
-/** The scripts send these. */
+/** The scripts send these, and nodes `news`. */
 interface Notices {
+  /** A job that is followed has started, or has written or asked more. */
+  news: [{ id: string }];
+  /** The text comes along if it is small. */
+  answer: [{ id: string; callId: number; text?: string }];
   /** As `scripts/lib/queue.lua` describes it. */
   offer: [{ tenant: string; offer: string }];
   cancel: [{ id: string }];
@@ -54,7 +68,7 @@ interface Notices {
 }
 
 type Message =
-  | { type: keyof Notices }
+  | { type: keyof Notices; id?: string }
   | { type: 'question'; from: string; serial: number; question: Question | InterpreterQuestion }
   | { type: 'reply'; serial: number; reply: Reply };
 
@@ -99,6 +113,11 @@ export class NodeMessages extends EventEmitter<Notices> {
         () => settle('silence'),
       );
     });
+  }
+
+  /** It never rejects. */
+  async tellOfNews(node: string, id: string): Promise<void> {
+    await this.#send(node, { type: 'news', id }).catch(() => {});
   }
 
   async #send(node: string, message: Message): Promise<number> {

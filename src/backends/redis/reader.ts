@@ -1,5 +1,7 @@
 // Reads what Redis holds of jobs. What is small is read at once, and what may be large takes its turn.
 
+import { MAX_HOST_CALLS } from '../../../sandboxes/types.ts';
+import type { CallRecord } from '../../model/calls.ts';
 import { JOB_STATUSES, type JobFilter, type JobPage, type JobText } from '../../model/job.ts';
 import { asListed, MAX_LISTED_OUTPUT_BYTES, placeOf } from '../../model/output.ts';
 import type { JobRequest } from '../../model/request.ts';
@@ -59,6 +61,20 @@ export class Reader {
     checkFormat(String(format));
     if (request.length === 1) return readEndedRequest(String(request[0]));
     return readRequest(request as StoredRequest, JSON.parse(String(request[3])));
+  }
+
+  /** In order. */
+  async calls(id: string): Promise<CallRecord[]> {
+    // `scripts/lib/keys.lua` has this key too. A script would copy the answers twice more.
+    const read = (): Promise<Record<string, string>> =>
+      this.#connection.use((redis) => redis.hgetall(`guardzone:calls:${id}`));
+    const fields = await this.#largeReads.run('calls', read);
+    const calls: CallRecord[] = [];
+    for (let callId = 1; callId <= MAX_HOST_CALLS; callId++) {
+      const asked = fields[`asked.${callId}`];
+      if (asked !== undefined) calls.push({ asked, answer: fields[`answer.${callId}`] ?? null });
+    }
+    return calls;
   }
 
   /** Null if they are gone. */

@@ -24,7 +24,10 @@ export const FORMAT = 2;
 const DEBUG_PREFIX = 'debug.';
 
 /** What a running job's node writes down for the others. In a kept interpreter, `own` is what the job adds to the sums. */
-export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs' | 'pausedMs'> & { own?: Result['memory'] };
+export type Progress = Pick<Result, 'memory' | 'steps' | 'runMs' | 'pausedMs'> & {
+  own?: Result['memory'];
+  output?: string;
+};
 
 export function checkFormat(format: unknown): void {
   if (Number(format) >= 1 && Number(format) <= FORMAT) return;

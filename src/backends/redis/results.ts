@@ -5,11 +5,11 @@ import { encodedOf, finalFigures } from '../../execution/record.ts';
 import { MAX_ATTEMPTS } from '../../model/job.ts';
 import { placeText } from '../../model/output.ts';
 import { Problem } from '../../model/problem.ts';
-import { KIB } from '../../model/size.ts';
 import type { KeptInterpreter } from '../../scheduling/kept-interpreter.ts';
 import type { Ending, Outcome } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
 import { countParts, dropParts, PART_BYTES, writeParts } from './large-values.ts';
+import { MAX_NOTICE_BYTES } from './node-messages.ts';
 import { endedText, FORMAT } from './records.ts';
 import { endDoomed } from './unstarted.ts';
 
@@ -17,8 +17,6 @@ import { endDoomed } from './unstarted.ts';
 const JOB_OVERHEAD_BYTES = 2560;
 /** The same for a job that was stored only at its end. */
 const OWN_JOB_OVERHEAD_BYTES = 1280;
-/** A larger job is read by those who wait for it, and not sent to them. */
-const MAX_NOTICE_BYTES = 4 * KIB;
 
 function memoryOf(endings: readonly Ending[]): object {
   const sum = { totalMallocs: 0, maximumPackets: 0, maximumBytes: 0 };

@@ -1,6 +1,7 @@
 // What each script in `scripts/` answers. Its own first lines say what it does.
 import { readdir, readFile } from 'node:fs/promises';
 import { assetPath } from '../../../sandboxes/paths.ts';
+import type { AnswerVerdict } from '../../model/calls.ts';
 
 /** A hash, as names and values in turn. Empty if there is none. */
 export type Fields = string[];
@@ -22,9 +23,12 @@ export type Claim =
   | { verdict: 'alone' | 'bundle'; jobs: ClaimedJob[]; more: boolean };
 
 export interface Answers {
+  'answer-add': AnswerVerdict;
+  'call-add': [asked: string, answer: string | null] | null;
   cancel: Fields;
   configure: string[];
   finish: [verdicts: number[], doomed: string[]] | 'parts missing';
+  follow: string | null;
   heartbeat: [format: number, isNew: number, peers: number];
   'holder-leave': string[];
   'holder-renew': [id: string, hasJobs: number][] | null;

@@ -4,7 +4,7 @@ import { asBuffer } from '../../../workers/contents.ts';
 import { KIB } from '../../model/size.ts';
 import type { Context } from './context.ts';
 import { dropParts, writeParts } from './large-values.ts';
-import type { SentReport } from './node-messages.ts';
+import type { Sent, SentReport } from './node-messages.ts';
 
 const MAX_SENT_BYTES = 64 * KIB;
 
@@ -24,4 +24,16 @@ export async function unwrapReport({ connection, reader }: Context, sent: SentRe
   const bytes = await reader.parts(sent.parts, sent.bytes);
   await dropParts(connection, sent.parts);
   return bytes;
+}
+
+export async function wrapJson<Value>(context: Context, value: Value, to: string): Promise<Sent<Value>> {
+  const json = to === context.connection.nodeId ? '' : JSON.stringify(value);
+  return json.length <= MAX_SENT_BYTES ? { value } : { json: await wrapReport(context, Buffer.from(json), to) };
+}
+
+/** Null if its parts are gone. */
+export async function unwrapJson<Value>(context: Context, sent: Sent<Value>): Promise<Value | null> {
+  if ('value' in sent) return sent.value;
+  const bytes = await unwrapReport(context, sent.json);
+  return bytes && JSON.parse(asBuffer(bytes).toString());
 }

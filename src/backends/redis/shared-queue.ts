@@ -2,10 +2,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveOptions } from '../../../sandboxes/allocator/types.ts';
 import type { Validation } from '../../../workers/protocol.ts';
+import type { Run } from '../../execution/run.ts';
 import { type Load, MAX_ATTEMPTS } from '../../model/job.ts';
 import { messageOf, Problem } from '../../model/problem.ts';
 import type { Tenant } from '../../model/tenant.ts';
 import type { Turn } from '../../scheduling/active-job.ts';
+import type { Finding, Inquiry } from '../../scheduling/followers.ts';
 import { TOGGLE_PATIENCE_MS } from '../../scheduling/jobs.ts';
 import type { Sharing } from '../../scheduling/store.ts';
 import type { Context } from './context.ts';
@@ -100,6 +102,14 @@ export class SharedQueue implements Sharing {
       return node === null ? { value: null } : { node };
     });
     return 'value' in outcome ? null : outcome.reply;
+  }
+
+  runOf(id: string): Run | null {
+    return this.#leases.runOf(id);
+  }
+
+  inquire(id: string, inquiry: Inquiry): Promise<Finding | null> {
+    return this.live.inquire(id, inquiry);
   }
 
   /** The queued come first, so that one which starts meanwhile is met among the running. */

@@ -1,6 +1,7 @@
 // Jobs in SQLite. The queue is the dispatcher's own, so this only keeps what a restart needs, and what has ended.
 import type { Node } from '../../execution/node.ts';
 import { encodedOf, interruptedResult, restoreFacts, resultWithoutScript } from '../../execution/record.ts';
+import type { AnswerVerdict, CallRecord, GivenAnswer, NewCall } from '../../model/calls.ts';
 import type { Receipt } from '../../model/idempotency.ts';
 import { type JobFilter, type JobPage, type JobText, MAX_ATTEMPTS, NO_OUTPUT_JSON } from '../../model/job.ts';
 import { isEncoded } from '../../model/output.ts';
@@ -111,6 +112,18 @@ export class SqliteJobStore implements JobStore {
       return true;
     };
     return Promise.all(endings.map(saveOne));
+  }
+
+  addCall(id: string, call: NewCall): Promise<CallRecord> {
+    return this.#database.write('addCall', id, call);
+  }
+
+  addAnswer(id: string, answer: GivenAnswer): Promise<AnswerVerdict> {
+    return this.#database.write('addAnswer', id, answer);
+  }
+
+  calls(id: string): Promise<CallRecord[]> {
+    return this.#database.read('calls', id);
   }
 
   async get(id: string, part: 'whole' | 'without output'): Promise<JobText | null> {

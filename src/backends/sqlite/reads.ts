@@ -1,5 +1,6 @@
 // Every query. They run on the store's thread.
 import type { Database, Statement } from 'better-sqlite3';
+import type { CallRecord } from '../../model/calls.ts';
 import { type Receipt, readReceipt } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import type { JobFilter, JobPage, JobText } from '../../model/job.ts';
@@ -8,6 +9,7 @@ import type { ScriptVersion } from '../../model/script.ts';
 import { MIB } from '../../model/size.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 import { type KeyRecord, storedTenant, type Tenant } from '../../model/tenant.ts';
+import { CallTable } from './call-table.ts';
 import { Packs } from './packs.ts';
 import { type JobRecord, rowsOf } from './records.ts';
 import type { RequestRow, Unfinished } from './rows.ts';
@@ -45,12 +47,14 @@ export class Reads {
   readonly #db: Database;
   readonly #packs: Packs;
   readonly #scripts: ScriptTables;
+  readonly #calls: CallTable;
   readonly #statements = new Map<string, Statement>();
 
   constructor(db: Database) {
     this.#db = db;
     this.#packs = new Packs(db);
     this.#scripts = new ScriptTables(db);
+    this.#calls = new CallTable(db);
   }
 
   tenants(): Tenant[] {
@@ -94,6 +98,10 @@ export class Reads {
       const { request, job } = rowsOf(record);
       return { source: request.source, restJson: request.restJson, variationJson: job.variationJson };
     });
+  }
+
+  calls(id: string): CallRecord[] {
+    return this.#calls.all(id);
   }
 
   receipt(tenant: string, keyHash: string): Receipt | null {

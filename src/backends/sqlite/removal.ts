@@ -18,6 +18,7 @@ const SQL = {
     AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.seq BETWEEN requests.seq AND requests.last_seq) RETURNING bytes`,
   removeReceipt: 'DELETE FROM receipts WHERE request_seq = ?',
   removeReportParts: 'DELETE FROM report_parts WHERE job_seq = ?',
+  removeCalls: 'DELETE FROM calls WHERE job_seq = ?',
   oldestJobs: `SELECT seq, ended_ms AS endedMs FROM jobs INDEXED BY jobs_by_tenant
     WHERE tenant = @tenant AND (ended_ms IS NOT NULL OR @all) ORDER BY seq LIMIT ${STEP_JOBS}`,
   overdueTenants: `SELECT id, stored_bytes - retention_bytes AS excessBytes, @nowMs - retention_ms AS cutoffMs FROM tenants
@@ -120,6 +121,7 @@ export class Removal {
     const job = this.#sql.removeJob.get(seq) as { tenant: string; bytes: number; requestSeq: number } | undefined;
     if (job === undefined) return 0;
     this.#sql.removeReportParts.run(seq);
+    this.#sql.removeCalls.run(seq);
     const request = this.#sql.removeUnusedRequest.get(job.requestSeq) as { bytes: number } | undefined;
     if (request !== undefined) this.#sql.removeReceipt.run(job.requestSeq);
     const bytes = job.bytes + (request?.bytes ?? 0);

@@ -115,7 +115,20 @@ const FOURTH = `
   CREATE TABLE script_requests (key TEXT PRIMARY KEY, rest_json TEXT NOT NULL, source ANY NOT NULL) STRICT;
 `;
 
-export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FOURTH];
+/** From here on an output may end with its order and its calls, as `workers/output.ts` describes. */
+const CALLS = `
+  -- The calls that jobs have put to their callers. They go with their job, whose bytes include them once it has ended.
+  CREATE TABLE calls (
+    job_seq INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    asked TEXT NOT NULL,
+    room_bytes INTEGER NOT NULL,
+    answer TEXT,
+    PRIMARY KEY (job_seq, id)
+  ) STRICT, WITHOUT ROWID;
+`;
+
+export const MIGRATIONS: readonly string[] = [FIRST, JOURNAL, PACKS, FOURTH, CALLS];
 
 /** "GZON". It tells our file from another program's. */
 const APPLICATION_ID = 0x475a4f4e;

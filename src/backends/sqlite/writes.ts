@@ -1,5 +1,6 @@
 // Every change. They run on the store's thread, inside `stage` or `commit`, and none can fail for what is in the database.
 import type { Database, Statement } from 'better-sqlite3';
+import type { AnswerVerdict, CallRecord, GivenAnswer, NewCall } from '../../model/calls.ts';
 import { receiptJson } from '../../model/idempotency.ts';
 import { sequenceOf } from '../../model/ids.ts';
 import { hasEnded } from '../../model/job.ts';
@@ -7,6 +8,7 @@ import { placeOf } from '../../model/output.ts';
 import type { DraftVersion, ScriptTally, ScriptVersion } from '../../model/script.ts';
 import type { EncodedRequest } from '../../model/stored-request.ts';
 import type { KeyRecord, Tenant } from '../../model/tenant.ts';
+import { CallTable } from './call-table.ts';
 import { draftPacks, type Ended, Packs } from './packs.ts';
 import { rowsOf } from './records.ts';
 import { Removal } from './removal.ts';
@@ -49,6 +51,7 @@ export class Writes {
   readonly #sql: Record<keyof typeof SQL, Statement>;
   readonly #packs: Packs;
   readonly #scripts: ScriptTables;
+  readonly #calls: CallTable;
   readonly #removal: Removal;
   /** How each tenant's stored bytes have changed in the change that is being staged. */
   readonly #charges = new Map<string, number>();
@@ -59,6 +62,7 @@ export class Writes {
     this.#db = db;
     this.#packs = new Packs(db);
     this.#scripts = new ScriptTables(db);
+    this.#calls = new CallTable(db);
     this.#removal = new Removal(db, this.#packs, {
       charge: (tenant, bytes) => this.#charge(tenant, bytes),
       saveAsRows: (job) => this.#saveAsRows(job),
@@ -141,7 +145,8 @@ export class Writes {
       const seq = sequenceOf(id);
       const output = job.output ?? '';
       const textBytes = weigh(detailsJson) + Buffer.byteLength(variationJson) + Buffer.byteLength(output);
-      const bytes = textBytes + (reports?.length ?? partedBytes) + (placeOf(job)?.[1] ?? 0);
+      const callBytes = !areNew && hasEnded(status) ? this.#calls.bytesOf(seq) : 0;
+      const bytes = textBytes + callBytes + (reports?.length ?? partedBytes) + (placeOf(job)?.[1] ?? 0);
       const old = areNew ? undefined : (this.#sql.jobBytes.get(seq) as { bytes: number } | undefined);
       const endedMs = hasEnded(status) ? nowMs : null;
       const small = [seq, id, tenant, language, status, requestSeq, endedMs, bytes, partedBytes] as const;
@@ -149,6 +154,14 @@ export class Writes {
       save.run(...small, detailsJson, variationJson, output, reports);
       this.#charge(tenant, bytes - (old?.bytes ?? 0) + (index === 0 ? requestBytes : 0));
     }
+  }
+
+  addCall(id: string, call: NewCall): CallRecord {
+    return this.#calls.add(id, call);
+  }
+
+  addAnswer(id: string, answer: GivenAnswer): AnswerVerdict {
+    return this.#calls.answer(id, answer);
   }
 
   /** Adds jobs from the journal. */

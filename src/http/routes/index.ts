@@ -1,4 +1,5 @@
 import type { Route } from '../route.ts';
+import { eventRoutes } from './events.ts';
 import { interpreterRoutes } from './interpreters.ts';
 import { jobRoutes } from './jobs.ts';
 import { memoryRoutes } from './memory.ts';
@@ -9,7 +10,7 @@ import { tenantRoutes } from './tenants.ts';
 
 /** The API, by the headings of its reference. */
 export const ROUTES: Readonly<Record<string, readonly Route[]>> = {
-  Jobs: [...submitRoutes, ...jobRoutes],
+  Jobs: [...submitRoutes, ...jobRoutes, ...eventRoutes],
   Memory: memoryRoutes,
   Scripts: scriptRoutes,
   Interpreters: interpreterRoutes,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { liveDebug } from '../../model/debug.ts';
 import { flagText, tenantId, wholeNumberText } from '../../model/fields.ts';
 import { JOB_ID } from '../../model/ids.ts';
-import { detailsJson, detailsOf, hasEnded, JOB_STATUSES, type JobText } from '../../model/job.ts';
+import { detailsJson, detailsOf, hasEnded, isAtCall, JOB_STATUSES, type JobText } from '../../model/job.ts';
 import { jobBody, jobRequestJson } from '../../model/request.ts';
 import { scriptBody } from '../../model/script-request.ts';
 import { answerWithJob, answerWithJobs } from '../job-answers.ts';
@@ -55,11 +55,18 @@ export const jobRoutes = [
     access: 'tenant',
     operationId: 'getJob',
     summary: 'Read a job',
-    query: z.strictObject({ wait: flagText.optional().describe('`true` answers when the job has ended.') }),
-    responses: { 200: { description: 'The job.', json: responses.job } },
+    query: z.strictObject({
+      wait: flagText.optional().describe('`true` answers when the job has ended, or makes a call.'),
+    }),
+    responses: {
+      200: { description: 'The job.', json: responses.job },
+      202: { description: 'With `wait=true`: the job, which has a `call` to be answered.', json: responses.job },
+    },
     async handle(call) {
       const job = await findJob(call, 'whole');
-      return answerWithJob(call.query.wait && !hasEnded(job.status) ? await watchJob(call, job.id) : job);
+      if (!call.query.wait || hasEnded(job.status)) return answerWithJob(job);
+      const later = await watchJob(call, job);
+      return { ...answerWithJob(later), status: isAtCall(later) ? 202 : 200 };
     },
   }),
   route({

@@ -4,8 +4,9 @@ import { completeRequest, completeVariation, limitsFor } from '../../execution/c
 import { completeInInterpreter } from '../../execution/interpreter-requests.ts';
 import { detailsOf, hasEnded } from '../../model/job.ts';
 import { Problem } from '../../model/problem.ts';
-import { batchBody, type CheckedRequest, type JobRequest, jobBody, replayBody } from '../../model/request.ts';
+import { batchBody, type CheckedRequest, type JobRequest, jobBody, mayCall, replayBody } from '../../model/request.ts';
 import type { Tenant } from '../../model/tenant.ts';
+import { EVENT_HEADERS, EVENTS_TYPE } from '../event-streams.ts';
 import { IDEMPOTENCY_HEADERS } from '../idempotency.ts';
 import { readScriptBody } from '../job-request.ts';
 import { findInterpreter, findJob, findTenant, noSuchJob } from '../lookup.ts';
@@ -17,18 +18,21 @@ import { submitBatch, submitJob } from '../submission.ts';
 /** Each replay of a replay can add one. */
 const MAX_REPLAY_WARNINGS = 4;
 
-const NOT_ENDED = 'With `wait=false`, or if the service shuts down first.';
+const NOT_ENDED = 'When a script makes a `call`, with `wait=false`, or if the service shuts down first.';
+const JOB_HEADERS = { ...IDEMPOTENCY_HEADERS, ...EVENT_HEADERS };
 const JOB_RESPONSES: Route['responses'] = {
   200: {
-    description: 'The job, whatever became of the script.',
+    description: 'The job, whatever became of the script. With `Accept: text/event-stream`, its events.',
     json: responses.job,
-    headers: ['Idempotent-Replayed', 'Location'],
+    types: [EVENTS_TYPE],
+    headers: ['Cache-Control', 'Idempotent-Replayed', 'Location', 'X-Accel-Buffering'],
   },
   202: {
     description: `${NOT_ENDED} The job is stored, and \`Location\` names it.`,
     json: responses.job,
     headers: ['Idempotent-Replayed', 'Location'],
   },
+  204: { description: 'With events: `Last-Event-ID` is that of `end`.' },
 };
 
 /** A job belongs to its interpreter's tenant. Only `complete` refuses one that is gone, so that a retry still finds its job. */
@@ -56,7 +60,7 @@ export const submitRoutes = [
     description:
       'A multipart form has the script in its part `source`, and a file in each other part. A body of any other type but JSON is the script itself. For both, the query has the language and the other options. With `script` in the query, such a body is standard input.',
     query: jobQuery,
-    headers: IDEMPOTENCY_HEADERS,
+    headers: JOB_HEADERS,
     body: { json: jobBody, form: formBody, raw: "The script file's bytes." },
     responses: JOB_RESPONSES,
     async handle(call) {
@@ -77,9 +81,9 @@ export const submitRoutes = [
     operationId: 'replayJob',
     summary: 'Run a job again, with the same request and seed',
     description:
-      'Each limit and debug option in the body replaces that one of the request. 409 for a job of a kept interpreter.',
+      'Each limit and debug option in the body replaces that one of the request. Its calls get the answers that they got before. 409 for a job of a kept interpreter.',
     query: waitQuery,
-    headers: IDEMPOTENCY_HEADERS,
+    headers: JOB_HEADERS,
     body: { json: replayBody, optional: true },
     responses: JOB_RESPONSES,
     async handle(call) {
@@ -99,13 +103,21 @@ export const submitRoutes = [
       const scriptKey = request.setup === undefined ? request.scriptKey : undefined;
       const version = scriptKey === undefined ? null : await backend.scripts.hold(tenant.id, scriptKey);
       if (scriptKey !== undefined && version === null) throw noSuchJob(job.id);
+      const answers = mayCall(request) ? await backend.jobs.dialogues.answersOf(job.id, request) : undefined;
       return submitJob(call, tenant, { replay: job.id, changes }, () => {
         const language = node.languages.require(request.language);
         const limits = limitsFor(node, tenant, { ...request.limits, ...changes.limits }, language, version);
         const { attempts, build = null } = detailsOf(job);
         // One that never ran has no allocations to differ from.
         const originalBuild = attempts === 0 || !hasEnded(job.status) ? undefined : build;
-        const replay = { ...request, scriptKey, limits, debug: { ...request.debug, ...changes.debug }, originalBuild };
+        const replay = {
+          ...request,
+          scriptKey,
+          answers,
+          limits,
+          debug: { ...request.debug, ...changes.debug },
+          originalBuild,
+        };
         if (warnings.length > 0)
           replay.warnings = [...warnings, ...(request.warnings ?? [])].slice(0, MAX_REPLAY_WARNINGS);
         return replay;

@@ -1,8 +1,16 @@
 // The queries and the form that the routes which make jobs take.
 import { z } from 'zod';
 import { flagText, repeatedText } from '../../model/fields.ts';
-import { memoryBytes, timeMs } from '../../model/limits.ts';
-import { interpreterId, language, main, name, RETURN_DESCRIPTION, script } from '../../model/request.ts';
+import { memoryBytes, timeMs, waitMs } from '../../model/limits.ts';
+import {
+  FUNCTIONS_DESCRIPTION,
+  interpreterId,
+  language,
+  main,
+  name,
+  RETURN_DESCRIPTION,
+  script,
+} from '../../model/request.ts';
 
 const upload = z.string().meta({ format: 'binary' });
 
@@ -27,8 +35,10 @@ export const rawFields = {
   main: main.optional(),
   env: repeatedText.optional().describe('`NAME=VALUE`, once for each variable.'),
   returnFiles: repeatedText.optional().describe(`${RETURN_DESCRIPTION} Once for each pattern.`),
+  functions: repeatedText.optional().describe(`${FUNCTIONS_DESCRIPTION} Once for each name.`),
   memory: memoryBytes.optional(),
   timeMs: timeMs.optional(),
+  waitMs: waitMs.optional(),
 };
 
 export const batchQuery = waitQuery.extend({ script: script.optional() });

@@ -58,6 +58,8 @@ local function finish(ending, details, output, reports)
   end
   call('DEL', jobKey(job.id))
   local bytes = args.overheadBytes + #details + #output + #reports + (ending.partedBytes or 0) + (ending.packedBytes or 0)
+  -- Only a job that has run alone can have made calls.
+  if job.attempts > 0 or job.alone then bytes = bytes + (call('HGET', callsKey(job.id), 'bytes') or 0) end
   storeEnded(ended, job.id, ending.status, bytes, 'language', job.language, 'details', details, 'output', output,
     'request', job.request, 'token', lease or '', ending.partedBytes and 'partedBytes' or 'reports',
     ending.partedBytes or reports)

@@ -1,7 +1,8 @@
 -- A job's record, and the changes of state that several scripts make. The record is the truth about a job.
 --
 --   always          format, tenant, language, status, details, request
---   until it ends   entry or interpreter, wantedBytes, attempts, watchers, cancelled, alone, and `debug.NAME` for each live change
+--   until it ends   entry or interpreter, wantedBytes, attempts, watchers, followers, cancelled, alone, and `debug.NAME`
+--                   for each live change
 --   running         node, token, leaseBytes, startedMs, progress
 --   ended           token, output, reports or partedBytes, bytes
 --
@@ -10,13 +11,13 @@
 
 local function readJob(id)
   local fields = call('HMGET', jobKey(id), 'status', 'tenant', 'language', 'request', 'wantedBytes', 'attempts',
-    'cancelled', 'node', 'token', 'entry', 'progress', 'watchers', 'alone', 'interpreter')
+    'cancelled', 'node', 'token', 'entry', 'progress', 'watchers', 'alone', 'interpreter', 'followers')
   if not fields[1] then return nil end
   return {
     id = id, status = fields[1], tenant = fields[2], language = fields[3], request = fields[4],
     wantedBytes = tonumber(fields[5]), attempts = tonumber(fields[6]), cancelled = fields[7], node = fields[8],
     token = fields[9], entry = fields[10], progress = fields[11], watchers = fields[12], alone = fields[13],
-    interpreter = fields[14],
+    interpreter = fields[14], followers = fields[15],
   }
 end
 
@@ -82,6 +83,7 @@ local function startAlone(job, ...)
     'token', args.lease, 'startedMs', math.floor(nowMs), ...)
   setStatus(job, 'running')
   countQueued(job, -1)
+  for node in (job.followers or ''):gmatch('%S+') do publish(node, { type = 'news', id = job.id }) end
 end
 
 -- Ends an attempt without a result. Without its token, whatever its node sends later is refused.
@@ -124,7 +126,7 @@ end
 local function removeJob(id)
   local fields = call('HMGET', jobKey(id), 'tenant', 'status', 'request', 'bytes')
   local job, bytes = { tenant = fields[1], status = fields[2] }, tonumber(fields[4])
-  call('UNLINK', jobKey(id), partsKey(id))
+  call('UNLINK', jobKey(id), partsKey(id), callsKey(id))
   index(job, 'ZREM', id)
   call('ZREM', endedKey(job.tenant), id)
   if fields[3] then

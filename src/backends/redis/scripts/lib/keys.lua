@@ -46,6 +46,8 @@ local function jobKey(id) return 'guardzone:job:' .. id end
 -- A hash that the jobs of one submission share: source, sourceType, rest, bytes, weightBytes, jobs, queued, keyHash if
 -- it has a receipt, and under each job's id its variation.
 local function requestKey(id) return 'guardzone:request:' .. id end
+-- A hash of a job's calls: `asked.ID` and `answer.ID` for each, the roomBytes of the last, and the bytes of all.
+local function callsKey(id) return 'guardzone:calls:' .. id end
 -- A hash: the hash of an Idempotency-Key to its receipt, as src/model/idempotency.ts writes it.
 local function receiptsKey(tenant) return 'guardzone:receipts:' .. tenant end
 -- A list: reports, and then output, that are too large for one command, in parts.
