@@ -11,7 +11,7 @@ import type { Log } from '../support/log.ts';
 import { WATCH_EVERY_MS, Worker, type WorkerSetup } from './worker.ts';
 
 const RETRY_BOOT_AFTER_MS = 1000;
-/** Idle threads beyond the usual number go, once none has had to be added for this long. */
+/** Threads beyond the usual number go, once they have not been needed for this long. */
 const SHRINK_AFTER_MS = 30_000;
 
 export const maxThreadsFor = (workers: number): number => 4 * workers + 8;
@@ -46,7 +46,8 @@ export class WorkerPool {
   #threads = 0;
   #starting = 0;
   #failedBoots = 0;
-  #sinceGrowthMs = 0;
+  /** For how long more threads have been idle than the spares. */
+  #surplusMs = 0;
   #closed = false;
 
   constructor({ workers, spares, maxCalling }: PoolSize, setup: WorkerSetup, log: Log) {
@@ -99,6 +100,7 @@ export class WorkerPool {
 
   take(): Worker | undefined {
     const worker = this.#idle.pop();
+    if (this.#idle.length <= this.#spares) this.#surplusMs = 0;
     if (this.#idle.length < this.#spares) this.#grow();
     return worker;
   }
@@ -113,9 +115,9 @@ export class WorkerPool {
 
   watch(): void {
     for (const worker of this.#workers) worker.watch();
-    this.#sinceGrowthMs += WATCH_EVERY_MS;
+    this.#surplusMs += WATCH_EVERY_MS;
     const hasSurplus = this.#ordinaryThreads > this.size + this.#spares && this.#idle.length > this.#spares;
-    const newest = hasSurplus && this.#sinceGrowthMs >= SHRINK_AFTER_MS ? this.#idle.shift() : undefined;
+    const newest = hasSurplus && this.#surplusMs >= SHRINK_AFTER_MS ? this.#idle.shift() : undefined;
     if (newest === undefined) return;
     this.#threads--;
     this.#workers.delete(newest);
@@ -168,7 +170,7 @@ export class WorkerPool {
   #grow(): void {
     if (this.#starting > 0 || this.#ordinaryThreads >= maxThreadsFor(this.size)) return;
     this.#threads++;
-    this.#sinceGrowthMs = 0;
+    this.#surplusMs = 0;
     void this.#add();
   }
 

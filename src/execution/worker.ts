@@ -113,11 +113,6 @@ export class Worker implements ImageHolder {
     return this.#alive;
   }
 
-  /** It has just had a bundle, and takes another sooner than it would a job on its own. */
-  get awaitsBundle(): boolean {
-    return this.#channel.isOpen;
-  }
-
   /** Resolves when the thread has booted its languages. */
   ready(): Promise<Boot[]> {
     const { port2 } = this.#ports;

@@ -34,11 +34,13 @@ const FIELDS = {
   ),
   env: named(word, noZero),
   returnFiles: fc.array(fc.constantFrom('*', 'out/**', '/tmp/{a,b}'), { maxLength: 2 }),
+  functions: fc.array(fc.constantFrom('price', '_x1', 'constructor'), { maxLength: 2 }),
   limits: fc.record({
     memoryBytes: fc.integer({ min: 2 ** 20, max: 2 ** 24 }),
     timeMs: fc.integer({ min: 20_000, max: 60_000 }),
     steps: fc.option(fc.integer({ min: 1e6 })),
     outputBytes: fc.integer({ min: 100, max: 2 ** 24 }),
+    waitMs: fc.integer({ min: 1, max: 60_000 }),
   }),
   debug: fc.record({ trace: fc.boolean(), guardBytes: fc.integer({ min: 8, max: 64 }) }, { requiredKeys: [] }),
 };

@@ -5,6 +5,8 @@ import { startService } from '../../helpers/service.ts';
 import type { StartService } from '../../helpers/suite.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
+import { callsSuite } from '../../scheduling/calls.suite.ts';
+import { eventsSuite } from '../../scheduling/events.suite.ts';
 import { idempotencySuite } from '../../scheduling/idempotency.suite.ts';
 import { interpretersSuite } from '../../scheduling/interpreters.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
@@ -41,6 +43,8 @@ describe.skipIf(noRedis)('through a node that does not run the job', () => {
   tenantsSuite(twoNodes);
   interpretersSuite(twoNodes);
   scriptsSuite(twoNodes);
+  eventsSuite(twoNodes);
+  callsSuite(twoNodes);
 });
 
 describe.skipIf(noRedis)('through the node that runs the job', () => {

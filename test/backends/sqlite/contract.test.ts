@@ -2,6 +2,8 @@
 import { startService } from '../../helpers/service.ts';
 import { budgetsSuite } from '../../scheduling/budgets.suite.ts';
 import { bundlesSuite } from '../../scheduling/bundles.suite.ts';
+import { callsSuite } from '../../scheduling/calls.suite.ts';
+import { eventsSuite } from '../../scheduling/events.suite.ts';
 import { interpretersSuite } from '../../scheduling/interpreters.suite.ts';
 import { jobsSuite } from '../../scheduling/jobs.suite.ts';
 import { liveControlSuite } from '../../scheduling/live-control.suite.ts';
@@ -21,3 +23,5 @@ tenantsSuite(startService);
 interpretersSuite(startService);
 scriptsSuite(startService);
 deletedScriptsSuite(startService);
+eventsSuite(startService);
+callsSuite(startService);
