@@ -75,15 +75,18 @@ export function createHandlers(languages: readonly Language[]): Handlers {
     if (drop !== undefined) images.drop(drop);
     const startMs = performance.now();
     const failure = rebuild && images.rebuild(sandbox, rebuild, rebuildSupervisor);
-    const rebuildMs = rebuild && performance.now() - control.progress().pausedMs - startMs;
     const outcome = failure ?? images.run(sandbox, task, new JobSupervisor(link, task.limits.waitMs ?? 0));
     const { image, memory } = outcome;
+    const hasOverhead = rebuild !== undefined || outcome.status === 'memory_limit' || task.debug?.holders;
+    const overheadMs = hasOverhead
+      ? performance.now() - startMs - control.progress().pausedMs - outcome.runMs
+      : undefined;
     // The next job may go to another worker, and would otherwise grow beside what this one left.
     const { realBytesPerByte = 0 } = languages.find(({ id }) => id === task.language) ?? {};
     if (realBytesPerByte * memory.maximumBytes > maxGarbageBytes) collectGarbage();
     countSharedGarbage((image ?? start?.image)?.sizeBytes ?? 0);
     const reports = withOwnBuffer(outcome.reports);
-    return { ...toResult(outcome), reports, image, heldImageBytes: images.sizeOf(scriptKey), rebuildMs };
+    return { ...toResult(outcome), reports, image, heldImageBytes: images.sizeOf(scriptKey), overheadMs };
   }
 
   /** Runs the tasks in turn, up to the first that lasts. */

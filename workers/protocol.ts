@@ -33,8 +33,8 @@ export interface Result {
   image?: Image;
   /** The size of its stored script's image, if it ran alone and the worker holds that. */
   heldImageBytes?: number;
-  /** The time that went into making that image again. */
-  rebuildMs?: number;
+  /** The time beside `runMs` that went into making that image again, or into finding who holds the memory. */
+  overheadMs?: number;
 }
 
 /** How a bundle ended. Its other jobs have left no trace, and are to be run again. */

@@ -69,6 +69,11 @@ export interface Link {
 
 /** A job that computes posts what it has written no more often than this. */
 const POST_EVERY_MS = 5;
+/** Walking the heap for a live report takes seconds. That is not the job's time, until so much has gone into it. */
+const FREE_WALKS_MS = 10_000;
+
+const walksHeap = (command: Command): boolean =>
+  command.op === 'report' && (command.part === 'holders' || command.part === 'heapGraph');
 
 /** For one job that runs alone. */
 export class JobSupervisor implements Supervisor {
@@ -77,6 +82,7 @@ export class JobSupervisor implements Supervisor {
   readonly #postedBytes: Streams<number> = { stdout: 0, stderr: 0, order: 0 };
   #postedMs = 0;
   #waitedMs = 0;
+  #walkedMs = 0;
   #output: LiveJob['output'] | null = null;
 
   /** `waitMs` is for the answers to all of its calls. */
@@ -129,7 +135,7 @@ export class JobSupervisor implements Supervisor {
         return { status: 'time_limit', message };
       }
       const endPause = control.beginPause();
-      this.#serve(job);
+      this.#serve(job, true);
       this.#postOutput();
       if (!job.isStopping) control.waitForRing(bell, this.#waitMs - this.#waitedMs);
       const waitedMs = endPause();
@@ -140,7 +146,7 @@ export class JobSupervisor implements Supervisor {
   }
 
   /** Takes a cancellation or a command. */
-  #serve(job: LiveJob): void {
+  #serve(job: LiveJob, isInPause = false): void {
     const { control, parent } = this.#link;
     if (control.cancelled) {
       job.cancel();
@@ -148,7 +154,11 @@ export class JobSupervisor implements Supervisor {
     }
     const command = control.take();
     if (command === null) return;
+    const endPause = !isInPause && walksHeap(command) && this.#walkedMs < FREE_WALKS_MS ? control.beginPause() : null;
     const answer = obey(command, job);
+    const walkMs = endPause?.() ?? 0;
+    this.#walkedMs += walkMs;
+    job.skipTime(walkMs);
     const transfer = answer instanceof Uint8Array ? [answer.buffer as ArrayBuffer] : [];
     parent.postMessage({ answer } satisfies Reply, transfer);
   }

@@ -119,8 +119,8 @@ export class Node {
     const { language } = request;
     const queueMs = queueMsOf(facts);
     const peakBytes = memory.maximumBytes;
-    // The tenant pays for making an image again, though its job's clock does not count that.
-    const chargedMs = runMs + (result.rebuildMs ?? 0);
+    // The tenant pays for work that its job's clock does not count.
+    const chargedMs = runMs + Math.max(result.overheadMs ?? 0, 0);
     // A kept interpreter's lease is counted by itself.
     const leaseBytes = request.interpreter === undefined ? facts.limits.memoryBytes : 0;
     const leasedByteMs = leaseBytes * (chargedMs + (result.pausedMs ?? 0));

@@ -11,6 +11,11 @@ export interface Attendance extends RunOptions {
   functions?: HostFunctions;
 }
 
+/** `options` may be an `AbortController`, whose `signal` spreading would lose. */
+export function attendanceOf(options: RunOptions | undefined, functions: HostFunctions | undefined): Attendance {
+  return { signal: options?.signal, onOutput: options?.onOutput, functions };
+}
+
 interface Call {
   id: number;
   name: string;

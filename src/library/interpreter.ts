@@ -8,6 +8,7 @@ import type { Memory } from '../model/job.ts';
 import { checkRequest } from '../model/request.ts';
 import { nameOfVersion } from '../model/script.ts';
 import { REPORTS } from '../reports/index.ts';
+import { attendanceOf } from './attend.ts';
 import type { OwnJobs } from './own-jobs.ts';
 import { OWN_TENANT, refuseNames, scanRequest } from './request.ts';
 import { wholeJsonOf } from './result.ts';
@@ -41,7 +42,7 @@ class LocalInterpreter implements KeptInterpreter {
   async run(request: InterpreterJobRequest = {}, options?: RunOptions): Promise<ScriptResult> {
     refuseNames(request);
     const given = checkRequest(scanRequest({ ...request, interpreter: this.id }));
-    const attendance = { ...options, functions: request.functions ?? this.#functions };
+    const attendance = attendanceOf(options, request.functions ?? this.#functions);
     return this.#own.run(completeInInterpreter(this.#own.node, OWN_TENANT, await this.#find(), given), attendance);
   }
 

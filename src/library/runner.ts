@@ -3,6 +3,7 @@ import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { findLanguage } from '../execution/languages.ts';
 import { Node } from '../execution/node.ts';
 import type { Log } from '../support/log.ts';
+import { attendanceOf } from './attend.ts';
 import { createInterpreter } from './interpreter.ts';
 import { checkOptions } from './options.ts';
 import { OwnJobs } from './own-jobs.ts';
@@ -34,8 +35,7 @@ class LocalRunner implements Runner {
   async run(request: RunRequest, options?: RunOptions): Promise<ScriptResult> {
     this.#own.checkOpen();
     const checked = toJobRequest(this.#own.node, request);
-    const attendance = { ...options, functions: request.functions };
-    return this.#own.run(checked, attendance);
+    return this.#own.run(checked, attendanceOf(options, request.functions));
   }
 
   storeScript(request: StoreRequest, options?: RunOptions): Promise<StoredScript> {

@@ -7,6 +7,7 @@ import { checkRequest } from '../model/request.ts';
 import { nameOfVersion, type ScriptVersion } from '../model/script.ts';
 import { checkScript } from '../model/script-request.ts';
 import { decodeRequest } from '../model/stored-request.ts';
+import { attendanceOf } from './attend.ts';
 import type { OwnJobs } from './own-jobs.ts';
 import { OWN_TENANT, refuseNames, scanRequest } from './request.ts';
 import { SetupProblem } from './setup-problem.ts';
@@ -51,7 +52,7 @@ export class LocalScript implements StoredScript {
     if (this.#isClosed) throw closed();
     refuseNames(request);
     const given = checkRequest(scanRequest({ ...request, script: nameOfVersion(this.#version) }));
-    const attendance = { ...options, functions: request.functions ?? this.#functions };
+    const attendance = attendanceOf(options, request.functions ?? this.#functions);
     const result = this.#own.run(completeRequest(this.#own.node, OWN_TENANT, given, this.#version), attendance);
     this.#unfinished.add(result);
     return result.finally(() => this.#unfinished.delete(result));

@@ -15,6 +15,7 @@ const outcomes = fc.record({
   ),
   stdout: bytes,
   stderr: bytes,
+  order: fc.constantFrom(Buffer.alloc(0), Buffer.of(0)),
   files: fc.option(
     fc.uniqueArray(fc.tuple(fc.constantFrom('a', '"\n', '__proto__', 'é'), bytes), { selector: ([path]) => path }),
     {
@@ -56,7 +57,13 @@ test('an output gives the same fields as JSON, packed and sent in pieces, or unp
 
 test('a large output is held at its own size, and no piece of it is large', () => {
   const raw = Buffer.alloc(2 ** 20).fill(0xff, 2 ** 20 - 1);
-  const output = outputOf({ result: { text: raw }, stdout: raw, stderr: raw, files: [['a', raw]] });
+  const output = outputOf({
+    result: { text: raw },
+    stdout: raw,
+    stderr: raw,
+    order: Buffer.of(1),
+    files: [['a', raw]],
+  });
   expect(output.length).toBeLessThan(4 * raw.length + 100);
   expect(Math.max(...[...outputPieces(output)].map((piece) => piece.length))).toBeLessThan(40_000);
 });
