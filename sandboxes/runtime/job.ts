@@ -40,16 +40,14 @@ export class Job implements LiveJob, JobServices {
   private stepLimit: number;
   private countedSteps = 0;
   /** The meter's steps and the host's are sampled apart, so that the host need not ask the meter where it stands. */
-  private readonly meterSampler: StepSampler;
-  private readonly hostSampler: StepSampler;
+  private meterSampler: StepSampler;
+  private hostSampler: StepSampler;
   /** Of the meter's, until the limit is checked. Samples have no say in it, so profiling never moves a stop. */
   private stepsToCheck: number;
-  private isCounting = true;
   private unreadStdin: Uint8Array | null = null;
   private ownHostCalls: HostCalls | null = null;
   private ownGiven: Given | null = null;
   private variables: Map<string, string> | null = null;
-  private stepsSincePoll = 0;
   private nextCheckInMs = CHECK_IN_MS;
   /** Set during a check-in, and thrown after it. */
   private pendingStop: Stop | null = null;
@@ -139,25 +137,28 @@ export class Job implements LiveJob, JobServices {
 
   /** For the host's own work after the script. It is still timed. */
   withoutSteps<Result>(work: () => Result): Result {
-    const { stepLimit, isCounting } = this;
+    const { stepLimit, countedSteps, meterSampler, hostSampler } = this;
     this.stepLimit = Infinity;
-    this.isCounting = false;
+    this.meterSampler = this.hostSampler = new StepSampler(null, USUAL_SAMPLING);
     try {
       return work();
     } finally {
       this.stepLimit = stepLimit;
-      this.isCounting = isCounting;
+      this.countedSteps = countedSteps;
+      this.meterSampler = meterSampler;
+      this.hostSampler = hostSampler;
     }
   }
 
   /** How many steps may run before the next `tick`. */
   slice(): number {
-    return Math.min(this.meterSampler.stepsLeft, this.stepsToCheck);
+    return Math.max(0, Math.min(this.meterSampler.stepsLeft, this.stepsToCheck));
   }
 
   /** The interpreter has run `steps` more, and `pendingSteps` is 0 again. Answers the next `slice`. */
   tick(steps: number): number {
-    this.count(steps, this.meterSampler);
+    this.countedSteps += steps;
+    if (this.meterSampler.count(steps)) this.meterSampler.sample(this.countedSteps - this.stepLimit);
     this.stepsToCheck -= steps;
     if (this.stepsToCheck < 0) {
       this.checkSteps();
@@ -169,19 +170,15 @@ export class Job implements LiveJob, JobServices {
 
   /** Counts work that the host did for the script, in steps of a few nanoseconds, and may check the limits. */
   charge(steps: number): void {
-    this.count(steps, this.hostSampler);
+    this.countedSteps += steps;
     // Under a limit, the meter never has more than a slice pending.
-    if (this.countedSteps + SLICE_STEPS > this.stepLimit) this.checkSteps();
-    this.stepsSincePoll += steps;
-    if (this.stepsSincePoll >= SLICE_STEPS) this.poll();
+    if (this.hostSampler.count(steps) || this.countedSteps + SLICE_STEPS > this.stepLimit) this.reviewCharges();
   }
 
-  /** Steps past the limit are not the job's, so they are not sampled. */
-  private count(steps: number, sampler: StepSampler): void {
-    if (!this.isCounting) return;
-    const room = Math.max(0, this.stepLimit - this.countedSteps);
-    this.countedSteps += steps;
-    sampler.count(Math.min(steps, room));
+  private reviewCharges(): void {
+    const hasSampled = this.hostSampler.sample(this.countedSteps - this.stepLimit);
+    this.checkSteps();
+    if (hasSampled) this.poll();
   }
 
   private nextCheck(): number {
@@ -196,7 +193,6 @@ export class Job implements LiveJob, JobServices {
 
   /** Checks the deadline and serves the supervisor. The heap must be whole. */
   poll(): void {
-    this.stepsSincePoll = 0;
     const ms = this.elapsedMs();
     const { timeMs } = this.script.limits;
     if (ms >= timeMs) throw new Stop('time_limit', `time limit of ${timeMs} ms exceeded`);

@@ -20,29 +20,38 @@ export const FINE_SAMPLING: Sampling = { firstGapSteps: 4, gapShare: 1 / 256 };
 export class StepSampler {
   /** How many more steps can be counted without a sample. */
   stepsLeft: number;
-  private readonly profiler: Profiler;
+  private readonly profiler: Profiler | null;
   private readonly sampling: Sampling;
   private gapSteps: number;
   private sampledSteps = 0;
   private random = 1;
 
-  constructor(profiler: Profiler, sampling: Sampling) {
+  constructor(profiler: Profiler | null, sampling: Sampling) {
     this.profiler = profiler;
     this.sampling = sampling;
     this.stepsLeft = this.gapSteps = sampling.firstGapSteps;
   }
 
-  /** The script has taken `steps` more, the last of them on the line where it is now. */
-  count(steps: number): void {
+  /** The script has taken `steps` more. Says whether it is time to `sample`. */
+  count(steps: number): boolean {
     this.stepsLeft -= steps;
-    if (this.stepsLeft >= 0) return;
+    return this.stepsLeft < 0;
+  }
+
+  /**
+   * Takes the samples that are due, at the line where the script is now, and says whether there were any. If
+   * `excessSteps` is positive, that many of the last steps are past the job's limit, and are left out.
+   */
+  sample(excessSteps: number): boolean {
     const before = this.sampledSteps;
-    while (this.stepsLeft < 0) {
+    while (this.stepsLeft < 0 && this.stepsLeft < -excessSteps) {
       this.sampledSteps += this.gapSteps;
       this.gapSteps = this.nextGap();
       this.stepsLeft += this.gapSteps;
     }
-    this.profiler.sample(this.sampledSteps - before);
+    if (this.sampledSteps === before) return false;
+    this.profiler?.sample(this.sampledSteps - before);
+    return true;
   }
 
   private nextGap(): number {

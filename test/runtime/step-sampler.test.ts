@@ -11,7 +11,7 @@ function sharesOf(costs: number[], rounds: number): number[] {
   for (let round = 0; round < rounds; round++) {
     for (const [line, steps] of costs.entries()) {
       position.line = line;
-      sampler.count(steps);
+      if (sampler.count(steps)) sampler.sample(0);
     }
   }
   return costs.map((_, line) => profiler.lines.of(0, 0, line).steps / profiler.sampledSteps);

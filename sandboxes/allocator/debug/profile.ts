@@ -15,26 +15,32 @@ export interface Tab {
   allocations: number;
 }
 
+const keyOf = (stack: number, file: number, line: number): number => (stack > 0 ? -stack : (line >>> 0) * MAX_FILES + file);
+
 /** A tab for each line, or for each call stack. Past the bound, new lines are put on line 0 of their file. */
 export class Tabs {
   truncated = false;
   /** The tab that the last sample went to. */
   lastSampled: Tab | null = null;
-  private readonly byKey = new Map<number, Tab>();
+  private readonly all: Tab[] = [];
+  /** Made for the second tab, which the smallest jobs never have. */
+  private byKey: Map<number, Tab> | null = null;
   private last: Tab | null = null;
 
   of(stack: number, file: number, line: number): Tab {
     const { last } = this;
     if (last !== null && last.line === line && last.file === file && last.stack === stack) return last;
-    const key = stack > 0 ? -stack : (line >>> 0) * MAX_FILES + file;
-    let tab = this.byKey.get(key);
+    if (last !== null) this.byKey ??= new Map<number, Tab>().set(keyOf(last.stack, last.file, last.line), last);
+    const key = keyOf(stack, file, line);
+    let tab = this.byKey?.get(key);
     if (tab === undefined) {
-      if (this.byKey.size >= MAX_PROFILE_LINES && stack === 0 && line !== 0) {
+      if (this.all.length >= MAX_PROFILE_LINES && stack === 0 && line !== 0) {
         this.truncated = true;
         return this.of(0, file, 0);
       }
       tab = { stack, file, line, steps: 0, allocatedBytes: 0, allocations: 0 };
-      this.byKey.set(key, tab);
+      this.all.push(tab);
+      this.byKey?.set(key, tab);
     }
     this.last = tab;
     return tab;
@@ -43,7 +49,7 @@ export class Tabs {
   /** The most steps first, and then the most bytes. `unsampledSteps` go with the last sample. */
   ranked(unsampledSteps: number): Tab[] {
     const tabs: Tab[] = [];
-    for (const tab of this.byKey.values()) {
+    for (const tab of this.all) {
       const { stack, file, line, allocatedBytes, allocations } = tab;
       const steps = tab.steps + (tab === this.lastSampled ? unsampledSteps : 0);
       if (steps > 0 || allocations > 0) tabs.push({ stack, file, line, steps, allocatedBytes, allocations });
