@@ -1,5 +1,4 @@
 // An interpreter that a runner keeps between jobs.
-import { openReports } from '../../sandboxes/allocator/reports/open.ts';
 import type { Limits } from '../../sandboxes/types.ts';
 import { completeInInterpreter, planInterpreter } from '../execution/interpreter-requests.ts';
 import { setupFailure } from '../execution/script-versions.ts';
@@ -8,14 +7,17 @@ import type { Memory } from '../model/job.ts';
 import { checkRequest } from '../model/request.ts';
 import { nameOfVersion } from '../model/script.ts';
 import { REPORTS } from '../reports/index.ts';
+import { type Report, STILL_RUNNING } from '../reports/report.ts';
+import { reportsOfInterpreter } from '../scheduling/interpreter-reports.ts';
 import { attendanceOf } from './attend.ts';
 import type { OwnJobs } from './own-jobs.ts';
 import { OWN_TENANT, refuseNames, scanRequest } from './request.ts';
-import { wholeJsonOf } from './result.ts';
+import { readWhole } from './result.ts';
 import { SetupProblem } from './setup-problem.ts';
 import { LocalScript } from './stored-script.ts';
 import type {
   Dump,
+  Holders,
   HostFunctions,
   InterpreterJobRequest,
   InterpreterRequest,
@@ -50,14 +52,21 @@ class LocalInterpreter implements KeptInterpreter {
     return { ...(await this.#find()).memory };
   }
 
-  async dump(): Promise<Dump | null> {
-    this.#own.checkOpen();
-    const { dump } = openReports(await this.#own.jobs.interpreters.reports(this.id, 'dump'));
-    return dump && (wholeJsonOf(REPORTS.dump, dump) as Dump);
+  dump(): Promise<Dump | null> {
+    return this.#read(REPORTS.dump);
+  }
+
+  holders(): Promise<Holders | null> {
+    return this.#read(REPORTS.holders);
   }
 
   close(): Promise<void> {
     return this.#own.jobs.interpreters.delete(this.id);
+  }
+
+  async #read<Json>(report: Report<Json>): Promise<Json | null> {
+    const bytes = await reportsOfInterpreter(this.#own, OWN_TENANT, await this.#find(), report.part);
+    return readWhole(report, STILL_RUNNING, bytes);
   }
 
   #find(): Promise<Interpreter> {

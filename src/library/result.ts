@@ -24,15 +24,15 @@ export function resultJsonOf(json: string): string {
   return json.slice(start, at);
 }
 
-function readWhole(report: Report, job: JobText, bytes: Uint8Array | null): Record<string, unknown> | null {
+export function readWhole<Json>(
+  report: Report<Json>,
+  job: Pick<JobText, 'status'>,
+  bytes: Uint8Array | null,
+): Json | null {
   const data = bytes?.length ? report.read(openReports(bytes), job, {}) : null;
-  return data === null ? null : wholeJsonOf(report, data);
-}
-
-/** `data` is what the report has read. */
-export function wholeJsonOf(report: Report, data: unknown): Record<string, unknown> {
+  if (data === null) return null;
   const { fields, tables } = report.toJson(data);
-  return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) };
+  return { ...fields, ...Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, [...rows]])) } as Json;
 }
 
 function dumpToCompare(from: ScriptResult | Dump): Compared | null {
@@ -56,7 +56,10 @@ function fieldsOf(job: JobText): ScriptResult {
 }
 
 export function toScriptResult(job: JobText, reports: Uint8Array | null): ScriptResult {
-  const methods = Object.entries(REPORTS).map(([name, report]) => [name, () => readWhole(report, job, reports)]);
+  const methods = Object.entries<Report>(REPORTS).map(([name, report]) => [
+    name,
+    () => readWhole(report, job, reports),
+  ]);
   return {
     ...fieldsOf(job),
     ...Object.fromEntries(methods),

@@ -83,6 +83,7 @@ type Loose<Value, Name extends keyof Value> = Omit<Value, Name> & Partial<Pick<V
 export type Dump = Loose<ReportJson<'dump'>, 'stacksTruncated'>;
 export type Trace = Loose<ReportJson<'trace'>, 'next'>;
 export type Leaks = ReportJson<'leaks'>;
+export type Holders = ReportJson<'holders'>;
 export type Profile = ReportJson<'profile'>;
 export type { Diff };
 
@@ -137,6 +138,8 @@ export interface KeptInterpreter extends Readonly<Pick<z.infer<typeof interprete
   memory(): Promise<Memory>;
   /** All that its jobs have allocated and not freed. Null if the heap could not be dumped. */
   dump(): Promise<Dump | null>;
+  /** Who holds that memory. Null if the heap could not be walked. */
+  holders(): Promise<Holders | null>;
   /** Cancels its jobs that have not ended, and frees its memory. */
   close(): Promise<void>;
 }

@@ -49,9 +49,12 @@ export interface Report<Json = unknown, Data = unknown, Query = object> extends 
   /** Throws if the job cannot have this report, so that nothing is read in vain. */
   check?(job: JobText, query: Asked<Query>): void;
   /** Null if the job has none. It may throw `UnreadableReports`. */
-  read(reports: Reports, job: JobText, query: Asked<Query>): Data | null;
+  read(reports: Reports, job: Pick<JobText, 'status'>, query: Asked<Query>): Data | null;
   whyMissing?(job: JobText, query: Asked<Query>): string;
 }
+
+/** A kept interpreter is read as such a job is. */
+export const STILL_RUNNING = { status: 'running' } as const;
 
 /** Lets each function see the types of the others. */
 export function report<Json, Data, Query>(description: Report<Json, Data, Query>): Report<Json> {

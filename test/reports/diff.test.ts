@@ -11,7 +11,8 @@ import { useService, verdict } from '../helpers/suite.ts';
 const service = useService(startService, { languages: ['lua5.4', 'tcl8.6'] });
 
 const pathOf = (job: Pick<Job, 'id'>, from: Pick<Job, 'id'>) => `/v1/jobs/${job.id}/memory/diff?from=${from.id}`;
-const SIZES = 'collectgarbage("stop") same = ("s"):rep(7000)\ngrows = ("g"):rep(input[1])\nshrinks = ("h"):rep(input[2])\ncollectgarbage() collectgarbage()';
+const SIZES =
+  'collectgarbage("stop") same = ("s"):rep(7000)\ngrows = ("g"):rep(input[1])\nshrinks = ("h"):rep(input[2])\ncollectgarbage() collectgarbage()';
 
 test('a diff has what changed, the largest growth first, in every format', async () => {
   const tenant = await service.tenant();

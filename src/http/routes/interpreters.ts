@@ -1,17 +1,18 @@
 // The routes about kept interpreters. Their jobs are made by `POST /v1/jobs`.
 import { z } from 'zod';
-import { openReports } from '../../../sandboxes/allocator/reports/open.ts';
 import { type BaseScript, planInterpreter } from '../../execution/interpreter-requests.ts';
 import { tenantId } from '../../model/fields.ts';
 import { interpreter, interpreterBody } from '../../model/interpreter.ts';
 import { Problem } from '../../model/problem.ts';
 import { noSuchScript } from '../../model/script.ts';
 import { REPORTS } from '../../reports/index.ts';
+import { type Report, STILL_RUNNING } from '../../reports/report.ts';
+import { reportsOfInterpreter } from '../../scheduling/interpreter-reports.ts';
 import { findInterpreter, findTenant } from '../lookup.ts';
-import { type Call, json, NO_CONTENT, route } from '../route.ts';
+import { type Call, json, NO_CONTENT, type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 import { answerWithInfo, formatQuery } from './memory.ts';
-import { answerWithReport, describeReport, formatOf } from './reports.ts';
+import { answerWithReport, describeReport, formatOf, partOf, readFrom } from './reports.ts';
 import { setupFailed } from './scripts.ts';
 
 const LOST = '410 `interpreter_lost` after its node has stopped.';
@@ -21,6 +22,24 @@ async function findBase({ backend, caller }: Call, name: string): Promise<BaseSc
   const setup = version && (await backend.scripts.setupRequest(caller.tenant, version.key));
   if (version === null || setup === null) throw noSuchScript(name);
   return { version, setup };
+}
+
+function reportRoute(report: Report, words: Pick<Route, 'operationId' | 'summary' | 'description'>): Route {
+  return route({
+    ...describeReport(report),
+    path: `/v1/interpreters/:id/${report.path}`,
+    ...words,
+    async handle(call) {
+      const format = formatOf(call.query.format);
+      const kept = await findInterpreter(call, call.params.id);
+      const service = { node: call.node, jobs: call.backend.jobs };
+      const tenant = await findTenant(call, kept.tenant);
+      const bytes = await reportsOfInterpreter(service, tenant, kept, partOf(report, format));
+      const data = readFrom(bytes, (reports) => report.read(reports, STILL_RUNNING, { format }));
+      if (data === null) throw new Problem('no_report', "This report could not be taken of the interpreter's heap.");
+      return answerWithReport(report, data, kept.id, bytes.length, format);
+    },
+  });
 }
 
 export const interpreterRoutes = [
@@ -101,18 +120,14 @@ export const interpreterRoutes = [
     },
     handle: async (call) => answerWithInfo((await findInterpreter(call, call.params.id)).memory, call.query.format),
   }),
-  route({
-    ...describeReport(REPORTS.dump),
-    path: `/v1/interpreters/:id/${REPORTS.dump.path}`,
+  reportRoute(REPORTS.dump, {
     operationId: 'getInterpreterDump',
     summary: "Dump a kept interpreter's blocks",
     description: 'All that its jobs have allocated and not freed, by job and line. While one runs, as it is now.',
-    async handle(call) {
-      const { id } = await findInterpreter(call, call.params.id);
-      const bytes = await call.backend.jobs.interpreters.reports(id, 'dump');
-      const { dump } = openReports(bytes);
-      if (dump === null) throw new Problem('no_report', "The interpreter's heap could not be dumped.");
-      return answerWithReport(REPORTS.dump, dump, id, bytes.length, formatOf(call.query.format));
-    },
+  }),
+  reportRoute(REPORTS.holders, {
+    operationId: 'getInterpreterHolders',
+    summary: "Read who holds a kept interpreter's memory",
+    description: 'As it is now. If no job is running in it, this waits for a turn and counts as a job does.',
   }),
 ];
