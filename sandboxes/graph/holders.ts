@@ -77,8 +77,13 @@ function groupBelow(above: Group, path: number, groups: Group[]): Group {
   return group;
 }
 
-/** Answers the root's group. */
-function groupNodes({ graph, paths, order, parent, link, dominator }: Analysis, budget: Budget): Group {
+interface Grouping {
+  /** By number. The first is the root's. */
+  groups: Group[];
+  groupOfNode: Int32Array;
+}
+
+function groupNodes({ graph, paths, order, parent, link, dominator }: Analysis, budget: Budget): Grouping {
   const retained = sumUp(graph.ownBytes, order, dominator);
   const isVariable = Uint8Array.from(graph.types, ({ role }) => Number(role === 'variable'));
   const groups = [new Group(0, 0, null)];
@@ -111,7 +116,7 @@ function groupNodes({ graph, paths, order, parent, link, dominator }: Analysis, 
     group.parent.bytes += group.bytes;
     group.parent.objects += group.objects;
   }
-  return groups[0] as Group;
+  return { groups, groupOfNode };
 }
 
 /** Whether up to three single things in it have most of its bytes, so that their names say more than its own. */
@@ -148,25 +153,61 @@ function mainWay(top: Group): Group {
   }
 }
 
+/**
+ * By the largest member of each holder: the path of something outside the holder that refers to it too. A variable is
+ * passed over, since it may be the very one that the holder is named by, seen from a function that shares it.
+ */
+function findOtherOwners(analysis: Analysis, grouping: Grouping, chosen: Group[], budget: Budget): Map<number, string> {
+  const { graph, paths, order, parent, link: linkTo } = analysis;
+  const { firstLink, target, step } = graph;
+  const rankOf = new Uint8Array(graph.nodeCount);
+  for (const [index, { largest }] of chosen.entries()) rankOf[largest] = index + 1;
+  const found = new Map<number, string>();
+  for (let at = 0; at < order.length; at++) {
+    budget.spend();
+    const owner = order[at] as number;
+    for (let link = firstLink[owner] as number, end = firstLink[owner + 1] as number; link < end; link++) {
+      const node = target[link] as number;
+      if (node < 0 || rankOf[node] === 0 || link === linkTo[node] || step[link] === HIDDEN) continue;
+      if (owner !== ROOT && owner === parent[node]) continue;
+      const holder = chosen[(rankOf[node] as number) - 1] as Group;
+      let group: Group | null = grouping.groups[grouping.groupOfNode[owner] as number] as Group;
+      while (group !== null && group !== holder) group = group.parent;
+      if (group === holder) continue;
+      found.set(
+        node,
+        owner === ROOT ? paths.spellFromRoot(link) : paths.spell(paths.ofNode[owner] as number) || UNNAMED,
+      );
+      rankOf[node] = 0;
+    }
+  }
+  return found;
+}
+
 export function chooseHolders(analysis: Analysis, budget: Budget): Holder[] {
   const { graph, paths } = analysis;
   const { currentBytes } = graph.blocks.heap;
+  const grouping = groupNodes(analysis, budget);
+  const chosen = choose(grouping.groups[0] as Group, graph, Math.max(1, MIN_SHARE * currentBytes));
+  const otherOwners = findOtherOwners(analysis, grouping, chosen, budget);
 
   function describe(group: Group, depth: number): Holder {
     const way = mainWay(group);
     const inner = group.children.slice(0, depth < MAX_INNER_DEPTH ? MAX_INNER_HOLDERS : 0);
+    const path = paths.spell(group.path) || UNNAMED;
+    const other = otherOwners.get(group.largest) ?? path;
     return {
-      path: paths.spell(group.path) || UNNAMED,
+      path,
       ...describeNode(graph, group.largest),
       retainedBytes: group.bytes,
       objects: group.objects,
       through: way === group ? null : paths.spell(way.path),
+      alsoHeldBy: other === path ? null : other,
       holds: inner
         .filter(({ bytes }) => bytes >= MIN_INNER_SHARE * currentBytes)
         .map((each) => describe(each, depth + 1)),
     };
   }
 
-  const minBytes = Math.max(1, MIN_SHARE * currentBytes);
-  return choose(groupNodes(analysis, budget), graph, minBytes).map((group) => describe(group, 0));
+  return chosen.map((group) => describe(group, 0));
 }

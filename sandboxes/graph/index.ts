@@ -45,7 +45,7 @@ export function findHolders(
   const { currentBytes } = heap;
   const [graph, isWhole] = gather(new Blocks(heap), walk, new Budget(startMs + WALK_SHARE * timeMs), withGraph);
   const budget = new Budget(startMs + timeMs);
-  const holders: Holders = { holders: [], sites: [], currentBytes, garbageBytes: 0, truncated: true };
+  const holders: Holders = { holders: [], sites: [], currentBytes, garbageBytes: 0, refusedBytes: 0, truncated: true };
   const findings: Findings = { holders, packedGraph: null };
   isFinished(() => {
     const shortest = findShortestPaths(graph, budget);

@@ -9,7 +9,7 @@ import { type GraphHeader, LINK_COLUMNS, LINK_KIND, LINK_KIND_BITS, NODE_COLUMNS
 import { HIDDEN, ROOT, type Step } from './walker.ts';
 
 export const MAX_PACKED_NODES = 750_000;
-export const MAX_PACKED_LINKS = 2_000_000;
+export const MAX_PACKED_LINKS = 2_500_000;
 /** Of nodes, and as many of links. */
 const MAX_STRINGS = 25_000;
 const MAX_STRING_LENGTH = 128;
@@ -85,9 +85,10 @@ export function packGraph(analysis: Analysis, isWhole: boolean, budget: Budget):
   const labels = new Labels(analysis);
   const nodes = new Uint32Array(nodeCount * NODE_COLUMNS.length);
   const links = new Uint32Array(Math.min(target.length, MAX_PACKED_LINKS) * LINK_COLUMNS.length);
+  const isRoot = new Uint8Array(graph.nodeCount);
   let linkCount = 0;
-  // The links of the shortest paths always have room, so that every node can be reached.
-  let spareLinks = MAX_PACKED_LINKS - nodeCount;
+  // The root's links and those of the shortest paths always have room, so that every node can be reached.
+  let spareLinks = MAX_PACKED_LINKS - 2 * nodeCount;
   for (let row = 0; row < nodeCount; row++) {
     const node = order[row] as number;
     const linksBefore = linkCount;
@@ -95,7 +96,14 @@ export function packGraph(analysis: Analysis, isWhole: boolean, budget: Budget):
       budget.spend();
       const isWeak = (target[link] as number) < 0;
       const to = (isWeak ? ownerOfBlock[~(target[link] as number)] : target[link]) as number;
-      if (to === ROOT || rowOf[to] === LEFT_OUT || (linkTo[to] !== link && spareLinks-- <= 0)) continue;
+      if (to === ROOT || rowOf[to] === LEFT_OUT) continue;
+      if (node === ROOT) {
+        // DevTools fails on a root that has two links to one node, and takes even a weak one for a name.
+        if (isWeak || isRoot[to] === 1) continue;
+        isRoot[to] = 1;
+      } else if (linkTo[to] !== link && spareLinks-- <= 0) {
+        continue;
+      }
       const at = LINK_COLUMNS.length * linkCount++;
       links[at] = labels.ofLink(link, isWeak);
       links[at + 1] = rowOf[to] as number;

@@ -25,6 +25,7 @@ const holder: z.ZodType<Holder> = z.object({
   retainedBytes: count,
   objects: count,
   through: z.string().nullable(),
+  alsoHeldBy: z.string().nullable(),
   get holds() {
     return z.array(holder);
   },
@@ -34,6 +35,7 @@ const holders: z.ZodType<Holders> = z.object({
   sites: z.array(z.object({ ...place, bytes: count, packets: count, path: z.string().nullable() })),
   currentBytes: count,
   garbageBytes: count,
+  refusedBytes: count,
   truncated: z.boolean(),
 });
 const graphHeader = z.object({

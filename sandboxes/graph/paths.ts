@@ -94,6 +94,11 @@ export class Paths {
     return text;
   }
 
+  /** What a link from the root would be called, whether or not it is on a shortest path. */
+  spellFromRoot(link: number): string {
+    return cut(this.spellStep('', this.labelOf(this.graph.step[link] as number, this.graph.name[link] as number)));
+  }
+
   private spellStep(owner: string, label: number): string {
     const step = this.stepOf(label);
     if (isFolded(label)) return step.spellAll?.(owner) ?? step.spell(owner, '*');

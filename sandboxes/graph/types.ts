@@ -11,6 +11,8 @@ export interface Holder extends SourceLine {
   objects: number;
   /** The path below it at which most of those bytes lie; null if they are its own. */
   through: string | null;
+  /** For a holder that is inside no other: something else that refers to it, and must let go of it too. */
+  alsoHeldBy: string | null;
   /** The largest holders inside it, largest first. Their bytes are among its own. */
   holds: Holder[];
 }
@@ -28,6 +30,8 @@ export interface Holders {
   currentBytes: number;
   /** What nothing holds, and a collection would free. */
   garbageBytes: number;
+  /** The request that ended the job with `memory_limit`, or 0. */
+  refusedBytes: number;
   /** The walk met a bound, so holders may hold more than they are said to. */
   truncated: boolean;
 }

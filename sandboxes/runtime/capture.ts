@@ -35,8 +35,9 @@ export function captureAll(
   const guardsHold = writer.addDump(debug.options.dumpBlocks);
   writer.addTrace();
   writer.addProfile(job.steps());
-  if (debug.options.holders) addHolders(job, writer, ['holders', 'heapGraph']);
-  else if (status === 'memory_limit') addHolders(job, writer, ['holders']);
+  const isAtLimit = status === 'memory_limit';
+  if (debug.options.holders) addHolders(job, writer, ['holders', 'heapGraph'], isAtLimit);
+  else if (isAtLimit) addHolders(job, writer, ['holders'], isAtLimit);
   try {
     if (!guardsHold || debug.options.scribble || debug.retired !== null) debug.checkBlocks();
     return { writer, damage: null };

@@ -36,7 +36,12 @@ function walkRawBlocks(graph: GraphBuilder, { rawAddresses }: Debugger): void {
 }
 
 /** Adds nothing for a language whose heap cannot be walked. */
-export function addHolders(job: Walkable, writer: ReportWriter, parts: readonly ('holders' | 'heapGraph')[]): void {
+export function addHolders(
+  job: Walkable,
+  writer: ReportWriter,
+  parts: readonly ('holders' | 'heapGraph')[],
+  isAtLimit = false,
+): void {
   const { heap, interpreter, plan } = job;
   if (interpreter.walkHeap === undefined) return;
   const walk = (graph: GraphBuilder): void => {
@@ -50,6 +55,8 @@ export function addHolders(job: Walkable, writer: ReportWriter, parts: readonly 
   const baseMs = Math.min(WALK_MS.most, WALK_MS.least + leftMs);
   const timeMs = Math.min(MAX_WALK_MS, baseMs + WALK_MS_PER_PACKET * heap.currentPackets);
   const { holders, packedGraph } = findHolders(heap, walk, { timeMs, withGraph: parts.includes('heapGraph') });
+  // A script can ask for more than any number holds exactly.
+  if (isAtLimit) holders.refusedBytes = Math.min(heap.refusedBytes, Number.MAX_SAFE_INTEGER);
   if (parts.includes('holders')) writer.addPart('holders', packHolders(holders));
   if (packedGraph !== null) writer.addPart('heapGraph', packedGraph);
 }

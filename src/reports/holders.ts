@@ -21,6 +21,10 @@ const holder: z.ZodType<Holder> = z
       .string()
       .nullable()
       .describe('The path below it at which most of those bytes lie, unless they are its own.'),
+    alsoHeldBy: z
+      .string()
+      .nullable()
+      .describe('Something else that refers to it. It is looked for only at the top level.'),
     get holds() {
       return z.array(holder).describe('The largest holders inside it.');
     },
@@ -29,8 +33,10 @@ const holder: z.ZodType<Holder> = z
 
 export const holders = z
   .strictObject({
+    explanation: z.string().describe('One sentence, with its paths between backticks.'),
     currentBytes: count,
     garbageBytes: count.describe('What nothing holds.'),
+    refusedBytes: count.describe('The request that ended the job with `memory_limit`, or 0.'),
     truncated: z.boolean().describe('The walk met a bound, so holders may hold more than they are said to.'),
     holders: z.array(holder).describe('Largest first. None is inside another.'),
     sites: z
@@ -39,15 +45,24 @@ export const holders = z
   })
   .meta({ id: 'Holders' });
 
-/** One sentence. */
-export function explainHolders({ holders: [first], currentBytes, garbageBytes, truncated }: Holders): string {
-  const percent = (bytes: number): string => `${Math.floor((100 * bytes) / (currentBytes || 1))}%`;
+/** One sentence, with its paths between backticks. */
+export function explainHolders(found: Holders): string {
+  const { currentBytes, garbageBytes, refusedBytes, truncated } = found;
+  const [first] = found.holders;
   if (first === undefined) return truncated ? 'The heap could not be walked within its bounds.' : 'Nothing is held.';
-  const through = first.through === null ? '' : `, through \`${first.through}\``;
-  const garbage = garbageBytes > first.retainedBytes ? `${percent(garbageBytes)} is garbage, and ` : '';
-  return plain(
-    `${garbage}\`${first.path}\` holds ${truncated ? 'at least ' : ''}${percent(first.retainedBytes)}${through}.`,
-  );
+  const percent = (bytes: number): string => {
+    const whole = Math.floor((100 * bytes) / currentBytes);
+    return whole === 0 && !truncated ? 'under 1%' : `${whole}%`;
+  };
+  const clauses = [
+    refusedBytes > 2 * currentBytes &&
+      `One request for ${grouped(refusedBytes)} bytes did not fit; of the ${grouped(currentBytes)} in use, `,
+    garbageBytes > first.retainedBytes && `${percent(garbageBytes)} is garbage, and `,
+    `\`${first.path}\` holds ${truncated ? 'at least ' : ''}${percent(first.retainedBytes)}`,
+    first.through !== null && `, through \`${first.through}\``,
+    first.alsoHeldBy !== null && `; \`${first.alsoHeldBy}\` refers to it too`,
+  ];
+  return plain(`${clauses.filter((clause) => clause !== false).join('')}.`);
 }
 
 /** The sentence, then a table of holders as a tree, and one of sites, each of at most `maxRows`. */
@@ -60,7 +75,7 @@ export function formatHolders(found: Holders, maxRows = Infinity): string[] {
       grouped(each.objects),
       each.kind,
       `${each.file}:${each.line}`,
-      '  '.repeat(depth) + each.path,
+      '  '.repeat(depth) + each.path + (each.alsoHeldBy === null ? '' : `  (also held by ${each.alsoHeldBy})`),
     ],
     ...each.holds.flatMap((inner) => rowsOf(inner, depth + 1)),
   ];
@@ -109,7 +124,7 @@ export const holdersReport = report<z.infer<typeof holders>, Holders | PackedGra
   whyMissing,
   toJson(data) {
     const { holders, sites, ...fields } = data as Holders;
-    return { fields, tables: { holders, sites } };
+    return { fields: { explanation: explainHolders(data as Holders), ...fields }, tables: { holders, sites } };
   },
   formats: {
     text: (data) => ({
