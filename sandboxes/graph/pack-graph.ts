@@ -1,11 +1,11 @@
-// Packs a graph as `packed.ts` describes. A large one keeps the nodes that are nearest to the root. The bytes of each
+// Packs a graph as `format.ts` describes. A large one keeps the nodes that are nearest to the root. The bytes of each
 // other node go to the nearest that dominates it, so that what the kept ones retain stays as it is.
 import { Names } from '../allocator/names.ts';
 import { NO_BLOCK } from './blocks.ts';
 import type { Budget } from './budget.ts';
+import { type GraphHeader, LINK_COLUMNS, LINK_KIND, LINK_KIND_BITS, NODE_COLUMNS } from './format.ts';
 import { describeNode, siteOf } from './graph.ts';
 import type { Analysis } from './holders.ts';
-import { type GraphHeader, LINK_COLUMNS, LINK_KIND, LINK_KIND_BITS, NODE_COLUMNS } from './packed.ts';
 import { HIDDEN, ROOT, type Step } from './walker.ts';
 
 export const MAX_PACKED_NODES = 750_000;

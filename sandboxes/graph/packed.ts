@@ -1,21 +1,8 @@
-// The two parts of a job's reports that come from its heap's graph. Users keep them, so a change needs a new version of
-// the reports. They may have been on a disk, so nothing in them is taken on trust.
-//
-//   holders   `Holders`, as JSON
-//   graph     header length, 4 bytes │ header: JSON, padded with spaces to 4 bytes │ nodes │ links
-//
-// Nodes and links are rows of little-endian unsigned 32-bit numbers. The first node is the root, and each node's links
-// follow those of the node before it.
+// Reads the parts that `format.ts` describes. They may have been on a disk, so nothing in them is taken on trust.
 import { z } from 'zod';
 import { UnreadableReports } from '../allocator/reports/open.ts';
+import { type GraphHeader, LINK_COLUMNS, NODE_COLUMNS } from './format.ts';
 import type { Holder, Holders } from './types.ts';
-
-/** `name` indexes the header's strings. `id` is twice a block's serial plus one, and even for a node with no block. */
-export const NODE_COLUMNS = ['name', 'id', 'bytes', 'links'] as const;
-/** `label` is a `LINK_KIND`, and above its bits an index for an element, or else a string. `target` is a node's row. */
-export const LINK_COLUMNS = ['label', 'target'] as const;
-export const LINK_KIND = { named: 0, element: 1, hidden: 2, weak: 3 } as const;
-export const LINK_KIND_BITS = 2;
 
 const count = z.int().nonnegative();
 const place = { file: z.string(), line: count, kind: z.string() };
@@ -38,14 +25,12 @@ const holders: z.ZodType<Holders> = z.object({
   refusedBytes: count,
   truncated: z.boolean(),
 });
-const graphHeader = z.object({
+const graphHeader: z.ZodType<GraphHeader> = z.object({
   nodeCount: count,
   linkCount: count,
   truncated: z.boolean(),
   strings: z.array(z.string()),
 });
-
-export type GraphHeader = z.infer<typeof graphHeader>;
 
 export interface PackedGraph extends GraphHeader {
   node(row: number, column: (typeof NODE_COLUMNS)[number]): number;
@@ -61,8 +46,6 @@ function read<Value>(what: string, parse: () => Value): Value {
 }
 
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-
-export const packHolders = (found: Holders): Uint8Array => Buffer.from(JSON.stringify(found));
 
 /** Throws `UnreadableReports`. */
 export function openHolders(bytes: Uint8Array): Holders {

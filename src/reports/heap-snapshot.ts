@@ -1,5 +1,6 @@
 // A heap's graph as a `.heapsnapshot`, the JSON that Chrome's DevTools opens. It reads the keys in this order.
-import { LINK_KIND, LINK_KIND_BITS, type PackedGraph } from '../../sandboxes/graph/packed.ts';
+import { LINK_KIND, LINK_KIND_BITS } from '../../sandboxes/graph/format.ts';
+import type { PackedGraph } from '../../sandboxes/graph/packed.ts';
 
 const NODE_FIELDS = ['type', 'name', 'id', 'self_size', 'edge_count'];
 /** DevTools groups the nodes of the type `object` by their names. */
