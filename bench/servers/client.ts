@@ -1,5 +1,7 @@
 // The little that the suites and the soak need of a client.
 import { setTimeout as delay } from 'node:timers/promises';
+import type { EventSourceMessage } from 'eventsource-parser';
+import { EventSourceParserStream } from 'eventsource-parser/stream';
 import type { z } from 'zod';
 import type * as responses from '../../src/http/schemas/responses.ts';
 
@@ -34,6 +36,21 @@ export class Api {
     const response = await this.send(method, path, body);
     await response.body?.pipeTo(new WritableStream());
     return response.status;
+  }
+
+  async *events(jobId: string): AsyncGenerator<EventSourceMessage> {
+    const response = await this.send('GET', `/v1/jobs/${jobId}/events`);
+    if (!response.ok || response.body === null) throw new Error(`A job's events gave ${response.status}.`);
+    yield* response.body.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream());
+  }
+
+  /** Answers the job's call and each that follows, and gives the job at its end. */
+  async answerCalls(first: Job, answer: (args: unknown[]) => unknown): Promise<Job> {
+    let job = first;
+    while (job.call) {
+      job = await this.json<Job>('POST', `/v1/jobs/${job.id}/calls/${job.call.id}`, { result: answer(job.call.args) });
+    }
+    return job;
   }
 
   /** Queues a job, and resolves when its script is under way or has ended. */

@@ -11,6 +11,8 @@ export interface Scripts {
   sleeper: string;
   /** It writes `n` times 100 kB that JSON must escape, and gives `n`. */
   flood: string;
+  /** It prints what the caller's function `twice` gives for 1 to `n`, a line each, and gives the sum. */
+  calling: string;
   /** It holds `n` MiB, and gives `n`. */
   large: string;
 }
@@ -50,7 +52,8 @@ const LUA: Scripts = {
   endless: 'local t, i = {}, 0 while true do i = i % 1000 + 1 t[i] = {} end',
   sleeper: 'local ok, core = pcall(require, "system.core") if ok then core.sleep(60) end while true do end',
   flood: 'local s = ("\\0"):rep(1e5 - 1) .. "\\xff" for i = 1, input do io.write(s) end return input',
-  large: 'local t = {} for i = 1, input do t[i] = ("x"):rep(1 << 20) end return #t',
+  calling: 'local s = 0 for i = 1, input do local n = host.twice(i) print(n) s = s + n end return s',
+  large: 'local t = {} for i = 1, input do t[i] = ("x"):rep(1048576) end return #t',
 };
 
 const TCL: Scripts = {
@@ -77,6 +80,7 @@ const TCL: Scripts = {
   endless: 'while 1 {set a([expr {[incr i] % 1000}]) [list $i $i]}',
   sleeper: 'after 60000',
   flood: 'for {set i 0} {$i < $input} {incr i} {puts -nonewline [string repeat \\1 100000]}\nset input',
+  calling: 'for {set i 1} {$i <= $input} {incr i} {puts [set n [host twice $i]]; incr s $n}\nset s',
   large: 'for {set i 0} {$i < $input} {incr i} {lappend l [string repeat x 1048576]}\nllength $l',
 };
 

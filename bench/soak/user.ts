@@ -32,7 +32,8 @@ export class User {
   act(): Promise<void> {
     const language = this.#pick(this.#languages);
     const roll = this.#below(100);
-    if (roll < 48) return this.runGood(language);
+    if (roll < 44) return this.runGood(language);
+    if (roll < 48) return this.#converse(language);
     if (roll < 49) return this.#flood(language);
     if (roll < 50) return this.#takeEveryThread(language);
     if (roll < 60) return this.#queueAndFetch(language);
@@ -64,6 +65,26 @@ export class User {
     const job = await this.#make('/v1/jobs', { language, source: scriptsFor(language).flood, input, limits });
     this.#expectResult(job, input);
     ok(job.status !== 'ok' || job.stdout.length === input * 1e5, `A ${language} job lost some of its output.`);
+  }
+
+  /** Answers a job's calls as its events bring them. A killed worker makes an answer late. */
+  async #converse(language: string): Promise<void> {
+    const input = 1 + this.#below(5);
+    const request = { language, source: scriptsFor(language).calling, input, functions: ['twice'], limits: LIMITS };
+    const { id } = await this.#make('/v1/jobs?wait=false', request);
+    let stdout = '';
+    for await (const { event, data } of this.#api.events(id)) {
+      const value = JSON.parse(data);
+      if (event === 'stdout') stdout += value.text;
+      if (event !== 'call') continue;
+      const path = `/v1/jobs/${id}/calls/${value.id}?wait=false`;
+      await this.#expectStatus([200, 202, 409], 'POST', path, { result: 2 * value.args[0] });
+    }
+    const job = await this.#api.json<Job>('GET', `/v1/jobs/${id}`);
+    this.#expectResult(job, input * (input + 1));
+    if (job.status !== 'ok') return;
+    ok(stdout === job.stdout, `The events of a ${language} job differ from its output.`);
+    this.#expectResult(await this.#make(`/v1/jobs/${id}/replay`, {}), input * (input + 1));
   }
 
   /** With jobs that sleep or compute until their time is up, and so give way to the other tenants'. */
@@ -123,6 +144,7 @@ export class User {
         `${path}/memory/active?format=${this.#pick(['json', 'text', 'pprof'])}`,
       ),
       await this.#expectStatus([200, 404], 'GET', `${path}/memory/trace?limit=1000`),
+      await this.#expectStatus([200, 404], 'GET', `${path}/profile`),
       await this.#expectStatus([200, 409], 'POST', `${path}/memory/validate`),
       await this.#expectStatus([200, 409], 'POST', `${path}/cancel`),
     ];
