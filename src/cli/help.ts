@@ -27,7 +27,7 @@ ${describeFlags(LAUNCH_FLAGS)}`,
   run: `Usage: guardzone run FILE [ARG…] [FLAG…] [-- ARG…]
        guardzone run --script ID --url URL [ARG…] [FLAG…]
 
-Runs one script and prints its output. FILE ends in .lua or .tcl, or is "-" for standard input.
+Runs one script and prints its output as it comes. FILE ends in .lua or .tcl, or is "-" for standard input.
 
 ${describeFlags(RUN_FLAGS)}
 Exits with the code that the script gave to exit, or else with:
@@ -56,7 +56,7 @@ Usage:
   guardzone serve [--port 8080] [--host 127.0.0.1] [--data-dir DIR] [--workers N] [--redis URL] [--allow-anonymous]
                   [--pidfile FILE] [--daemon [--no-close] [--no-chdir]] [--user NAME] [--group NAME]
       Runs the HTTP service.
-  guardzone run FILE [ARG…] [--memory 4MiB] [--time-ms N] [--dump] [--trace] [--json] [--url URL]
+  guardzone run FILE [ARG…] [--memory 4MiB] [--time-ms N] [--holders] [--profile] [--dump] [--json] [--url URL]
       Runs one script, here or on a service.
   guardzone status --pidfile FILE
       Says whether the service is running.

@@ -35,14 +35,34 @@ describe.each([
     const source = Buffer.from('io.write("\xe9\\0\\r\\n") io.stderr:write("\\255")', 'latin1');
     const { code, stdoutBytes, stderrBytes } = await run({ 'a.lua': source });
     expect([code, ...stdoutBytes]).toEqual([0, 0xe9, 0, 13, 10]);
-    expect(stderrBytes.toString('latin1')).toMatch(/^guardzone: warning: a\.lua is not UTF-8.*\n\xff$/);
+    expect(stderrBytes.toString('latin1')).toMatch(/^\xff\nguardzone: warning: a\.lua is not UTF-8.*\n$/);
   });
 
-  test('a limit names its line, and the largest sites', async () => {
+  test('a limit names its line, who holds the memory, and the largest sites', async () => {
     const { code, stdout, stderr } = await run({ 'hoard.lua': `print("begun") ${HOARD}` }, ['--memory', '1MiB']);
     expect({ code, stdout }).toEqual({ code: 4, stdout: 'begun\n' });
     expect(stderr).toMatch(/^guardzone: memory_limit at hoard\.lua:3: /);
-    expect(stderr).toMatch(/bytes +share +blocks +kind +site\n +[\d,]+ +9\d\.\d% +[\d,]+ +string +hoard\.lua:3\n/);
+    expect(stderr).toMatch(/^`kept` holds 9\d%/m);
+    expect(stderr).toMatch(/bytes +share +\w+ +kind +site.*\n +[\d,]+ +9\d\.\d% +[\d,]+ +string +hoard\.lua:3\b/);
+  });
+
+  test('a limit on steps names the ten lines that took the most', async () => {
+    const source = `${'for i = 1, 30000 do end\n'.repeat(15)}while true do end`;
+    const { code, stderr } = await run({ 'a.lua': source }, ['--steps', '5000000']);
+    expect(code).toBe(6);
+    expect(stderr).toMatch(
+      /steps +share +line\n +[\d,]+ +9\d\.\d% +a\.lua:16\n(.*a\.lua:\d+\n){9}.*\(\d more\)\n +5,000,000 /,
+    );
+  });
+
+  test('--holders and --profile report on a script that ends well, as text and in JSON', async () => {
+    const files = { 'a.lua': 'cache = {("x"):rep(500000)}\nfor i = 1, 50000 do end' };
+    const { code, stdout, stderr } = await run(files, ['--holders', '--profile']);
+    expect({ code, stdout }).toEqual({ code: 0, stdout: '' });
+    expect(stderr).toMatch(/^`cache.*` holds 9\d%/m);
+    expect(stderr).toMatch(/allocated +allocations +line\n(.*\n)*.* 1,00\d,\d{3} +\d+ +a\.lua:1\n/);
+    const { holders, profile, usage } = JSON.parse((await run(files, ['--holders', '--profile', '--json'])).stdout);
+    expect([holders.holders[0].path, profile.steps]).toEqual([expect.stringMatching(/^cache/), usage.steps]);
   });
 
   test('--json prints the job alone, with exact integers and the reports asked for', async () => {
@@ -83,6 +103,14 @@ test.each([
   ['memory.poke(memory.ckalloc(8), 8, 1)', ['--debug', '{"rawMemory":true}'], 8, 'high guard failed'],
 ])('%j with %j exits with %i', async (source, flags, code, message) => {
   expect(await runHere({ 'a.lua': source }, flags)).toMatchObject({ code, stderr: expect.stringContaining(message) });
+});
+
+test('a language that has no holders gives the largest sites instead', async () => {
+  const flags = ['--language', 'lua5.3', '--memory', '1MiB', '--holders'];
+  const { stderr } = await runHere({ 'hoard.lua': HOARD }, flags);
+  expect(stderr).toMatch(
+    /no holders for this lua5\.3 job.*\n\n +bytes +share +blocks +kind +site\n.* string +hoard\.lua:3\n/,
+  );
 });
 
 test('a UTF-16 script finds its modules, its input file and its stdin', async () => {

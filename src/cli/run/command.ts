@@ -1,15 +1,16 @@
 // `guardzone run`. Standard output is the script's alone, byte for byte; all that we add goes to standard error.
 import { isLoopback } from '../../http/access.ts';
 import { Problem } from '../../model/problem.ts';
-import { CommandError, codeOf, EXIT_USAGE, reasonOf, UsageError } from '../errors.ts';
+import { CommandError, EXIT_USAGE, UsageError } from '../errors.ts';
 import { readCommandLine, readFlags } from '../flags.ts';
 import { SERVE_FLAGS } from '../serve-flags.ts';
 import { EXIT_NOT_SAVED, EXIT_UNAVAILABLE, exitCodeOf } from './exit-codes.ts';
-import type { Finished } from './finished.ts';
+import type { Finished, Watch } from './finished.ts';
 import { RUN_FLAGS, type RunFlags } from './flags.ts';
 import { runHere } from './local.ts';
 import { modulesFromShell } from './modules.ts';
 import { prepareFolder, saveFiles } from './out.ts';
+import { type Listener, Printer } from './printer.ts';
 import { type RemoteRequest, runThere } from './remote.ts';
 import * as report from './report.ts';
 import { readCall, readRequest } from './request.ts';
@@ -21,10 +22,10 @@ function keyFor(url: URL): string | undefined {
   return readFlags<{ adminKey: string }>({ adminKey: SERVE_FLAGS.adminKey }, [], process.env).adminKey;
 }
 
-type Start = (signal: AbortSignal) => Promise<Finished>;
+type Start = (watch: Watch) => Promise<Finished>;
 
 function startThere(url: URL, request: RemoteRequest): Start {
-  return (signal) => runThere({ url, key: keyFor(url) }, request, signal);
+  return (watch) => runThere({ url, key: keyFor(url) }, request, watch);
 }
 
 /** Reads all that the job needs. `words` are those of `args` that are no flags. */
@@ -38,16 +39,16 @@ async function prepare(args: string[], words: string[], flags: Partial<RunFlags>
   if (file === undefined) throw new UsageError('Name the script to run: guardzone run FILE.');
   const modules = [...(flags.modules ?? []), ...modulesFromShell(args, file)];
   const request = await readRequest(file, scriptArgs, { ...flags, modules });
-  return url === undefined ? (signal) => runHere(request, signal) : startThere(url, request);
+  return url === undefined ? (watch) => runHere(request, watch) : startThere(url, request);
 }
 
 /** The first Ctrl-C cancels the job, which shows the line that it was on. */
-async function run(start: Start): Promise<Finished> {
+async function run(start: Start, listener: Listener | null): Promise<Finished> {
   const interrupt = new AbortController();
   const abort = (): void => interrupt.abort();
   process.once('SIGINT', abort);
   try {
-    return await start(interrupt.signal);
+    return await start({ signal: interrupt.signal, listener });
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     throw new CommandError(error.message, error.status < 500 ? EXIT_USAGE : EXIT_UNAVAILABLE);
@@ -56,56 +57,58 @@ async function run(start: Start): Promise<Finished> {
   }
 }
 
-/** A reader such as `head` may stop early. Any other failure has lost output, and is an error. */
-function write(stream: NodeJS.WriteStream, data: string | Buffer): Promise<void> {
-  return new Promise((resolve, reject) => {
-    if (data.length === 0 || stream.destroyed) return resolve();
-    stream.write(data, (error) => {
-      if (!error || codeOf(error) === 'EPIPE') resolve();
-      else reject(new Error(`Cannot write the output: ${reasonOf(error)}.`));
-    });
-  });
-}
-
-const exactly = (text: string, base64?: string): string | Buffer =>
-  base64 === undefined ? text : Buffer.from(base64, 'base64');
-
-async function printJson(finished: Finished, flags: Partial<RunFlags>): Promise<void> {
+async function printJson(printer: Printer, finished: Finished, flags: Partial<RunFlags>): Promise<void> {
   let json = finished.jobJson.slice(0, -1);
-  for (const name of ['dump', 'trace', 'leaks'] as const) {
+  for (const name of ['dump', 'trace', 'leaks', 'holders', 'profile'] as const) {
     if (flags[name]) json += `,"${name}":${JSON.stringify(await finished[name]())}`;
   }
-  await write(process.stdout, `${json}}\n`);
+  printer.write('stdout', `${json}}\n`);
 }
 
-async function printText(finished: Finished, flags: Partial<RunFlags>): Promise<void> {
+/** Those that were asked for, and the one that explains a limit. Where that one is missing, the dump's sites stand in. */
+async function printReports(printer: Printer, finished: Finished, flags: Partial<RunFlags>): Promise<void> {
   const { job } = finished;
-  const say = (text: string | Buffer): Promise<void> => write(process.stderr, text);
-  await say(report.describeWarnings(job));
-  await write(process.stdout, exactly(job.stdout, job.stdoutBase64));
-  await say(exactly(job.stderr, job.stderrBase64));
+  const explanation = report.EXPLANATIONS[job.status];
+  const wants = (name: 'holders' | 'profile'): boolean => flags[name] || explanation === name;
+  const holders = wants('holders') ? await finished.holders() : null;
+  if (holders !== null) printer.say(report.describeHolders(holders, flags.holders ?? false));
+  else if (flags.holders) printer.say(report.describeNoHolders(job));
+  const profile = wants('profile') ? await finished.profile() : null;
+  if (profile !== null) printer.say(report.describeProfile(profile, flags.profile ?? false));
+  const isMissing = (wants('holders') && holders === null) || (wants('profile') && profile === null);
+  const dump = flags.dump || explanation === 'dump' || isMissing ? await finished.dump() : null;
+  if (dump !== null) printer.say(report.describeSites(dump, flags.dump ?? false));
+  if (dump !== null && flags.dump) printer.say(report.describeBlocks(job, dump));
+  const leaks = job.debug.leaks ? await finished.leaks() : null;
+  if (leaks !== null) printer.say(report.describeLeaks(leaks));
+}
+
+async function printText(printer: Printer, finished: Finished, flags: Partial<RunFlags>): Promise<void> {
+  const { job } = finished;
+  printer.finish(job);
+  printer.say(report.describeWarnings(job));
   const isSilent = job.stdout === '' && job.stderr === '';
-  if (isSilent && job.result !== null && job.result !== '') await say(report.describeResult(finished.resultJson));
+  if (isSilent && job.result !== null && job.result !== '') printer.say(report.describeResult(finished.resultJson));
   // Asked for always, since a script can turn tracing on by itself.
   const trace = await finished.trace();
-  if (trace !== null) await say(report.describeTrace(trace));
-  await say(report.describeEnd(job));
-  const dump = flags.dump || report.STOPPED.includes(job.status) ? await finished.dump() : null;
-  if (dump !== null) await say(report.describeSites(dump, flags.dump ?? false));
-  if (dump !== null && flags.dump) await say(report.describeBlocks(job, dump));
-  const leaks = job.debug.leaks ? await finished.leaks() : null;
-  if (leaks !== null) await say(report.describeLeaks(leaks));
+  if (trace !== null) printer.say(report.describeTrace(trace));
+  printer.say(report.describeEnd(job));
+  await printReports(printer, finished, flags);
 }
 
 export async function runCommand(args: string[]): Promise<number> {
   // No variable stands for a flag here: one that was meant for `serve` must not change what a script may do.
   const { options: flags, words } = readCommandLine(RUN_FLAGS, args, {});
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  const printer = new Printer();
   const start = await prepare(args, words, flags);
   if (flags.out !== undefined) await prepareFolder(flags.out);
-  const finished = await run(start);
-  const failures = flags.out === undefined ? [] : await saveFiles(flags.out, finished.job.files);
-  await (flags.json ? printJson : printText)(finished, flags);
-  await write(process.stderr, report.describeFailures(failures));
-  return exitCodeOf(finished.job) || (failures.length > 0 ? EXIT_NOT_SAVED : 0);
+  try {
+    const finished = await run(start, flags.json ? null : printer);
+    const failures = flags.out === undefined ? [] : await saveFiles(flags.out, finished.job.files);
+    await (flags.json ? printJson : printText)(printer, finished, flags);
+    printer.say(report.describeFailures(failures));
+    return exitCodeOf(finished.job) || (failures.length > 0 ? EXIT_NOT_SAVED : 0);
+  } finally {
+    await printer.flush();
+  }
 }

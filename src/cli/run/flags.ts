@@ -18,6 +18,8 @@ export interface RunFlags {
   dump: boolean;
   trace: boolean;
   leaks: boolean;
+  holders: boolean;
+  profile: boolean;
   debug: object;
   json: boolean;
   url: URL;
@@ -79,6 +81,8 @@ export const RUN_FLAGS: Flags<RunFlags> = {
   dump: { name: 'dump', ...onOff, help: 'Print the memory that was in use at the end' },
   trace: { name: 'trace', ...onOff, help: 'Print every allocation and free' },
   leaks: { name: 'leaks', ...onOff, help: 'Print what was never freed' },
+  holders: { name: 'holders', ...onOff, help: 'Print who held the memory at the end' },
+  profile: { name: 'profile', ...onOff, help: 'Print the steps that each line took, and what it allocated' },
   debug: { name: 'debug', placeholder: 'JSON', ...jsonObject, help: 'More debug options: {"rawMemory":true}' },
   json: { name: 'json', ...onOff, help: 'Print the whole job as JSON, and nothing else' },
   url: { name: 'url', placeholder: 'URL', ...url, help: 'Run it on this service (here, with none)' },

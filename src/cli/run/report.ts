@@ -1,25 +1,27 @@
 // What `guardzone run` says about a job, beside the script's own output.
 import * as text from '../../../sandboxes/allocator/reports/text.ts';
 import type { FinalStatus } from '../../../sandboxes/types.ts';
-import type { Dump, Job, Leaks, Trace } from '../../library/types.ts';
+import type { Dump, Holders, Job, Leaks, Profile, Trace } from '../../library/types.ts';
+import { alignedLines, grouped, share } from '../../reports/columns.ts';
+import { formatHolders } from '../../reports/holders.ts';
+import { formatProfile } from '../../reports/profile.ts';
 
-const LARGEST_SITES = 10;
+/** Of a table that was not asked for. */
+const FEW_ROWS = 10;
 
-/** The ends at which it helps to see where the memory is. */
-export const STOPPED: readonly FinalStatus[] = [
-  'memory_limit',
-  'time_limit',
-  'step_limit',
-  'output_limit',
-  'breakpoint',
-];
+/** The report that explains each of these ends. */
+export const EXPLANATIONS: Partial<Record<FinalStatus, 'holders' | 'profile' | 'dump'>> = {
+  memory_limit: 'holders',
+  time_limit: 'profile',
+  step_limit: 'profile',
+  output_limit: 'dump',
+  breakpoint: 'dump',
+};
 
 /** An error's message is the script's, and must not steer the terminal. */
 function plain(message: string): string {
   return message.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
-
-const grouped = (number: number): string => number.toLocaleString('en-US');
 
 const describeWarning = (warning: string): string => `guardzone: warning: ${plain(warning)}\n`;
 
@@ -48,13 +50,16 @@ export function describeEnd({ status, error, exitCode }: Job): string {
 }
 
 export function describeSites({ sites, baseline, currentBytes, currentPackets }: Dump, all: boolean): string {
-  const shown = all ? sites : sites.slice(0, LARGEST_SITES);
+  const shown = all ? sites : sites.slice(0, FEW_ROWS);
   const rest = sites.slice(shown.length);
   const sum = (key: 'bytes' | 'packets'): number => rest.reduce((total, site) => total + site[key], 0);
-  const row = (bytes: number, packets: number, kind: string, where: string): string[] => {
-    const share = `${((100 * bytes) / (currentBytes || 1)).toFixed(1)}%`;
-    return [grouped(bytes), share, grouped(packets), kind, plain(where)];
-  };
+  const row = (bytes: number, packets: number, kind: string, where: string): string[] => [
+    grouped(bytes),
+    share(bytes, currentBytes),
+    grouped(packets),
+    kind,
+    where,
+  ];
   const rows = [
     ['bytes', 'share', 'blocks', 'kind', 'site'],
     ...shown.map(({ bytes, packets, kind, file, line }) => row(bytes, packets, kind, `${file}:${line}`)),
@@ -62,10 +67,19 @@ export function describeSites({ sites, baseline, currentBytes, currentPackets }:
     row(baseline.bytes, baseline.packets, '', '(start-up)'),
     row(currentBytes, currentPackets, '', '(all)'),
   ];
-  const widths = [0, 1, 2, 3].map((column) => rows.reduce((most, one) => Math.max(most, one[column]?.length ?? 0), 0));
-  const align = (cell: string, column: number): string =>
-    column < 3 ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0);
-  return `\n${rows.map((cells) => `  ${cells.map(align).join('  ')}\n`).join('')}`;
+  return `\n${alignedLines(rows, 3).join('')}`;
+}
+
+export function describeHolders(holders: Holders, all: boolean): string {
+  return `\n${formatHolders(holders, all ? Infinity : FEW_ROWS).join('')}`;
+}
+
+export function describeNoHolders({ language }: Job): string {
+  return describeWarning(`there are no holders for this ${language} job, so these are the lines that allocated`);
+}
+
+export function describeProfile(profile: Profile, all: boolean): string {
+  return `\n${[...formatProfile(profile, all ? Infinity : FEW_ROWS)].join('')}`;
 }
 
 export function describeBlocks({ memory }: Job, { blocks, truncated }: Dump): string {

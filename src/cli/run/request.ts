@@ -68,7 +68,7 @@ async function readProject(file: string, folder: string | undefined): Promise<Pr
 
 /** All of a request but its script. */
 async function readRun(args: string[], flags: Partial<RunFlags>, wantsStdin: boolean): Promise<Partial<RequestFields>> {
-  const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks, env } = flags;
+  const { memoryBytes, timeMs, steps, outputBytes, seed, trace, leaks, holders, profile, env } = flags;
   const inputJson = flags.input === undefined ? undefined : await readInput(flags.input);
   const stdin = wantsStdin && flags.input !== `@${STANDARD_INPUT}` ? await readStdin() : Buffer.alloc(0);
   return {
@@ -80,7 +80,13 @@ async function readRun(args: string[], flags: Partial<RunFlags>, wantsStdin: boo
     args,
     seed,
     limits: { memoryBytes, timeMs, steps, outputBytes },
-    debug: { ...flags.debug, ...(trace && { trace }), ...(leaks && { leaks }) },
+    debug: {
+      ...flags.debug,
+      ...(trace && { trace }),
+      ...(leaks && { leaks }),
+      ...(holders && { holders }),
+      ...(profile && { profile }),
+    },
   };
 }
 
