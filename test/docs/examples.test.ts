@@ -8,6 +8,7 @@ describe.skipIf(['bash', 'curl', 'jq'].some((name) => findProgram(name) === null
     ['README.md', 1],
     ['docs/debugging.md', 7],
     ['docs/scripts.md', 3],
+    ['docs/profile.md', 2],
     ['docs/interpreters.md', 2],
   ])('%s gives what it shows', async (page, examples) => {
     const { url } = await serviceForTest({ languages: ['lua', 'tcl'] });
