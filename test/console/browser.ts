@@ -55,6 +55,11 @@ export class Console {
     return this.page.locator('tr[aria-current]');
   }
 
+  /** The sentence that a stopped job's page begins with. */
+  get explanation(): Locator {
+    return this.page.getByRole('status', { name: 'Explanation' });
+  }
+
   button(name: string): Locator {
     return this.page.getByRole('button', { name, exact: true });
   }
@@ -86,6 +91,13 @@ export class Console {
   async run(status: string): Promise<void> {
     await this.page.keyboard.press('Control+Enter');
     await this.status(status);
+  }
+
+  /** Waits for a call, and answers it. */
+  async answer(id: number, text: string, button: 'Return' | 'Raise as an error' = 'Return'): Promise<void> {
+    const form = this.page.getByRole('form', { name: `Call ${id}` });
+    await form.getByRole('textbox').fill(text);
+    await form.getByRole('button', { name: button }).click();
   }
 
   /** `stdout`, `stderr`, `result` or the error's `Message`. */

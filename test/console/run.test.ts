@@ -48,7 +48,7 @@ describe.skipIf(CHROMIUM === null)('the Run view', () => {
     expect(await ui.text('stdout')).toBe('42\n');
 
     for (let presses = 0; !(await focused()).includes('tab "Sites"'); presses++) {
-      expect(presses).toBeLessThan(15);
+      expect(presses).toBeLessThan(20);
       await keyboard.press('Tab');
     }
     await keyboard.press('ArrowRight');
@@ -75,7 +75,7 @@ describe.skipIf(CHROMIUM === null)('the Run view', () => {
     expect(await ui.editor.evaluate((content) => getComputedStyle(content).whiteSpace)).toBe('pre');
     expect(await ui.editor.locator('.tok-keyword').textContent()).toBe('return');
     await ui.button('Hits its limit').click();
-    await ui.editor.getByText('A cache that never forgets').waitFor();
+    await ui.editor.getByText('Listeners that are never removed').waitFor();
     await ui.editor.press('ControlOrMeta+z');
     await ui.run('ok');
     expect(await ui.text('result')).toBe('"older"');
@@ -146,7 +146,18 @@ describe.skipIf(CHROMIUM === null)('the Run view', () => {
         // Any line of the loop may be the one that asks last, but one of them holds the memory.
         const { error } = await service.job(ui.jobId);
         expect(await ui.markedLine.getByRole('rowheader').textContent()).toBe(String(error?.line));
-        await ui.page.getByRole('row', { name: /^3\.\d+ MiB.*string.rep/ }).waitFor();
+        await ui.page.getByRole('row', { name: /^[23]\.\d+ MiB.*string.rep/ }).waitFor();
+        const answer = language === 'lua5.3' ? /^main.lua:8 allocated \d\d% / : /^(::)?listeners holds 9\d%/;
+        expect(await ui.explanation.textContent()).toMatch(answer);
+        if (language === 'lua5.3') ui.forgiveRefusals(404);
+      },
+      async 'Runs too long'() {
+        await ui.run('time_limit');
+        expect(await ui.explanation.textContent()).toMatch(/^\d+% of the steps went to main\.\w+:[45]\b/);
+        await ui.page
+          .getByRole('button', { name: /contains main/ })
+          .first()
+          .waitFor();
       },
       async 'Leaks a block'() {
         await ui.run('ok');
@@ -165,8 +176,16 @@ describe.skipIf(CHROMIUM === null)('the Run view', () => {
       async 'Keeps going'() {
         await ui.run('running');
         await ui.page.getByRole('row', { name: /[KM]iB.*string.rep/ }).waitFor();
+        expect(await ui.text('stdout')).toMatch(/^50 strings in the buffer\n/);
         await ui.button('Cancel').click();
         await ui.status('cancelled');
+      },
+      async 'Asks its caller'() {
+        await ui.run('running');
+        await ui.answer(1, '3');
+        await ui.answer(2, 'sold out', 'Raise as an error');
+        await ui.status('ok');
+        expect(await ui.text('stdout')).toBe('tea costs 3\nno price for scones: sold out\n');
       },
     };
     await ui.page.getByLabel('Language').selectOption(language);

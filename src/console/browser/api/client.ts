@@ -42,9 +42,15 @@ async function refusalOf(response: Response): Promise<ApiError> {
   return new ApiError(response.status, code, detail, problem.job?.id);
 }
 
-export async function request(method: string, path: string, json?: string, signal?: AbortSignal): Promise<Response> {
+export async function request(
+  method: string,
+  path: string,
+  json?: string,
+  signal?: AbortSignal,
+  moreHeaders?: HeadersInit,
+): Promise<Response> {
   const key = storedKey();
-  const headers = new Headers();
+  const headers = new Headers(moreHeaders);
   if (key !== null) headers.set('authorization', `Bearer ${key}`);
   if (json !== undefined) headers.set('content-type', 'application/json');
   const response = await fetch(`v1/${path}`, { method, headers, body: json, signal, cache: 'no-store' }).catch(() => {
@@ -83,6 +89,25 @@ export async function getReport<Report>(path: string, signal: AbortSignal, block
   }
   return parser.report() as Report;
 }
+
+/** Stands for a report that a job does not have, with the service's reason. */
+export interface Missing {
+  missing: string;
+}
+
+export function orMissing<Report>(reading: Promise<Report>): Promise<Report | Missing> {
+  return reading.catch((error) => {
+    if (error instanceof ApiError && error.code === 'no_report') return { missing: error.message };
+    throw error;
+  });
+}
+
+export const findReport = <Report>(path: string, signal: AbortSignal): Promise<Report | Missing> =>
+  orMissing(getReport<Report>(path, signal));
+
+/** Null if it is missing. */
+export const found = <Report extends object>(report: Report | Missing | undefined): Report | null | undefined =>
+  report !== undefined && 'missing' in report ? null : report;
 
 export function save(bytes: BlobPart, fileName: string): void {
   // A blob's URL has this page's origin, so it gets a type that no browser renders.

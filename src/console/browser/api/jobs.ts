@@ -4,11 +4,22 @@ import { textOf } from './contents.ts';
 import { memberText } from './json-text.ts';
 import type { Job, JobRequest } from './types.ts';
 
+export interface ExactCall {
+  id: number;
+  name: string;
+  argsJson: string;
+}
+
 export interface ExactJob extends Job {
   resultJson: string;
+  /** The call that it is waiting on. */
+  exactCall?: ExactCall;
 }
 
 export const isLive = ({ status }: Pick<Job, 'status'>): boolean => status === 'queued' || status === 'running';
+
+export const ranOutOfTime = ({ status }: Pick<Job, 'status'>): boolean =>
+  status === 'time_limit' || status === 'step_limit';
 
 /** For a job of a kept interpreter: it has ended, and left the interpreter as it found it. */
 export function wasUndone(job: Job): boolean {
@@ -22,7 +33,11 @@ export function unlessEnded(error: unknown): void {
 
 export async function getJob(id: string, signal: AbortSignal): Promise<ExactJob> {
   const text = await (await request('GET', `jobs/${id}`, undefined, signal)).text();
-  return { ...JSON.parse(text), resultJson: memberText(text, 'result') ?? 'null' };
+  const job: Job = JSON.parse(text);
+  const exactCall = job.call
+    ? { ...job.call, argsJson: memberText(memberText(text, 'call') ?? '', 'args') ?? '[]' }
+    : undefined;
+  return { ...job, resultJson: memberText(text, 'result') ?? 'null', exactCall };
 }
 
 /** `path` answers with a request: that of a job, or of a stored script. */
@@ -81,6 +96,19 @@ export async function* jobsBackFrom(
     id = job.previousJob;
   }
 }
+
+/** From a job back, the first whose effects stayed in the interpreter, or else its setup. Null if that is not kept. */
+export async function lastingJob(lastId: string | null | undefined, signal: AbortSignal): Promise<Job | null> {
+  for await (const job of jobsBackFrom(lastId, signal)) {
+    if (!wasUndone(job)) return job;
+    if (job.previousJob === undefined) return lastingJob(job.setupJob, signal);
+  }
+  return null;
+}
+
+/** The job that left an interpreter as this one found it. */
+export const jobBefore = ({ previousJob, setupJob }: Job, signal: AbortSignal): Promise<Job | null> =>
+  lastingJob(previousJob ?? setupJob, signal);
 
 /** The job of an interpreter whose source has a name such as `main.lua#3`. A stopped job leaves its name to the next. */
 export async function findEarlierJob(

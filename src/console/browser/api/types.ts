@@ -4,6 +4,9 @@ import type { DebugOptions } from '../../../../sandboxes/allocator/types.ts';
 import type * as responses from '../../../http/schemas/responses.ts';
 import type { interpreter } from '../../../model/interpreter.ts';
 import type { scriptVersion } from '../../../model/script.ts';
+import type { diff } from '../../../reports/diff.ts';
+import type { holders } from '../../../reports/holders.ts';
+import type { profile } from '../../../reports/profile.ts';
 
 export type ScriptVersion = z.infer<typeof scriptVersion>;
 export type Interpreter = z.infer<typeof interpreter>;
@@ -12,6 +15,10 @@ export type JobPage = z.infer<typeof responses.jobPage>;
 export type Dump = z.infer<typeof responses.dump>;
 export type Site = Dump['sites'][number];
 export type Block = Dump['blocks'][number];
+export type Holders = z.infer<typeof holders>;
+export type Holder = Holders['holders'][number];
+export type Profile = z.infer<typeof profile>;
+export type Diff = z.infer<typeof diff>;
 export type Trace = z.infer<typeof responses.trace>;
 export type Leaks = z.infer<typeof responses.leaks>;
 export type Timeline = z.infer<typeof responses.timeline>;
@@ -40,6 +47,7 @@ export interface JobRequest {
   main?: string;
   env?: Record<string, string>;
   returnFiles?: string[];
+  functions?: string[];
   /** Of a stored script. */
   setup?: string;
   seed?: number;

@@ -21,6 +21,8 @@ export interface Entries {
   entries: Entry[] | undefined;
   error: Error | undefined;
   add(job: Job, source: string | null): void;
+  /** Reads the running job now. */
+  refresh(): void;
 }
 
 async function entryOf(job: ExactJob, signal: AbortSignal): Promise<Entry> {
@@ -34,9 +36,12 @@ async function readEntries({ id, lastJob }: Interpreter, entries: Entry[], signa
   for await (const job of jobsBackFrom(lastJob, signal, known)) if (found.push(job) === READ_ENTRIES) break;
   if (known.length === 0) {
     const running = (await get<JobPage>('jobs?status=running', signal)).jobs.find((job) => job.interpreter === id);
-    if (running !== undefined) found.push(await getJob(running.id, signal));
+    const job = running && (await getJob(running.id, signal).catch(nullIfGone));
+    if (job) found.push(job);
   }
-  return Promise.all(found.filter((job) => !known.some((one) => one.id === job.id)).map((job) => entryOf(job, signal)));
+  const unknown = found.filter((job) => !known.some((one) => one.id === job.id));
+  const read = await Promise.all(unknown.map((job) => entryOf(job, signal).catch(nullIfGone)));
+  return read.filter((entry) => entry !== null);
 }
 
 /** `onEnded` is called when a job that was live has ended. */
@@ -55,9 +60,10 @@ export function useEntries(interpreter: Interpreter, onEnded: () => void): Entri
 
   // Jobs run in order, so only the first that is live can change.
   const first = entries?.find(({ job }) => isLive(job));
+  const [changes, setChanges] = useState(0);
   const watched = useLoaded(
     async (signal) => first && getJob(first.job.id, signal).catch(nullIfGone),
-    [first?.job.id],
+    [first?.job.id, changes],
     (job, round) => (job ? untilEnded(job, round) : null),
   );
   useLayoutEffect(() => {
@@ -72,5 +78,5 @@ export function useEntries(interpreter: Interpreter, onEnded: () => void): Entri
   // Its result comes with the first reading, which keeps it exact.
   const add = (job: Job, source: string | null): void =>
     merge([{ job: { ...job, status: 'queued', resultJson: 'null' }, source }]);
-  return { entries, error: read.error ?? watched.error, add };
+  return { entries, error: read.error ?? watched.error, add, refresh: () => setChanges((old) => old + 1) };
 }

@@ -8,8 +8,9 @@ import { dialectOf } from '../code/syntax.ts';
 import { submitJob } from '../job/start.ts';
 import { everyPoll } from '../overview/poll.ts';
 import { INTERPRETERS_URL, navigate } from '../routes.ts';
-import { bodyJson } from '../run/draft.ts';
-import { TextFields, useOptionForm } from '../run/fields.tsx';
+import { bodyJson, type Options } from '../run/draft.ts';
+import { MoreFields, TextFields, useOptionForm } from '../run/fields.tsx';
+import { HOST_CALLS } from '../run/options.ts';
 import { ScriptLink } from '../scripts/script-link.tsx';
 import { shortId } from '../ui/format.ts';
 import { useAction, useLoaded, useTitle } from '../ui/hooks.ts';
@@ -33,18 +34,12 @@ function endOf(error: Error | undefined, last: Interpreter | undefined): string 
 }
 
 /** Calls the stored script that the interpreter was made from. */
-function ScriptCall({
-  script,
-  onRun,
-}: {
-  script: string;
-  onRun(body: (fields: object) => string): Promise<void>;
-}): VNode {
+function ScriptCall({ script, onRun }: { script: string; onRun(texts: Options['texts']): Promise<void> }): VNode {
   const run = useAction();
   const form = useOptionForm(run.error);
   const onSubmit = (event: Event): void => {
     event.preventDefault();
-    run.enqueue(() => onRun((fields) => bodyJson(fields, form.options)));
+    run.enqueue(() => onRun(form.options.texts));
   };
   return (
     <form class="card" onSubmit={onSubmit}>
@@ -68,12 +63,15 @@ interface Props {
 
 function Dialogue({ interpreter, end, refresh }: Props): VNode {
   const { id, language, script } = interpreter;
-  const { entries, error, add } = useEntries(interpreter, refresh);
+  const { entries, error, add, refresh: refreshEntries } = useEntries(interpreter, refresh);
   const [visited, setVisited] = useState<Place | null>(null);
   const action = useAction();
   const live = entries?.find(({ job }) => isLive(job))?.job;
-  const run = async (body: string, source: string | null): Promise<void> => {
+  const form = useOptionForm(undefined);
+  const run = async (source: string | null, texts: Options['texts'] = {}): Promise<void> => {
     setVisited(null);
+    const fields = { interpreter: id, source: source ?? undefined };
+    const body = bodyJson(fields, { ...form.options, texts: { ...form.options.texts, ...texts } });
     // A refusal may mean that it has ended.
     add(await submitJob(body).finally(refresh), source);
   };
@@ -122,15 +120,10 @@ function Dialogue({ interpreter, end, refresh }: Props): VNode {
               <p>{end === null ? HINTS[dialectOf(language)] : 'It ran no job.'}</p>
             </Empty>
           ) : (
-            <Transcript entries={entries ?? []} visited={visited} />
+            <Transcript entries={entries ?? []} visited={visited} onChanged={refreshEntries} />
           )}
           {end === null && (
-            <Prompt
-              language={language}
-              history={history}
-              onRun={(source) => run(JSON.stringify({ interpreter: id, source }), source)}
-              onCancel={cancel}
-            >
+            <Prompt language={language} history={history} onRun={run} onCancel={cancel}>
               {live !== undefined && (
                 <button type="button" class="danger" onClick={cancel}>
                   Cancel
@@ -141,9 +134,18 @@ function Dialogue({ interpreter, end, refresh }: Props): VNode {
         </section>
         {end === null && (
           <div class="stack">
-            {script !== null && <ScriptCall script={script} onRun={(body) => run(body({ interpreter: id }), null)} />}
+            {script !== null && <ScriptCall script={script} onRun={(texts) => run(null, texts)} />}
+            <div class="card host-functions">
+              <MoreFields
+                summary="Host functions for the next entries"
+                form={form}
+                paths={HOST_CALLS}
+                overrides={{ functions: { placeholder: interpreter.functions?.join(', ') ?? 'none' } }}
+              />
+            </div>
             <MemoryPanel
               interpreter={interpreter}
+              isIdle={entries !== undefined && live === undefined}
               canVisit={({ file }) => entryNamed(entries ?? [], file) !== undefined}
               onVisit={({ file, line }) => setVisited({ file, line })}
             />

@@ -1,86 +1,98 @@
-// An interpreter's memory: its figures, and the sites that hold most, each with its growth in the last job.
+// An interpreter's memory: its figures, its holders, and the sites that hold most, each with its growth in the last job.
 import type { VNode } from 'preact';
-import { getReport } from '../api/client.ts';
-import { jobsBackFrom, nullIfGone, wasUndone } from '../api/jobs.ts';
-import type { Dump, Interpreter, Place, Site } from '../api/types.ts';
-import { PlaceLink, placeText, shortPlaceText, type Visit } from '../job/place.tsx';
-import { formatBytes, formatCount, formatGrowth, plural } from '../ui/format.ts';
-import { useLoaded } from '../ui/hooks.ts';
-import { Await, Bar, Bytes, Card, Empty, Figure } from '../ui/parts.tsx';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { findReport, getReport, type Missing } from '../api/client.ts';
+import { jobBefore, lastingJob, nullIfGone } from '../api/jobs.ts';
+import type { Diff, Dump, Holders, Interpreter, Place, Site } from '../api/types.ts';
+import { diffPath } from '../job/compare.tsx';
+import { HolderTree } from '../job/holders.tsx';
+import { PlaceLink, placeText, shortPlaceText, siteText, type Visit } from '../job/place.tsx';
+import { formatBytes, formatCount, plural } from '../ui/format.ts';
+import { type Loaded, useLoaded } from '../ui/hooks.ts';
+import { Await, Bar, Bytes, Card, Empty, Figure, Growth } from '../ui/parts.tsx';
 import { type Column, Table } from '../ui/table.tsx';
 
 const SHOWN_SITES = 12;
+const PAUSE_MS = 300;
 
-type Held = Pick<Dump, 'currentBytes' | 'sites'>;
+const NO_GROWTH = { bytes: 0, sites: [] };
 
-interface Reading extends Held {
-  /** What it held before its last job. Null if it has had none, or that is no longer known. */
-  before: Held | null;
+interface Reading extends Pick<Dump, 'sites'> {
+  /** What its last job changed. Null if it has had none, or that is no longer known. */
+  growth: Pick<Diff, 'bytes' | 'sites'> | null;
 }
 
 /** The dumps are those of its jobs, since the interpreter's own may by now have the next job's effects too. */
 async function read({ id, lastJob }: Interpreter, signal: AbortSignal): Promise<Reading> {
-  const dumpOf = (path: string): Promise<Held> => getReport<Dump>(`${path}/memory/active`, signal, 'blocks');
-  /** The last two jobs whose effects stayed, the later first. */
-  const lasting: string[] = [];
-  for await (const job of jobsBackFrom(lastJob, signal)) {
-    if (!wasUndone(job)) lasting.push(job.id);
-    if (job.previousJob === undefined && job.setupJob !== undefined) lasting.push(job.setupJob);
-    if (lasting.length >= (lasting[0] === lastJob ? 2 : 1)) break;
-  }
-  const [now = null, before = null] = await Promise.all(
-    lasting.slice(0, 2).map((job) => dumpOf(`jobs/${job}`).catch(nullIfGone)),
-  );
-  if (now === null) return { ...(await dumpOf(`interpreters/${id}`)), before: null };
-  return { ...now, before: lasting[0] === lastJob ? before : now };
+  const dumpOf = (path: string): Promise<Dump> => getReport<Dump>(`${path}/memory/active`, signal, 'blocks');
+  const last = await lastingJob(lastJob, signal);
+  const dump = last && (await dumpOf(`jobs/${last.id}`).catch(nullIfGone));
+  if (last === null || dump === null) return { ...(await dumpOf(`interpreters/${id}`)), growth: null };
+  if (last.id !== lastJob) return { ...dump, growth: NO_GROWTH };
+  const before = await jobBefore(last, signal);
+  const growth = before && (await getReport<Diff>(`jobs/${last.id}${diffPath(before.id)}`, signal).catch(nullIfGone));
+  return { ...dump, growth };
 }
 
-const keyOf = (site: Site): string => `${placeText(site)} ${site.kind}`;
+function TopSites({
+  reading: { sites, growth },
+  showPlace,
+}: {
+  reading: Reading;
+  showPlace(place: Place): VNode;
+}): VNode {
+  if (sites.length === 0) return <Empty>Its jobs hold no memory yet.</Empty>;
+  const changes = new Map(growth?.sites.map((site) => [siteText(site), site.bytes]));
+  const change = (site: Site): VNode | false => {
+    const bytes = changes.get(siteText(site)) ?? 0;
+    return bytes !== 0 && <Growth bytes={bytes} />;
+  };
+  const columns: Column<Site>[] = [
+    { title: 'Live', class: 'number', cell: ({ bytes }) => <Bytes bytes={bytes} /> },
+    { title: 'Growth', class: 'number', cell: change },
+    { title: 'Line', cell: showPlace },
+    { title: 'Kind', class: 'wide', cell: ({ kind }) => kind },
+    { title: 'Blocks', class: 'number minor', cell: ({ packets }) => formatCount(packets) },
+  ];
+  return <Table label="Sites" columns={columns} rows={sites.slice(0, SHOWN_SITES)} keyOf={siteText} />;
+}
 
-function Growth({ bytes }: { bytes: number }): VNode {
-  return <span class={`growth ${bytes > 0 ? 'warn' : bytes < 0 ? 'good' : 'quiet'}`}>{formatGrowth(bytes)}</span>;
+/** The search takes a turn in the interpreter, so it waits for a pause between entries. */
+function useKeptHolders({ id, lastJob }: Interpreter, isIdle: boolean): Loaded<Holders | Missing | undefined> {
+  const [pausedAfter, setPausedAfter] = useState<string | null>();
+  useLayoutEffect(() => {
+    const timer = isIdle ? setTimeout(() => setPausedAfter(lastJob), PAUSE_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [lastJob, isIdle]);
+  return useLoaded(
+    async (signal) =>
+      pausedAfter === undefined ? undefined : findReport<Holders>(`interpreters/${id}/memory/holders`, signal),
+    [pausedAfter],
+  );
 }
 
 interface Props {
   interpreter: Interpreter;
+  /** No entry is queued or running. */
+  isIdle: boolean;
   canVisit(place: Place): boolean;
   onVisit: Visit;
 }
 
-function TopSites({
-  reading: { sites, before },
-  canVisit,
-  onVisit,
-}: { reading: Reading } & Omit<Props, 'interpreter'>): VNode {
-  if (sites.length === 0) return <Empty>Its jobs hold no memory yet.</Empty>;
-  const earlier = new Map(before?.sites.map((site) => [keyOf(site), site.bytes]));
-  const growth = (site: Site): VNode | false => {
-    const bytes = site.bytes - (earlier.get(keyOf(site)) ?? 0);
-    return before !== null && bytes !== 0 && <Growth bytes={bytes} />;
-  };
-  const place = (site: Site): VNode =>
-    canVisit(site) ? (
-      <PlaceLink place={site} onVisit={onVisit} />
-    ) : (
-      <span class="place" title={placeText(site)}>
-        {shortPlaceText(site)}
-      </span>
-    );
-  const columns: Column<Site>[] = [
-    { title: 'Live', class: 'number', cell: ({ bytes }) => <Bytes bytes={bytes} /> },
-    { title: 'Growth', class: 'number', cell: growth },
-    { title: 'Line', cell: place },
-    { title: 'Kind', class: 'wide', cell: ({ kind }) => kind },
-    { title: 'Blocks', class: 'number minor', cell: ({ packets }) => formatCount(packets) },
-  ];
-  return <Table label="Sites" columns={columns} rows={sites.slice(0, SHOWN_SITES)} keyOf={keyOf} />;
-}
-
-export function MemoryPanel({ interpreter, ...visiting }: Props): VNode {
+export function MemoryPanel({ interpreter, isIdle, canVisit, onVisit }: Props): VNode {
   const { lastJob, memory, limits } = interpreter;
   const loaded = useLoaded((signal) => read(interpreter, signal), [lastJob]);
+  const holders = useKeptHolders(interpreter, isIdle);
   const reading = loaded.value;
   const count = reading?.sites.length ?? 0;
+  const showPlace = (place: Place): VNode =>
+    place.line === 0 || canVisit(place) ? (
+      <PlaceLink place={place} onVisit={onVisit} />
+    ) : (
+      <span class="place" title={placeText(place)}>
+        {shortPlaceText(place)}
+      </span>
+    );
   return (
     <div class="stack">
       <dl class="card figures in-two" aria-label="Memory">
@@ -88,7 +100,7 @@ export function MemoryPanel({ interpreter, ...visiting }: Props): VNode {
           <Bytes bytes={memory.currentBytes} /> <small>of {formatBytes(limits.memoryBytes)}</small>
         </Figure>
         <Figure label="Growth" note="in the last job">
-          {reading?.before ? <Growth bytes={reading.currentBytes - reading.before.currentBytes} /> : '–'}
+          {reading?.growth ? <Growth bytes={reading.growth.bytes} /> : '–'}
         </Figure>
         <Figure label="Peak" note="since it was made">
           <Bytes bytes={memory.maximumBytes} />
@@ -100,6 +112,9 @@ export function MemoryPanel({ interpreter, ...visiting }: Props): VNode {
           {formatCount(memory.currentPackets)}
         </Figure>
       </dl>
+      <Card title="Who holds the memory">
+        <Await loaded={holders}>{(report) => <HolderTree report={report} showPlace={showPlace} narrow />}</Await>
+      </Card>
       <Card
         title="Sites that hold most"
         tools={
@@ -110,7 +125,7 @@ export function MemoryPanel({ interpreter, ...visiting }: Props): VNode {
           )
         }
       >
-        <Await loaded={loaded}>{(value) => <TopSites reading={value} {...visiting} />}</Await>
+        <Await loaded={loaded}>{(value) => <TopSites reading={value} showPlace={showPlace} />}</Await>
       </Card>
     </div>
   );

@@ -7,6 +7,7 @@ import { failedSetupUrl } from '../job/start.ts';
 import { interpreterUrl, navigate } from '../routes.ts';
 import { bodyJson } from '../run/draft.ts';
 import { FlagFields, MoreFields, TextFields, useOptionForm } from '../run/fields.tsx';
+import { HOST_CALLS } from '../run/options.ts';
 import { SubmitButton, useSubmitShortcut } from '../run/submit.tsx';
 import { getScripts, versionName } from '../scripts/versions.tsx';
 import { useAction, useLoaded } from '../ui/hooks.ts';
@@ -66,6 +67,7 @@ export function NewInterpreter({ languages }: { languages: Language[] }): VNode 
           </div>
           <TextFields form={form} paths={['limits.memoryBytes', 'limits.timeMs']} />
           <MoreFields summary="Environment, modules" form={form} paths={['env', 'modules']} />
+          <MoreFields summary="Host functions" form={form} paths={HOST_CALLS} />
           <details>
             <summary>Debug</summary>
             <FlagFields form={form} />

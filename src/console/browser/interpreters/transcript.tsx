@@ -4,18 +4,19 @@ import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { type ExactJob, isLive, wasUndone } from '../api/jobs.ts';
 import type { Place } from '../api/types.ts';
 import { dialectOf } from '../code/syntax.ts';
+import { CallAnswer } from '../job/call.tsx';
 import { UNDONE } from '../job/head.tsx';
-import { Text, useOutputParts } from '../job/output.tsx';
+import { MAX_ONE_LINE_CHARS, Text, useOutputParts } from '../job/output.tsx';
 import { renderLines, splitLines } from '../job/source.tsx';
 import { jobUrl } from '../routes.ts';
 import { formatMs, plural, shortId } from '../ui/format.ts';
+import { useFollowing } from '../ui/hooks.ts';
 import { Scroller, STATUS_TONES, StatusBadge } from '../ui/parts.tsx';
 import type { Entry } from './entries.ts';
 
 /** The job's own page has the rest. */
 const MAX_LINES = 40;
 const MAX_OUTPUT_CHARS = 10_000;
-const MAX_ONE_LINE_CHARS = 80;
 
 function Source({ source, language, markedLine }: { source: string; language: string; markedLine: number }): VNode {
   const lines = useMemo(() => splitLines(source), [source]);
@@ -38,13 +39,21 @@ function shortResult({ language, result, resultJson }: ExactJob): string | undef
   return resultJson.length <= MAX_ONE_LINE_CHARS ? resultJson : undefined;
 }
 
-function EntryItem({ entry: { job, source }, visited }: { entry: Entry; visited: Place | null }): VNode {
+interface ItemProps {
+  entry: Entry;
+  visited: Place | null;
+  onChanged(): void;
+  onGrown(): void;
+}
+
+function EntryItem({ entry: { job, source }, visited, onChanged, onGrown }: ItemProps): VNode {
   const { id, status, error, sourceFile = shortId(id) } = job;
   const item = useRef<HTMLLIElement>(null);
   useLayoutEffect(() => void (visited && item.current?.focus()), [visited]);
-  const parts = useOutputParts(job)
+  const parts = useOutputParts(job, onChanged)
     .map((part) => (part.label === 'result' ? { ...part, text: shortResult(job) ?? part.text } : part))
     .filter(({ text }) => text !== '');
+  useLayoutEffect(() => void (isLive(job) && onGrown()));
   return (
     <li ref={item} tabIndex={-1}>
       <div class="entry-head">
@@ -61,9 +70,10 @@ function EntryItem({ entry: { job, source }, visited }: { entry: Entry; visited:
       </div>
       {parts.map(({ label, text }) => (
         <div key={label} class="said" data-label={label}>
-          <Text label={label} text={text} maxChars={MAX_OUTPUT_CHARS} />
+          <Text label={label} text={text} maxChars={MAX_OUTPUT_CHARS} grows={isLive(job)} />
         </div>
       ))}
+      {job.exactCall && <CallAnswer key={job.exactCall.id} jobId={id} call={job.exactCall} onAnswered={onChanged} />}
       {error !== null && (
         <div class={`said stopped ${STATUS_TONES[status]}`}>
           <Text label="Message" text={error.message} maxChars={MAX_OUTPUT_CHARS} />
@@ -84,19 +94,33 @@ export function entryNamed(entries: Entry[], file: string | undefined): Entry | 
   return entries.find(({ job }) => job.sourceFile === file && file !== undefined && !wasUndone(job));
 }
 
-export function Transcript({ entries, visited }: { entries: Entry[]; visited: Place | null }): VNode {
+interface Props {
+  entries: Entry[];
+  visited: Place | null;
+  /** The running job has made a call, been answered, or ended. */
+  onChanged(): void;
+}
+
+export function Transcript({ entries, visited, onChanged }: Props): VNode {
   const list = useRef<HTMLOListElement>(null);
   const ended = entries.filter(({ job }) => !isLive(job)).length;
   useLayoutEffect(() => {
     const box = list.current?.closest('.scroller');
     box?.scrollTo({ top: box.scrollHeight });
   }, [entries.at(-1)?.job.id, ended]);
+  const keepAtEnd = useFollowing(() => list.current?.closest('.scroller'));
   const target = entryNamed(entries, visited?.file);
   return (
     <Scroller label="Transcript" class="transcript">
       <ol ref={list} aria-label="Entries" aria-live="polite">
         {entries.map((entry) => (
-          <EntryItem key={entry.job.id} entry={entry} visited={entry === target ? visited : null} />
+          <EntryItem
+            key={entry.job.id}
+            entry={entry}
+            visited={entry === target ? visited : null}
+            onChanged={onChanged}
+            onGrown={keepAtEnd}
+          />
         ))}
       </ol>
     </Scroller>

@@ -28,6 +28,7 @@ export function JobHead({ job, requests, onChanged, onTraceSwitched }: Props): V
   const [askedTrace, setAskedTrace] = useState<boolean | null>(null);
   if (askedTrace !== null && !action.busy && (askedTrace === job.debug.trace || action.error)) setAskedTrace(null);
   const tracing = askedTrace ?? job.debug.trace;
+  const peak = job.memory.maximumAtMalloc;
 
   const steer = (change: () => Promise<unknown>): void =>
     action.enqueue(() => change().catch(unlessEnded).finally(onChanged));
@@ -94,6 +95,14 @@ export function JobHead({ job, requests, onChanged, onTraceSwitched }: Props): V
           {!isLive(job) && canReplay(job) && (
             <button type="button" onClick={() => action.start(() => replay(job))}>
               Replay
+            </button>
+          )}
+          {!isLive(job) && canReplay(job) && Boolean(peak) && (
+            <button
+              type="button"
+              onClick={() => action.start(() => replay(job, { breakOnMalloc: peak, holders: true }))}
+            >
+              Replay and stop at the peak
             </button>
           )}
           {job.interpreter === undefined && (

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { findEarlierJob, getRequest, type JobRequests } from '../api/jobs.ts';
-import type { Job, Place, Site } from '../api/types.ts';
+import type { Job, Place, Profile, Site } from '../api/types.ts';
 import { jobUrl } from '../routes.ts';
 import { type Loaded, useLoaded } from '../ui/hooks.ts';
 import { Await, Empty } from '../ui/parts.tsx';
@@ -46,6 +46,7 @@ interface Props {
   job: Job;
   requests: Loaded<JobRequests>;
   sites: Site[] | undefined;
+  profile: Profile | null | undefined;
   visited: Place | null;
   onVisit: Visit;
 }

@@ -1,32 +1,40 @@
 // What a script said, and why it stopped. All of it is the script's own text, of any length.
-import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
+import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { save } from '../api/client.ts';
 import { bytesOf } from '../api/contents.ts';
 import { type ExactJob, isLive } from '../api/jobs.ts';
 import { indentJson } from '../api/json-text.ts';
 import { FileList } from '../ui/file-list.tsx';
 import { formatCount } from '../ui/format.ts';
+import { useFollowing } from '../ui/hooks.ts';
 import { Card, Empty, Scroller, STATUS_TONES } from '../ui/parts.tsx';
 import { Downloads } from './downloads.tsx';
+import { MAX_LIVE_CHARS, useLiveOutput } from './live-output.ts';
 import { PlaceLink, type Visit } from './place.tsx';
 
 /** Laying out megabytes of text would hold the page up. */
-const MAX_SHOWN_CHARS = 100_000;
+export const MAX_SHOWN_CHARS = 100_000;
+export const MAX_ONE_LINE_CHARS = 80;
 
-export function Text({
-  label,
-  text,
-  maxChars = MAX_SHOWN_CHARS,
-}: {
+interface TextProps {
   label: string;
   text: string;
   maxChars?: number;
-}): VNode {
+  /** More is to come, so the box follows its end. */
+  grows?: boolean;
+}
+
+export function Text({ label, text, maxChars = MAX_SHOWN_CHARS, grows = false }: TextProps): VNode {
+  const shown = useRef<HTMLPreElement>(null);
+  const keepAtEnd = useFollowing(() => shown.current?.parentElement);
+  useLayoutEffect(() => void (grows && keepAtEnd()), [text]);
   return (
     <>
       <Scroller label={label} class="text-box">
-        <pre class="text">{text.slice(0, maxChars)}</pre>
+        <pre ref={shown} class="text">
+          {text.slice(0, maxChars)}
+        </pre>
       </Scroller>
       {text.length > maxChars && (
         <p class="muted remark">These are the first {formatCount(maxChars)} characters. The job's JSON has them all.</p>
@@ -35,11 +43,19 @@ export function Text({
   );
 }
 
-export function Failure({ job: { error, status, warnings }, onVisit }: { job: ExactJob; onVisit: Visit }): VNode {
+interface FailureProps {
+  job: ExactJob;
+  onVisit: Visit;
+  /** What explains it. */
+  children: ComponentChildren;
+}
+
+export function Failure({ job: { error, status, warnings }, onVisit, children }: FailureProps): VNode {
   return (
     <>
       {error !== null && (
         <section class={`notice failure ${STATUS_TONES[status]}`} aria-label="Why it stopped">
+          {children}
           {error.line > 0 && (
             <p>
               Stopped at <PlaceLink place={error} onVisit={onVisit} />
@@ -63,20 +79,32 @@ export function Failure({ job: { error, status, warnings }, onVisit }: { job: Ex
   );
 }
 
-/** Those that are not empty. */
-export function useOutputParts(job: ExactJob): { label: string; text: string; note?: string }[] {
+interface OutputPart {
+  label: string;
+  text: string;
+  note?: string;
+}
+
+/** Those that are not empty. `onChanged` is called when a running job makes a call or ends. */
+export function useOutputParts(job: ExactJob, onChanged: () => void): OutputPart[] {
+  const live = useLiveOutput(job, onChanged);
   const result = useMemo(() => indentJson(job.resultJson, MAX_SHOWN_CHARS), [job.resultJson]);
   const notUtf8 = "not UTF-8: the job's JSON has the exact bytes";
+  const stream = (label: 'stdout' | 'stderr'): OutputPart => {
+    if (!isLive(job)) return { label, text: job[label], note: job[`${label}Base64`] && notUtf8 };
+    const { text, isCut } = live[label];
+    return { label, text, note: isCut ? `the latest ${formatCount(MAX_LIVE_CHARS)} characters` : undefined };
+  };
   return [
-    { label: 'stdout', text: job.stdout, note: job.stdoutBase64 && notUtf8 },
-    { label: 'stderr', text: job.stderr, note: job.stderrBase64 && notUtf8 },
+    stream('stdout'),
+    stream('stderr'),
     { label: 'result', text: result === 'null' ? '' : result },
     { label: 'exit code', text: String(job.exitCode ?? '') },
   ].filter(({ text }) => text !== '');
 }
 
-export function OutputCard({ job }: { job: ExactJob }): VNode {
-  const parts = useOutputParts(job);
+export function OutputCard({ job, onChanged }: { job: ExactJob; onChanged(): void }): VNode {
+  const parts = useOutputParts(job, onChanged);
   const written = useMemo(() => Object.entries(job.files ?? {}), [job.files]);
   const files = [{ label: 'JSON', what: 'the job', path: '', suffix: '.json' }];
   return (
@@ -86,7 +114,7 @@ export function OutputCard({ job }: { job: ExactJob }): VNode {
           <h3>
             {label} {note && <small>({note})</small>}
           </h3>
-          <Text label={label} text={text} />
+          <Text label={label} text={text} grows={isLive(job)} />
         </div>
       ))}
       {job.files !== undefined && !isLive(job) && (
@@ -105,7 +133,7 @@ export function OutputCard({ job }: { job: ExactJob }): VNode {
         </div>
       )}
       {parts.length === 0 && (
-        <Empty>{isLive(job) ? 'Output comes when the job ends.' : 'The script printed and returned nothing.'}</Empty>
+        <Empty>{isLive(job) ? 'Nothing has been printed yet.' : 'The script printed and returned nothing.'}</Empty>
       )}
     </Card>
   );

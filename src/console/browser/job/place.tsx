@@ -7,6 +7,9 @@ export type Visit = (place: Place) => void;
 
 export const placeText = ({ file, line }: Place): string => `${file}:${line}`;
 
+/** Tells the sites of a dump apart. */
+export const siteText = (site: Place & { kind: string }): string => `${placeText(site)} ${site.kind}`;
+
 /** A long name loses its start, since its end and the line say the most. */
 export function shortPlaceText({ file, line }: Place): string {
   return `${file.length > MAX_FILE_CHARS ? `…${file.slice(-MAX_FILE_CHARS)}` : file}:${line}`;

@@ -1,10 +1,11 @@
-// The source, with the live bytes of each line beside it and the failing line marked.
+// The source, with the live bytes and the steps of each line beside it and the failing line marked.
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { textOf } from '../api/contents.ts';
-import type { Contents, Job, JobRequest, Place, Site } from '../api/types.ts';
+import { ranOutOfTime } from '../api/jobs.ts';
+import type { Contents, Job, JobRequest, Place, Profile, Site } from '../api/types.ts';
 import { highlightLines } from '../code/syntax.ts';
-import { formatBytes, plural } from '../ui/format.ts';
+import { formatBytes, formatShare, plural } from '../ui/format.ts';
 import type { Loaded } from '../ui/hooks.ts';
 import { Await, Card, Empty, Scroller, STATUS_TONES } from '../ui/parts.tsx';
 import { Pager } from '../ui/table.tsx';
@@ -15,6 +16,8 @@ const PAGE_LINES = 500;
 const MAX_LINE_CHARS = 400;
 /** Each token is an element, so a page with more text than this goes without colours. */
 const MAX_HIGHLIGHTED_CHARS = 50_000;
+/** Steps are sampled, so a smaller share is chance. */
+const MIN_STEP_SHARE = 0.001;
 
 interface LineUse {
   bytes: number;
@@ -31,6 +34,16 @@ function useLineTotals(sites: Site[], file: string): Map<number, LineUse> {
     }
     return lines;
   }, [sites, file]);
+}
+
+/** Each line's share of all the steps. Null if no line of any file has one. */
+function useStepShares(profile: Profile | null | undefined, file: string): Map<number, number> | null {
+  return useMemo(() => {
+    const sampled =
+      profile?.lines.filter(({ steps, line }) => steps > profile.steps * MIN_STEP_SHARE && line > 0) ?? [];
+    if (!profile || sampled.length === 0) return null;
+    return new Map(sampled.filter((one) => one.file === file).map(({ line, steps }) => [line, steps / profile.steps]));
+  }, [profile, file]);
 }
 
 export const splitLines = (source: string): string[] => source.replace(/^\ufeff|\r?\n$/g, '').split(/\r\n?|\n/);
@@ -61,13 +74,14 @@ interface ListingProps {
   stop: Stop | undefined;
   source: string;
   sites: Site[];
+  profile: Profile | null | undefined;
   /** The file to list, and the line to scroll to. */
   target: Place;
   /** The reader asked for the target, so it takes the focus too. */
   visited: boolean;
 }
 
-function Listing({ language, stop, source, sites, target, visited }: ListingProps): VNode {
+function Listing({ language, stop, source, sites, profile, target, visited }: ListingProps): VNode {
   const lines = useMemo(() => splitLines(source), [source]);
   // An error at the end of the file is on the line after the last.
   const onPage = (line: number): number => Math.min(line, lines.length);
@@ -77,6 +91,9 @@ function Listing({ language, stop, source, sites, target, visited }: ListingProp
   const codes = useMemo(() => renderLines(lines.slice(first, first + PAGE_LINES), language), [lines, first]);
   const uses = useLineTotals(sites, target.file);
   const mostBytes = useMemo(() => [...uses.values()].reduce((most, { bytes }) => Math.max(most, bytes), 1), [uses]);
+  const stepShares = useStepShares(profile, target.file);
+  // A phone has room for only one of the two.
+  const [bytesClass, stepsClass] = stepShares && stop && ranOutOfTime(stop) ? ['minor', ''] : ['', 'minor'];
   const failedLine = stop?.error?.file === target.file ? onPage(stop.error.line) : 0;
 
   const body = useRef<HTMLTableSectionElement>(null);
@@ -91,17 +108,29 @@ function Listing({ language, stop, source, sites, target, visited }: ListingProp
     <>
       <Scroller label="Source listing" class={stop === undefined ? 'listing plain' : 'listing'}>
         <table aria-label={`Source of ${target.file}`}>
-          <thead class="unseen">
+          <thead class={stop === undefined ? 'unseen' : undefined}>
             <tr>
-              <th scope="col">Live bytes</th>
-              <th scope="col">Line</th>
-              <th scope="col">Code</th>
+              <th scope="col" class={bytesClass}>
+                Live bytes
+              </th>
+              {stepShares && (
+                <th scope="col" class={stepsClass}>
+                  Steps
+                </th>
+              )}
+              <th scope="col">
+                <span class="unseen">Line</span>
+              </th>
+              <th scope="col">
+                <span class="unseen">Code</span>
+              </th>
             </tr>
           </thead>
           <tbody ref={body}>
             {codes.map((code, index) => {
               const line = first + index + 1;
               const use = uses.get(line);
+              const stepShare = stepShares?.get(line);
               const failed = stop !== undefined && line === failedLine;
               return (
                 <tr
@@ -111,12 +140,17 @@ function Listing({ language, stop, source, sites, target, visited }: ListingProp
                   aria-current={failed ? 'location' : undefined}
                 >
                   <td
-                    class="heat"
+                    class={`heat ${bytesClass}`}
                     title={use && `${plural(use.bytes, 'byte')} in ${plural(use.packets, 'block')}`}
                     style={use && { '--share': `${(use.bytes / mostBytes) * 100}%` }}
                   >
                     {use && formatBytes(use.bytes)}
                   </td>
+                  {stepShares && (
+                    <td class={`heat steps ${stepsClass}`} style={{ '--share': `${(stepShare ?? 0) * 100}%` }}>
+                      {stepShare && formatShare(stepShare)}
+                    </td>
+                  )}
                   <th scope="row">{line}</th>
                   <td>
                     {code}
@@ -159,6 +193,7 @@ interface Props {
   /** The file to show first. */
   name: string;
   sites?: Site[];
+  profile?: Profile | null;
   visited: Place | null;
   onVisit: Visit;
   /** For files that are not among the sources but can be found. `list` shows the text of one. */
@@ -173,6 +208,7 @@ export function SourceCard({
   sources,
   name,
   sites = NO_SITES,
+  profile,
   visited,
   onVisit,
   elsewhere,
@@ -186,7 +222,7 @@ export function SourceCard({
   const names = [...new Set([...(files?.keys() ?? []), target.file])];
   const tools =
     names.length === 1 ? (
-      <span class="muted">{stop === undefined ? name : "with each line's live bytes"}</span>
+      <span class="muted">{name}</span>
     ) : (
       <select
         aria-label="File"
@@ -203,7 +239,15 @@ export function SourceCard({
   const contents = files?.get(target.file);
   const text = useMemo(() => (contents === undefined ? undefined : textOf(contents)), [contents]);
   const list = (source: string): VNode => (
-    <Listing language={language} stop={stop} source={source} sites={sites} target={target} visited={visited !== null} />
+    <Listing
+      language={language}
+      stop={stop}
+      source={source}
+      sites={sites}
+      profile={profile}
+      target={target}
+      visited={visited !== null}
+    />
   );
   const listing = (): VNode => {
     if (text !== undefined) return list(text);

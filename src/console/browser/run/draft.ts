@@ -45,6 +45,7 @@ export class FieldError extends Error {
 /** The JSON text of a field's value. JSON and numbers are not parsed and written again, which could round them. */
 function jsonOf(path: TextPath, { kind }: TextOption, text: string): string {
   if (kind === 'text' || kind === 'size') return JSON.stringify(text);
+  if (kind === 'names') return JSON.stringify(text.match(/[^\s,"[\]]+/g) ?? []);
   if (kind === 'whole') {
     const digits = text.trim().replace(/[,_](?=\d{3}\b|\d{3}_)/g, '');
     if (!/^-?\d+$/.test(digits)) throw new FieldError(path, 'must be a whole number.');
@@ -108,12 +109,14 @@ export function requestJson(draft: Draft): string {
 /** A draft that asks for the same job, or with a `setup` for the same stored script. */
 export function draftOf(request: JobRequest, scriptId?: string): Draft {
   const { language, source, name, inputJson, stdin, args, modules, seed, limits, debug } = request;
-  const { files, main, env, returnFiles, stdinBase64, setup } = request;
+  const { files, main, env, returnFiles, functions, stdinBase64, setup } = request;
   const texts: Record<TextPath, string | number | null | undefined> = {
     'limits.memoryBytes': limits.memoryBytes && exactSize(limits.memoryBytes),
     'limits.timeMs': limits.timeMs,
     'limits.outputBytes': limits.outputBytes === undefined ? null : exactSize(limits.outputBytes),
     'limits.steps': limits.steps,
+    'limits.waitMs': limits.waitMs,
+    functions: functions?.join(', '),
     returnFiles: returnFiles && JSON.stringify(returnFiles),
     env: env && JSON.stringify(env),
     input: inputJson,

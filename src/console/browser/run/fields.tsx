@@ -1,6 +1,6 @@
 // The fields for a request's options, in any form that sends one.
 import type { VNode } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { FieldError, type Options } from './draft.ts';
 import { FLAGS, type Flag, TEXT_OPTIONS, type TextOption, type TextPath } from './options.ts';
 
@@ -66,11 +66,13 @@ export function TextFields({ form: { options, invalid, onChange }, paths, overri
   return <div class="field-grid">{paths.map(field)}</div>;
 }
 
-/** Starts open if it holds a value, since nothing that changes a job should be out of sight. */
+/** Opens when it is given a value, since nothing that changes a job should be out of sight. */
 export function MoreFields({ summary, ...fields }: TextProps & { summary: string }): VNode {
-  const [open] = useState(fields.paths.some((path) => fields.form.options.texts[path]));
+  const details = useRef<HTMLDetailsElement>(null);
+  const hasValue = fields.paths.some((path) => fields.form.options.texts[path]);
+  useLayoutEffect(() => void (hasValue && details.current?.setAttribute('open', '')), [hasValue]);
   return (
-    <details open={open}>
+    <details ref={details}>
       <summary>{summary}</summary>
       <TextFields {...fields} />
     </details>

@@ -4,7 +4,7 @@ import { sizeOf } from '../api/contents.ts';
 import { plural } from '../ui/format.ts';
 import type { Draft } from './draft.ts';
 import { FlagFields, MoreFields, type OptionForm, TextFields } from './fields.tsx';
-import { OF_EACH_JOB, TEXT_OPTIONS, type TextPath } from './options.ts';
+import { HOST_CALLS, OF_EACH_JOB, TEXT_OPTIONS, type TextPath } from './options.ts';
 
 const LIMITS: TextPath[] = ['limits.memoryBytes', 'limits.timeMs', 'limits.outputBytes', 'limits.steps'];
 const MORE_OF_PROJECT: TextPath[] = ['env', 'returnFiles'];
@@ -46,6 +46,7 @@ export function OptionFields({ draft, defaultName, invalid, children, onChange }
             </button>
           </p>
         )}
+        <MoreFields summary="Host functions" form={form} paths={HOST_CALLS} />
         <MoreFields summary="Environment, files to return" form={form} paths={MORE_OF_PROJECT} />
         <MoreFields
           summary={draft.stores ? 'Modules, seed' : 'stdin, arguments, modules, seed'}

@@ -2,8 +2,8 @@
 
 export interface TextOption {
   label: string;
-  /** A `size` goes as typed, a `whole` number is parsed, and `json` is checked. */
-  kind: 'text' | 'size' | 'whole' | 'json';
+  /** A `size` goes as typed, a `whole` number is parsed, `json` is checked, and `names` become a list. */
+  kind: 'text' | 'size' | 'whole' | 'json' | 'names';
   placeholder: string;
   multiline?: true;
 }
@@ -14,6 +14,8 @@ export const TEXT_OPTIONS = {
   'limits.timeMs': { label: 'Time limit (ms)', kind: 'whole', placeholder: '5000' },
   'limits.outputBytes': { label: 'Output limit', kind: 'size', placeholder: '1 MiB' },
   'limits.steps': { label: 'Step limit', kind: 'whole', placeholder: 'none' },
+  functions: { label: 'Host functions', kind: 'names', placeholder: 'price, lookup' },
+  'limits.waitMs': { label: 'Wait for answers (ms)', kind: 'whole', placeholder: '30000' },
   returnFiles: { label: 'Files to return (JSON)', kind: 'json', placeholder: '["out/**", "*.csv"]', multiline: true },
   env: { label: 'Environment (JSON)', kind: 'json', placeholder: '{"MODE": "test"}', multiline: true },
   input: { label: 'Input (JSON)', kind: 'json', placeholder: '{"n": 21}', multiline: true },
@@ -35,10 +37,14 @@ export type TextPath = keyof typeof TEXT_OPTIONS;
 /** What is given with each job of a stored script, and is not stored with it. */
 export const OF_EACH_JOB: TextPath[] = ['input', 'stdin', 'args'];
 
+export const HOST_CALLS: TextPath[] = ['functions', 'limits.waitMs'];
+
 /** The switches of `debug`. */
 export const FLAGS = {
   trace: { label: 'Trace', hint: 'Record every allocation and free' },
   stacks: { label: 'Stacks', hint: 'Keep the call stack of each block' },
+  holders: { label: 'Holders', hint: 'Keep who holds the memory' },
+  profile: { label: 'Profile', hint: 'Count what each line allocates' },
   leaks: { label: 'Leaks', hint: 'Report what is never freed' },
   validate: { label: 'Validate', hint: 'Check all guards at each allocation' },
   scribble: { label: 'Scribble', hint: 'Fill blocks; catch writes after free' },

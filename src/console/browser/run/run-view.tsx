@@ -87,7 +87,7 @@ export function RunView({ languages }: { languages: Language[] }): VNode {
             {draft.stores ? 'Run it once instead' : 'Store it as a script'}
           </button>
         </div>
-        <fieldset class="examples">
+        <fieldset class="choices">
           <legend>Examples</legend>
           {EXAMPLES.map((example) => (
             <button

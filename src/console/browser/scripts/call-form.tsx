@@ -6,6 +6,7 @@ import { startJob } from '../job/start.ts';
 import { navigate } from '../routes.ts';
 import { bodyJson, type Options, recallDraft } from '../run/draft.ts';
 import { MoreFields, TextFields, useOptionForm } from '../run/fields.tsx';
+import { HOST_CALLS } from '../run/options.ts';
 import { SubmitButton, useSubmitShortcut } from '../run/submit.tsx';
 import { exactSize } from '../ui/format.ts';
 import { useAction } from '../ui/hooks.ts';
@@ -25,7 +26,7 @@ function firstTexts(id: string): Options['texts'] {
 }
 
 export function CallForm({ script }: { script: ScriptVersion }): VNode {
-  const { id, limits } = script;
+  const { id, limits, functions } = script;
   const run = useAction();
   const form = useOptionForm(run.error, firstTexts(id));
   const element = useSubmitShortcut();
@@ -37,6 +38,7 @@ export function CallForm({ script }: { script: ScriptVersion }): VNode {
   const defaults = {
     'limits.memoryBytes': limits.memoryBytes === undefined ? {} : { placeholder: exactSize(limits.memoryBytes) },
     'limits.timeMs': limits.timeMs === undefined ? {} : { placeholder: String(limits.timeMs) },
+    functions: { placeholder: functions?.join(', ') ?? 'none' },
   };
   return (
     <form ref={element} onSubmit={onSubmit}>
@@ -50,6 +52,7 @@ export function CallForm({ script }: { script: ScriptVersion }): VNode {
             paths={['limits.memoryBytes', 'limits.timeMs', 'stdin', 'args', 'seed']}
             overrides={defaults}
           />
+          <MoreFields summary="Host functions" form={form} paths={HOST_CALLS} overrides={defaults} />
         </div>
       </Card>
     </form>

@@ -15,6 +15,12 @@ export function formatBytes(bytes: number): string {
 
 export const formatGrowth = (bytes: number): string => `${bytes < 0 ? '−' : '+'}${formatBytes(Math.abs(bytes))}`;
 
+export const formatChange = (count: number): string => `${count < 0 ? '−' : '+'}${formatCount(Math.abs(count))}`;
+
+export function formatShare(share: number): string {
+  return share > 0 && share < 0.001 ? '<0.1%' : `${(100 * (share || 0)).toFixed(1)}%`;
+}
+
 /** Exact, in the largest unit that divides it, as the API takes a size. */
 export function exactSize(bytes: number): string {
   const power = [3, 2, 1].find((candidate) => bytes > 0 && bytes % 1024 ** candidate === 0);

@@ -1,7 +1,7 @@
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { ApiError } from '../api/client.ts';
 
-const RETRY_MS = 2000;
+export const RETRY_MS = 2000;
 /** A poll rests this many times as long as it took, so a slow answer is asked for less often. */
 const REST_FACTOR = 8;
 const MAX_REST_MS = 30_000;
@@ -14,11 +14,12 @@ export interface Loaded<Value> {
 
 const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error(String(thrown)));
 
-function mayPass(error: Error): boolean {
+export function mayPass(error: Error): boolean {
   return !(error instanceof ApiError) || error.status === 0 || error.status === 429 || error.status >= 500;
 }
 
-async function rest(ms: number, signal: AbortSignal): Promise<void> {
+/** Waits that long, and then for as long as the tab is hidden. */
+export async function rest(ms: number, signal: AbortSignal): Promise<void> {
   await new Promise((resume) => setTimeout(resume, ms));
   if (!document.hidden) return;
   await new Promise((resume) => document.addEventListener('visibilitychange', resume, { once: true, signal }));
@@ -89,6 +90,21 @@ export function useAction(): Action {
     );
   };
   return { ...state, enqueue, start: (work) => queue.length === 0 && enqueue(work) };
+}
+
+/** A box counts as scrolled to its end within this distance. */
+const END_SLACK_PX = 24;
+
+/** Gives a function to call when a box's contents have grown. It scrolls to the end, unless the reader has left that. */
+export function useFollowing(boxOf: () => Element | null | undefined): () => void {
+  const lastEnd = useRef(0);
+  return () => {
+    const box = boxOf();
+    if (!box) return;
+    const end = box.scrollHeight - box.clientHeight;
+    if (box.scrollTop >= Math.min(lastEnd.current, end) - END_SLACK_PX) box.scrollTop = end;
+    lastEnd.current = end;
+  };
 }
 
 export function useTitle(title: string): void {

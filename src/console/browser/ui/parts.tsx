@@ -2,7 +2,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Job } from '../api/types.ts';
-import { formatBytes, formatTime, plural } from './format.ts';
+import { formatBytes, formatGrowth, formatShare, formatTime, plural } from './format.ts';
 import type { Loaded } from './hooks.ts';
 
 export const STATUS_TONES: Record<Job['status'], 'quiet' | 'live' | 'good' | 'warn' | 'bad'> = {
@@ -63,7 +63,10 @@ export function Empty({ children }: { children: ComponentChildren }): VNode {
 }
 
 /** What has loaded, or why nothing has. */
-export function Await<Value>(props: { loaded: Loaded<Value>; children: (value: Value) => ComponentChildren }): VNode {
+export function Await<Value>(props: {
+  loaded: Loaded<Value | undefined>;
+  children: (value: Value) => ComponentChildren;
+}): VNode {
   const { value, error } = props.loaded;
   return (
     <>
@@ -75,6 +78,14 @@ export function Await<Value>(props: { loaded: Loaded<Value>; children: (value: V
 
 export function Bytes({ bytes }: { bytes: number }): VNode {
   return <span title={plural(bytes, 'byte')}>{formatBytes(bytes)}</span>;
+}
+
+export function Growth({ bytes }: { bytes: number }): VNode {
+  return (
+    <span class={`growth ${bytes > 0 ? 'warn' : bytes < 0 ? 'good' : 'quiet'}`} title={plural(bytes, 'byte')}>
+      {formatGrowth(bytes)}
+    </span>
+  );
 }
 
 export function Time({ iso }: { iso: string }): VNode {
@@ -103,6 +114,15 @@ export function Bar({ share, behind = 0 }: { share: number; behind?: number }): 
     <span class="bar" aria-hidden="true">
       <span class="behind" style={width(behind)} />
       <span style={width(share)} />
+    </span>
+  );
+}
+
+export function Share({ share }: { share: number }): VNode {
+  return (
+    <span class="share">
+      <span>{formatShare(share)}</span>
+      <Bar share={share} />
     </span>
   );
 }

@@ -1,13 +1,15 @@
--- A cache that never forgets. The job stops at its limit and marks
--- the line that asked for too much; pcall cannot catch that.
-local cache = {}
+-- Listeners that are never removed. One line allocates
+-- the memory, and another name holds it.
+local listeners = {}
+local function listen(fn) table.insert(listeners, fn) end
 
-local function render(id)
-  local body = string.rep("row " .. id .. "\n", 1000)
-  return { id = id, body = body }
+local function handle(n)
+  local request = { id = n }
+  request.body = string.rep("x", 500) .. n
+  listen(function() return request.id end)
 end
 
-for id = 1, 1000000 do
-  cache[id] = render(id)
-  if id % 100 == 0 then print(id .. " pages cached") end
+for n = 1, 1000000 do
+  handle(n)
+  if n % 2000 == 0 then print(n .. " requests handled") end
 end

@@ -1,11 +1,14 @@
-# A cache that never forgets. The job stops at its limit and marks
-# the line that asked for too much; catch cannot stop that.
-proc render {id} {
-  set body [string repeat "row $id\n" 1000]
-  return [dict create id $id body $body]
+# Listeners that are never removed. One line allocates
+# the memory, and another name holds it.
+proc listen {callback} { lappend ::listeners $callback }
+
+proc handle {n} {
+  set request [dict create id $n]
+  dict set request body [string repeat x 500]$n
+  listen [list reply $request]
 }
 
-for {set id 1} {$id <= 1000000} {incr id} {
-  set cache($id) [render $id]
-  if {$id % 100 == 0} { puts "$id pages cached" }
+for {set n 1} {$n <= 1000000} {incr n} {
+  handle $n
+  if {$n % 2000 == 0} { puts "$n requests handled" }
 }

@@ -1,9 +1,11 @@
--- Fills a buffer and drops it, until its time is up. While it goes on,
--- watch the chart, switch the trace on and off, or cancel the job.
+-- Fills a buffer and drops it, until its time is up.
+-- Watch the chart and the output, find the holders,
+-- switch the trace on and off, or cancel the job.
 local buffer = {}
 
 while true do
   buffer[#buffer + 1] = string.rep("x", 20000)
+  if #buffer % 50 == 0 then print(#buffer .. " strings in the buffer") end
   if #buffer == 250 then
     buffer = {}
     collectgarbage()
