@@ -3,8 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LuaFactory } from 'wasmoon';
+import { LuaInterpreter } from '../../sandboxes/lua-wasm/interpreter.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
-import { LuaInterpreter } from '../../sandboxes/lua54/interpreter.ts';
+import { LUA_54 } from '../../sandboxes/lua54/version.ts';
 import { packagePath } from '../../sandboxes/paths.ts';
 import { Job } from '../../sandboxes/runtime/job.ts';
 import { bootSandbox, scriptOf, UNSUPERVISED } from '../../scripts/sandbox.ts';
@@ -59,7 +60,7 @@ async function timeWorkload(name: string): Promise<Record<'ours' | 'lua' | 'wasm
 
 /** What wasmoon does too: a new state, and a result from it. A whole job also checks its guards and writes its reports. */
 async function stateAndResult(): Promise<() => void> {
-  const interpreter = new LuaInterpreter(await lua54.load());
+  const interpreter = new LuaInterpreter(await lua54.load(), LUA_54);
   const script = scriptOf(lua54, SMALLEST, { limits: LIMITS });
   return () => {
     interpreter.reset(script.debug.guardBytes);

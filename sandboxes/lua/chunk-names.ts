@@ -5,8 +5,16 @@ import type { SourceLine } from '../allocator/types.ts';
 import { JOB_FOLDER, MAX_PATH_BYTES } from '../files/tree.ts';
 import type { Job } from '../runtime/job.ts';
 
-/** `LUA_IDSIZE`, less the closing zero: a longer name is shortened in messages. */
-const MAX_SHOWN_NAME_BYTES = 59;
+/** In messages, a name of more than `maxBytes` becomes three dots and its last `keptBytes`. */
+export interface NameWidth {
+  maxBytes: number;
+  keptBytes: number;
+}
+
+/** `LUA_IDSIZE`, less the closing zero. */
+export const USUAL_NAME_WIDTHS: readonly NameWidth[] = [{ maxBytes: 59, keptBytes: 56 }];
+/** In any Lua. */
+const MAX_SHOWN_NAME_BYTES = 80;
 const LOADING_MODULE = /^error loading module '.*' from file '.*':\n\t/;
 const LINE = /:(\d{1,9}): /g;
 const MAX_LINE_CHARACTERS = 12;
@@ -14,9 +22,9 @@ const MAX_LINE_CHARACTERS = 12;
 const MAX_SPELLINGS_BYTES = 2 ** 21;
 const SPELLING_BYTES = 128;
 
-function shownName(name: string): string {
+function shownName(name: string, { maxBytes, keptBytes }: NameWidth): string {
   const bytes = Buffer.from(name);
-  return bytes.length <= MAX_SHOWN_NAME_BYTES ? name : `...${bytes.subarray(3 - MAX_SHOWN_NAME_BYTES)}`;
+  return bytes.length <= maxBytes ? name : `...${bytes.subarray(-keptBytes)}`;
 }
 
 export interface Spellings {
@@ -30,12 +38,14 @@ const NO_SPELLINGS: Spellings = { files: new Map(), sizeBytes: 0 };
 export class ChunkNames {
   spellings: Spellings;
   private readonly job: Job;
+  private readonly widths: readonly NameWidth[];
   /** Those that the job began with, which it may not change. */
   private readonly inherited: Spellings;
   private shortenedNames: Map<string, string> | null = null;
 
-  constructor(job: Job, inherited: Spellings | null) {
+  constructor(job: Job, inherited: Spellings | null, widths: readonly NameWidth[]) {
     this.job = job;
+    this.widths = widths;
     this.spellings = this.inherited = inherited ?? NO_SPELLINGS;
   }
 
@@ -48,7 +58,8 @@ export class ChunkNames {
       spellings.files.clear();
       spellings.sizeBytes = 0;
     }
-    spellings.files.set(path, file).set(shownName(path), file);
+    spellings.files.set(path, file);
+    for (const width of this.widths) spellings.files.set(shownName(path, width), file);
   }
 
   /** A path that was never loaded may still name a file: a script can read one, and give `load` its name. */
@@ -95,7 +106,9 @@ export class ChunkNames {
     if (this.shortenedNames !== null) return this.shortenedNames;
     const { given, heap } = this.job;
     const names = [given.name, ...given.modules.keys(), ...given.files.keys(), ...heap.files.all];
-    this.shortenedNames = new Map(names.reverse().map((name) => [shownName(`${JOB_FOLDER}/${name}`), name]));
+    this.shortenedNames = new Map(
+      names.reverse().flatMap((name) => this.widths.map((width) => [shownName(`${JOB_FOLDER}/${name}`, width), name])),
+    );
     return this.shortenedNames;
   }
 }

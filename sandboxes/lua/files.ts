@@ -6,7 +6,7 @@ import { type Errno, isErrno } from '../files/errno.ts';
 import { ByteBuilder } from '../runtime/byte-builder.ts';
 import type { Code } from '../runtime/given.ts';
 import type { Job } from '../runtime/job.ts';
-import { ChunkNames, type Spellings } from './chunk-names.ts';
+import { ChunkNames, type NameWidth, type Spellings, USUAL_NAME_WIDTHS } from './chunk-names.ts';
 import { inSlices } from './slices.ts';
 import { LuaError } from './stack.ts';
 
@@ -37,9 +37,9 @@ export class LuaFiles {
   private readonly names: ChunkNames;
 
   /** `spellings` are those that the job's image has. */
-  constructor(job: Job, spellings: Spellings | null) {
+  constructor(job: Job, spellings: Spellings | null, nameWidths: readonly NameWidth[] = USUAL_NAME_WIDTHS) {
     this.job = job;
-    this.names = new ChunkNames(job, spellings);
+    this.names = new ChunkNames(job, spellings, nameWidths);
   }
 
   /** For an image. */

@@ -48,6 +48,7 @@ function describeSteps(name: (address: number) => string) {
     },
     key: { spell: (owner) => `${owner || '_G'}.(keys)` },
     metatable: { spell: (owner) => `getmetatable(${owner || '_G'})` },
+    environment: { spell: (owner) => `getfenv(${owner || '0'})` },
     basicMetatable: fixed('(metatables of types)'),
     /** What a C function or a userdata holds. */
     inner: fixed('(inner values)'),

@@ -4,7 +4,7 @@ import type { Job } from '../runtime/job.ts';
 export const USUAL_PATH = './?.lua;./?/init.lua';
 
 /** The path that the request's `env` asks for, if it does. As in `lua`, `;;` stands for the usual one. */
-export function pathFromEnv(job: Job, version: '5_3' | '5_4'): string | undefined {
+export function pathFromEnv(job: Job, version: `5_${number}`): string | undefined {
   if (job.script.env.length === 0) return undefined;
   // Not `job.variable`: an image's `env` has had its effect, and a script may have changed the path since.
   const env = new Map(job.script.env);

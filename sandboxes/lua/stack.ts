@@ -1,4 +1,4 @@
-// The part of Lua's C API that the code in this folder needs, so that one copy of it serves both Lua interpreters.
+// The part of Lua's C API that the code in this folder needs, so that one copy of it serves every Lua.
 import type { Job } from '../runtime/job.ts';
 
 /** As `lua_type` answers. */
@@ -12,6 +12,9 @@ export const typeName = (type: number): string => TYPE_NAMES[type] ?? 'no value'
  * may end the job with a `Stop`.
  */
 export interface LuaStack {
+  /** As in Lua 5.1. A whole number then counts as an integer. */
+  readonly hasOnlyFloats?: boolean;
+
   top(): number;
   setTop(index: number): void;
   /** Makes room for more values, and says whether there was any. */

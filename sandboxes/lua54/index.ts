@@ -1,24 +1,17 @@
-import { join } from 'node:path';
-import { loadBuiltIns } from '../lua/built-ins.ts';
+import { type LuaAssets, LuaInterpreter } from '../lua-wasm/interpreter.ts';
+import { loadLua } from '../lua-wasm/load.ts';
 import { assetPath } from '../paths.ts';
 import { createSandbox } from '../runtime/sandbox.ts';
 import type { Language } from '../types.ts';
-import { readAsset } from '../wasm/assets.ts';
-import { compileOptimized } from '../wasm/compile.ts';
-import { LUA_ASSETS, LUA_BUILD, LUA_VERSION } from './assets.ts';
-import { type LuaAssets, LuaInterpreter } from './interpreter.ts';
+import { LUA_BUILD } from './assets.ts';
+import { LUA_54 } from './version.ts';
 
-export async function loadAssets(folder: string): Promise<LuaAssets> {
-  const re = await readAsset(folder, LUA_ASSETS.re, LUA_BUILD);
-  const prelude = await readAsset(folder, LUA_ASSETS.prelude, LUA_BUILD);
-  const builtIns = new Map(Object.entries({ re, ...(await loadBuiltIns()) }));
-  return { module: await compileOptimized(join(folder, LUA_ASSETS.module)), prelude, builtIns };
-}
+export const loadAssets = (folder: string): Promise<LuaAssets> => loadLua(folder, LUA_BUILD);
 
 export const lua54: Language<LuaAssets> = {
   id: 'lua5.4',
   aliases: ['lua'],
-  version: LUA_VERSION,
+  version: LUA_BUILD.version,
   defaultName: 'main.lua',
   notes: [
     "Files and the environment are the job's own. There is no shell, and load takes only text.",
@@ -28,5 +21,5 @@ export const lua54: Language<LuaAssets> = {
   ],
   canKeep: true,
   load: () => loadAssets(assetPath()),
-  boot: (assets) => createSandbox(new LuaInterpreter(assets), lua54),
+  boot: (assets) => createSandbox(new LuaInterpreter(assets, LUA_54), lua54),
 };

@@ -1,5 +1,6 @@
-// Every change that the build makes to the sources of Lua and LPeg. Each is named, and must match exactly as often as it
-// says. They only call out: the logic is in sandboxes/lua54/glue, which also sets the options that Lua itself offers.
+// Every change that the build makes to the source of Lua 5.4. Each is named, and must match exactly as often as it
+// says. They only call out: the logic is in the glue, which also sets the options that Lua itself offers.
+import { SHARED_EDITS, saturate } from '../lua-wasm/edits.ts';
 import type { Edit } from '../toolchain/edits.ts';
 
 const kindOf = (file: string, find: string, size: string, kind: string): Edit => ({
@@ -15,12 +16,6 @@ const MEMORY: Edit[] = [
     file: 'lmem.c',
     find: '((*g->frealloc)(g->ud, block, os, ns))',
     replace: 'GzReallocate(block, os, ns)',
-  },
-  {
-    name: "leave the C library's heap out",
-    file: 'lauxlib.c',
-    find: '(l_alloc, NULL)',
-    replace: '(GzAllocateOrStop, NULL)',
   },
   {
     // A Lua error could be caught.
@@ -116,21 +111,7 @@ const LINES: Edit[] = [
     find: 'luaH_resizearray(L, h, last);',
     replace: '{ savepc(L); $& }',
   },
-  {
-    name: 'give a table the line of its brace, not of the token before',
-    file: 'lparser.c',
-    find: 'int pc = luaK_codeABC(fs, OP_NEWTABLE, 0, 0, 0);',
-    replace: 'ls->lastline = line; $&',
-  },
 ];
-
-const saturate = (file: string, find: string, value: string, count = 1): Edit => ({
-  name: 'keep a position from wrapping at 32 bits',
-  file,
-  find,
-  replace: find.replace(`(size_t)${value}`, `GzSaturate(${value})`),
-  count,
-});
 
 /** Scripts see what they would on a 64-bit machine. */
 const WIDTH: Edit[] = [
@@ -141,8 +122,6 @@ const WIDTH: Edit[] = [
     'unpackint(L, data + pos, h.islittle, size, 0)',
   ),
   saturate('liolib.c', '(size_t)luaL_checkinteger(L, n)', 'luaL_checkinteger(L, n)'),
-  saturate('lpeg/lptree.c', '(size_t)ii <= len', 'ii'),
-  saturate('lpeg/lptree.c', '(size_t)(-ii) <= len', '(-ii)'),
   {
     name: 'keep a position from wrapping at 32 bits',
     file: 'lutf8lib.c',
@@ -159,7 +138,6 @@ const WIDTH: Edit[] = [
 ];
 
 const LIBRARIES: Edit[] = [
-  { name: 'read our options', file: 'luaconf.h', find: /#endif\s*$/g, replace: '#include "glue/overrides.h"\n$&' },
   {
     // Nothing verifies bytecode, and it can break the interpreter. The loader is left out of the build.
     name: 'refuse bytecode',
@@ -172,13 +150,6 @@ const LIBRARIES: Edit[] = [
     file: 'lmathlib.c',
     find: '(lua_Unsigned)time(NULL)',
     replace: '0',
-  },
-  {
-    name: 'leave to the host the functions of os that would reach a system',
-    file: 'loslib.c',
-    find: /^static int os_(clock|execute|exit|getenv|remove|rename|tmpname) \([\s\S]*?^\}|^ +\{"(clock|execute|exit|getenv|remove|rename|tmpname)",.*/gm,
-    replace: '',
-    count: 14,
   },
   {
     name: 'compile files from the host, which decodes them',
@@ -259,23 +230,11 @@ const DEBUG: Edit[] = [
     replace: 'luaL_argcheck(L, !lua_isuserdata(L, 1), 1, "the sandbox keeps the metatable of a userdata"); $&',
   },
   {
-    name: 'hide the registry',
-    file: 'ldblib.c',
-    find: 'lua_pushvalue(L, LUA_REGISTRYINDEX);',
-    replace: 'GzPushRegistry(L);',
-  },
-  {
     // A call hook is handed this function.
     name: "check the argument of a buffer's finalizer",
     file: 'lauxlib.c',
     find: 'resizebox(L, 1, 0);',
     replace: 'luaL_checkudata(L, 1, "_UBOX*"); $&',
-  },
-  {
-    name: "let only the collector free a pattern's code, and only once",
-    file: 'lpeg/lptree.c',
-    find: /freecode\(L, p\);/g,
-    replace: 'if (GzIsFinalizer(L)) { $& p->code = NULL; }',
   },
 ];
 
@@ -309,4 +268,12 @@ const MAIN_LOOP: Edit[] = [
   },
 ];
 
-export const EDITS: readonly Edit[] = [...MEMORY, ...LINES, ...WIDTH, ...LIBRARIES, ...DEBUG, ...MAIN_LOOP];
+export const EDITS: readonly Edit[] = [
+  ...SHARED_EDITS,
+  ...MEMORY,
+  ...LINES,
+  ...WIDTH,
+  ...LIBRARIES,
+  ...DEBUG,
+  ...MAIN_LOOP,
+];

@@ -2,8 +2,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { LuaInterpreter } from '../../sandboxes/lua-wasm/interpreter.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
-import { LuaInterpreter } from '../../sandboxes/lua54/interpreter.ts';
+import { LUA_54 } from '../../sandboxes/lua54/version.ts';
 import { createSandbox } from '../../sandboxes/runtime/sandbox.ts';
 import { tcl86 } from '../../sandboxes/tcl86/index.ts';
 import { TclInterpreter } from '../../sandboxes/tcl86/interpreter.ts';
@@ -57,7 +58,7 @@ test.skipIf(findProgram('dtplite') === null)("Debian's tcllib as a setup", async
 test.each([
   {
     language: lua54,
-    interpreter: new LuaInterpreter(await lua54.load()),
+    interpreter: new LuaInterpreter(await lua54.load(), LUA_54),
     fill: 'kept = {kept, ("SECRET"):rep(50000), (("SECRET"):rep(40):gsub(".", "%0"))} io.read(1)',
   },
   {

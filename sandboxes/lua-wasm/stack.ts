@@ -7,10 +7,12 @@ const LIGHT_USERDATA = 2;
 /** The stack of whichever thread `L` names. */
 export class WasmStack implements LuaStack {
   L = 0;
+  readonly hasOnlyFloats: boolean;
   private readonly instance: Instance;
   private readonly layout: Layout;
 
-  constructor(instance: Instance, layout: Layout) {
+  constructor(instance: Instance, layout: Layout, hasOnlyFloats: boolean) {
+    this.hasOnlyFloats = hasOnlyFloats;
     this.instance = instance;
     this.layout = layout;
   }
@@ -43,7 +45,8 @@ export class WasmStack implements LuaStack {
     const api = this.instance.exports;
     if (api.lua_isinteger(this.L, index) === 0) return null;
     const near = api.lua_tonumberx(this.L, index, 0);
-    return Number.isSafeInteger(near) ? near : api.lua_tointegerx(this.L, index, 0);
+    if (Number.isSafeInteger(near)) return near;
+    return this.hasOnlyFloats ? BigInt(near) : api.lua_tointegerx(this.L, index, 0);
   }
 
   toNumber(index: number): number {
@@ -97,8 +100,9 @@ export class WasmStack implements LuaStack {
       api.lua_pushlstring(this.L, scratch, length);
     } else {
       // This needs no second buffer in the job's memory, and no script can see the string before it is filled.
-      const text = api.pushBlankString(this.L, length);
+      const text = api.beginString(this.L, length);
       this.layout.bytes.set(bytes.subarray(start, end), text);
+      api.finishString(this.L, text, length);
     }
   }
 

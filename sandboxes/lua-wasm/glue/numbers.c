@@ -5,7 +5,7 @@
 
 /* Lua always leaves room for any integer. */
 int GzFormatInteger(char *into, size_t room, const char *format, long long value) {
-    if (strcmp(format, LUA_INTEGER_FMT) != 0) return snprintf(into, room, format, value);
+    if (strcmp(format, "%lld") != 0) return snprintf(into, room, format, value);
     char digits[sizeof "-9223372036854775808"], *const end = digits + sizeof digits, *first = end;
     uint64_t rest = value < 0 ? 0 - (uint64_t) value : (uint64_t) value;
     *--first = '\0';

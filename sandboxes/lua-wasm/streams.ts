@@ -54,8 +54,6 @@ export function streamImports(heap: Heap, job: () => Job): WebAssembly.ModuleImp
       return withHandle(descriptor, (handle) => handle.seek(offset, WHENCE[whence] ?? 'set'));
     },
 
-    hasRoom: (bytes: number): boolean => heap.limitBytes - heap.currentBytes >= bytes,
-
     errorText(number: number, into: number, room: number): void {
       const { message } = Object.values(ERRNO).find((error) => error.number === number) ?? ERRNO.EINVAL;
       bytesAt(layout, into, room).set(Buffer.from(`${message}\0`).subarray(0, room));

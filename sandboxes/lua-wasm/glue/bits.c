@@ -4,7 +4,7 @@
  */
 #include <math.h>
 
-#include "lauxlib.h"
+#include "glue.h"
 
 typedef enum { SIGNED, UNSIGNED } Flavour;
 
@@ -12,7 +12,8 @@ typedef enum { SIGNED, UNSIGNED } Flavour;
 static uint32_t BitsAt(lua_State *L, int index, Flavour flavour) {
     if (lua_isinteger(L, index)) return lua_tointeger(L, index);
     double number = luaL_checknumber(L, index);
-    double low = fmod(flavour == SIGNED ? rint(number) : floor(number), 0x1p32);
+    double whole = flavour == SIGNED ? rint(number) : floor(number);
+    double low = fabs(whole) < 0x1p63 ? whole : fmod(whole, 0x1p32);
     return isnan(low) ? 0 : (int64_t) low;
 }
 
@@ -66,7 +67,7 @@ int GzOpenBit(lua_State *L) {
         {"bxor", BitXor}, {"lshift", BitLeft}, {"rshift", BitRight}, {"arshift", BitRightSigned},
         {"rol", BitRotateLeft}, {"ror", BitRotateRight}, {"bswap", BitSwap}, {NULL, NULL},
     };
-    luaL_newlib(L, functions);
+    GzNewLibrary(L, "bit", functions);
     return 1;
 }
 
@@ -122,6 +123,6 @@ int GzOpenBit32(lua_State *L) {
         {"lshift", Bit32Left}, {"rshift", Bit32Right}, {"arshift", Bit32RightSigned}, {"lrotate", Bit32RotateLeft},
         {"rrotate", Bit32RotateRight}, {"extract", Bit32Extract}, {"replace", Bit32Replace}, {NULL, NULL},
     };
-    luaL_newlib(L, functions);
+    GzNewLibrary(L, "bit32", functions);
     return 1;
 }

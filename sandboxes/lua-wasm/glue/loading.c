@@ -23,7 +23,7 @@ static const char *ReadPiece(lua_State *L, void *piece, size_t *length) {
 /* Replaces the chunk's name, on top of the stack, with its function or a message. */
 GZ_EXPORT(compile) int GzCompile(lua_State *L, const char *mode) {
     char piece[PIECE_BYTES];
-    int status = lua_load(L, ReadPiece, piece, lua_tostring(L, -1), mode);
+    int status = GzLoad(L, ReadPiece, piece, lua_tostring(L, -1), mode);
     HostDropSource();
     lua_remove(L, -2);
     return status;
@@ -62,7 +62,7 @@ GZ_IMPORT(findModule) int HostFindModule(lua_State *L);
 GZ_IMPORT(findBuiltIn) int HostFindBuiltIn(lua_State *L);
 
 /* The first part of the searcher for Lua files. */
-int GzFindModule(lua_State *L) { return GzFinishHostCall(L, HostFindModule(L)); }
+int GzFindModule(lua_State *L) { return GZ_CALL_HOST(L, HostFindModule(L)); }
 
 /* A searcher that follows the job's own files, and says nothing if it fails. */
 int GzFindBuiltIn(lua_State *L) {
@@ -74,7 +74,8 @@ int GzFindBuiltIn(lua_State *L) {
         return 1;
     }
     lua_getfield(L, LUA_REGISTRYINDEX, GZ_GLOBAL_LIBRARIES);
-    int upvalues = lua_getfield(L, -1, name) != LUA_TNIL ? 1 : GzFinishHostCall(L, HostFindBuiltIn(L));
+    lua_getfield(L, -1, name);
+    int upvalues = lua_isnil(L, -1) ? GZ_CALL_HOST(L, HostFindBuiltIn(L)) : 1;
     if (upvalues == 0) return 0;
     lua_pushcclosure(L, LoadBuiltIn, upvalues);
     return 1;

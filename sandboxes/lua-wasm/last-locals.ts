@@ -1,8 +1,9 @@
 // The locals that a script had when it returned or raised an error. Its reports are taken once its frames are gone, and
 // without these all that it kept in locals would be garbage.
 import type { Heap } from '../allocator/heap.ts';
-import { Frames, type Memory, stringText } from './frames.ts';
+import { type Call, forEachCall, forEachLocal } from './locals.ts';
 import type { Offsets } from './offsets.ts';
+import type { Memory, Structures } from './structures.ts';
 
 /** The outermost are kept. */
 const MAX_LOCALS = 10_000;
@@ -19,14 +20,14 @@ export class LastLocals {
   private readonly at: Offsets;
   /** Lua is between operations when the locals are noted, so its counts can be believed. */
   private readonly memory: Memory;
-  private readonly frames: Frames;
+  private readonly structures: Structures;
   private locals: Local[] = [];
   private lastSerial = 0;
 
-  constructor(heap: Heap, offsets: Offsets) {
+  constructor(heap: Heap, structures: Structures) {
     const { layout } = heap;
     this.heap = heap;
-    this.at = offsets;
+    this.at = structures.at;
     this.memory = {
       word: (address) => layout.words[address >> 2] ?? 0,
       byte: (address) => layout.bytes[address] ?? 0,
@@ -35,29 +36,26 @@ export class LastLocals {
       sizeAt: () => Infinity,
       spend() {},
     };
-    this.frames = new Frames(this.memory, offsets);
+    this.structures = structures;
   }
 
   /** While the failed frames still stand. */
   noteError(thread: number): void {
-    const { frames, memory, at } = this;
     this.begin();
-    frames.forEach(thread, (frame, isRunning) => {
-      const closure = isRunning && this.locals.length < MAX_LOCALS ? frames.closureOf(frame) : 0;
-      if (closure !== 0) this.note(frame, closure, memory.word(frame + at.frameFunction) + at.slotBytes, 0);
+    forEachCall(this.memory, this.structures, thread, (call) => {
+      if (this.locals.length < MAX_LOCALS) this.note(call, 0);
     });
   }
 
   /** Just after the main chunk has returned, while its slots are as it left them, apart from those of its results. */
   noteReturn(thread: number, closure: number): void {
-    const { memory, at } = this;
-    const frame = memory.word(thread + at.threadFirstFrame + at.frameNext);
+    const { structures } = this;
+    const frame = structures.firstFrame(thread);
     this.begin();
-    if (this.frames.hasStatus(frame, at.frameIsTailCall)) return;
-    // A main chunk takes any arguments, so a copy of its function follows them.
-    const slotsBefore = memory.word(frame + at.frameExtraArguments) + 2;
-    const firstSlot = memory.word(frame + at.frameFunction) + slotsBefore * at.slotBytes;
-    this.note(frame, closure, firstSlot, memory.word(thread + at.threadTop));
+    if (structures.isTailCall(frame)) return;
+    const savedPc = structures.savedPc(thread, frame);
+    const call = { closure, savedPc, firstSlot: structures.firstSlotOfReturned(frame) };
+    this.note(call, this.memory.word(thread + this.at.threadTop));
   }
 
   /** Those whose values have not been collected since. */
@@ -74,12 +72,16 @@ export class LastLocals {
     this.lastSerial = this.heap.totalMallocs;
   }
 
-  private note(frame: number, closure: number, firstSlot: number, firstKeptSlot: number): void {
-    const { memory, at } = this;
-    this.frames.forEachLocal(frame, closure, firstSlot, (name, slot) => {
+  private note(call: Call, firstKeptSlot: number): void {
+    const { memory, at, structures } = this;
+    forEachLocal(memory, at, call, (name, slot) => {
       const tag = memory.byte(slot + at.valueTag);
-      if (slot < firstKeptSlot || (tag & at.objectBit) === 0) return;
-      this.locals.push({ name: stringText(memory, at, name), tag, pointer: memory.word(slot + at.valuePointer) });
+      if (slot < firstKeptSlot || !structures.isObject(tag)) return;
+      this.locals.push({
+        name: structures.stringText(memory, name),
+        tag,
+        pointer: memory.word(slot + at.valuePointer),
+      });
     });
   }
 }

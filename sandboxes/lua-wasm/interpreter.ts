@@ -1,4 +1,4 @@
-// Lua 5.4: boots the state that every job starts from, and runs a job in it.
+// A Lua in WebAssembly: boots the state that every job starts from, and runs a job in it.
 import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
 import type { GraphBuilder } from '../graph/walker.ts';
@@ -10,7 +10,6 @@ import { callCaller, setHostTable } from '../lua/host-library.ts';
 import { JSON_LIBRARY } from '../lua/json-library.ts';
 import { KIND, KINDS } from '../lua/kinds.ts';
 import { memoryLibrary } from '../lua/memory-library.ts';
-import { OS_LIBRARY } from '../lua/os-library.ts';
 import { pathFromEnv } from '../lua/search-path.ts';
 import { type HostFunction, pushText, setField, toText } from '../lua/stack.ts';
 import { MAX_ERROR_BYTES } from '../runtime/errors.ts';
@@ -28,9 +27,11 @@ import { HostFunctions } from './host-functions.ts';
 import { LastLocals } from './last-locals.ts';
 import { LuaLocator } from './locator.ts';
 import { moduleImports } from './modules.ts';
-import { Offsets, readOffsets } from './offsets.ts';
+import { type Offsets, readOffsets } from './offsets.ts';
 import { WasmStack } from './stack.ts';
 import { streamImports } from './streams.ts';
+import type { Structures } from './structures.ts';
+import type { LuaVersion } from './version.ts';
 
 export interface LuaAssets {
   module: WebAssembly.Module;
@@ -59,10 +60,12 @@ interface Run {
 
 export class LuaInterpreter implements Interpreter, Instance {
   readonly heap = new Heap(KINDS);
-  readonly offsets = new Offsets();
-  private readonly stack = new WasmStack(this, this.heap.layout);
-  private readonly locator = new LuaLocator(this, this.heap);
-  private readonly compiler = new Compiler(this, this.stack, this.heap.layout);
+  readonly offsets: Offsets;
+  private readonly version: LuaVersion;
+  private readonly structures: Structures;
+  private readonly stack: WasmStack;
+  private readonly locator: LuaLocator;
+  private readonly compiler: Compiler;
   private readonly memoryLibrary = memoryLibrary(KIND.raw, () => this.exports.collect(this.stack.L));
   private readonly hostFunctions: HostFunctions;
   /** Its state is the main thread. */
@@ -71,11 +74,18 @@ export class LuaInterpreter implements Interpreter, Instance {
   /** Those of the job's image. */
   private spellings: Spellings | null = null;
 
-  constructor({ module, prelude, builtIns }: LuaAssets) {
-    const { heap, compiler } = this;
+  constructor({ module, prelude, builtIns }: LuaAssets, version: LuaVersion) {
+    const { heap } = this;
+    this.version = version;
+    this.structures = version.structures(heap.layout);
+    this.offsets = this.structures.at;
+    this.stack = new WasmStack(this, heap.layout, version.hasOnlyFloats);
+    this.locator = new LuaLocator(this, heap, this.structures);
+    const compiler = new Compiler(this, this.stack, heap.layout);
+    this.compiler = compiler;
     const job = (): Job => this.run.job;
     const ofModules = Object.values(BUILT_INS).map(({ functions }) => functions);
-    const libraries = [OS_LIBRARY, JSON_LIBRARY, this.memoryLibrary, ...ofModules];
+    const libraries = [version.osLibrary, JSON_LIBRARY, this.memoryLibrary, ...ofModules];
     const hostFunctions = new HostFunctions(this, this.stack, job, libraries);
     this.hostFunctions = hostFunctions;
     const host = {
@@ -119,7 +129,7 @@ export class LuaInterpreter implements Interpreter, Instance {
 
   walkHeap(graph: GraphBuilder): void {
     const lastLocals = this.current?.lastLocals?.survivors(graph) ?? [];
-    new HeapWalk(graph, this.offsets).listRoots(this.machine.state, SLOT.script, lastLocals);
+    new HeapWalk(graph, this.structures).listRoots(this.machine.state, SLOT.script, lastLocals);
   }
 
   pendingSteps(): number {
@@ -142,9 +152,10 @@ export class LuaInterpreter implements Interpreter, Instance {
   }
 
   execute(job: Job): Completion {
-    const run: Run = { job, files: new LuaFiles(job, this.spellings), failure: null, exit: null };
+    const files = new LuaFiles(job, this.spellings, this.version.nameWidths);
+    const run: Run = { job, files, failure: null, exit: null };
     // A later job cannot reach this one's locals, so they hold nothing in an image.
-    if (job.script.debug.holders && !job.plan?.leavesImage) run.lastLocals = new LastLocals(this.heap, this.offsets);
+    if (job.script.debug.holders && !job.plan?.leavesImage) run.lastLocals = new LastLocals(this.heap, this.structures);
     this.current = run;
     this.locator.begin(run.files);
     this.heap.locator = this.locator;
@@ -201,7 +212,7 @@ export class LuaInterpreter implements Interpreter, Instance {
     stack.L = L;
     api.pushErrorHandler(L);
     const compiled = this.compiler.compile('=[prelude]', prelude);
-    hostFunctions.pushLibrary(OS_LIBRARY);
+    hostFunctions.pushLibrary(this.version.osLibrary);
     hostFunctions.pushLibrary(JSON_LIBRARY);
     setField(stack, 'null', () => stack.pushJsonNull());
     hostFunctions.pushLibrary(this.memoryLibrary);
@@ -274,7 +285,7 @@ export class LuaInterpreter implements Interpreter, Instance {
 
   private setSearchPath(job: Job): void {
     const { stack } = this;
-    const path = pathFromEnv(job, '5_4');
+    const path = pathFromEnv(job, this.version.variableSuffix);
     if (path === undefined) return;
     stack.pushValue(SLOT.package);
     setField(stack, 'path', () => pushText(stack, path));

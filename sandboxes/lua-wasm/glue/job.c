@@ -54,17 +54,6 @@ static void FlushAll(lua_State *L, void *unused) { fflush(NULL); }
 /* As C's `exit` does, for files that were left open. It is protected only so that it may collect garbage. */
 GZ_EXPORT(flushFiles) void GzFlushFiles(lua_State *L) { luaD_rawrunprotected(L, FlushAll, NULL); }
 
-/* Streams, buffers and patterns have finalizers too, but only a table's can be the script's. */
-GZ_EXPORT(hasFinalizers) int GzHasFinalizers(lua_State *L) {
-    GCObject *lists[] = {G(L)->finobj, G(L)->tobefnz};
-    for (int index = 0; index < 2; index++) {
-        for (GCObject *object = lists[index]; object != NULL; object = object->next) {
-            if (object->tt == LUA_VTABLE) return 1;
-        }
-    }
-    return 0;
-}
-
 /* After `os.exit`, the calls that it left are over. */
 GZ_EXPORT(closeState) void GzCloseState(lua_State *L) {
     gzRunning = NULL;

@@ -8,6 +8,7 @@ import { readCText } from '../wasm/bytes.ts';
 import type { Instance } from './api.ts';
 import type { Offsets } from './offsets.ts';
 import { Prototypes } from './prototypes.ts';
+import type { Structures } from './structures.ts';
 
 const CACHE_ROWS = 512;
 const ROW_WORDS = 4;
@@ -28,6 +29,7 @@ export class LuaLocator implements Locator {
   private readonly heap: Heap;
   private readonly layout: Layout;
   private readonly at: Offsets;
+  private readonly structures: Structures;
   private readonly prototypes: Prototypes;
   private files: LuaFiles | null = null;
   /** The prototype of the script's main chunk, for as long as `outside` may have to be read from it. */
@@ -41,12 +43,13 @@ export class LuaLocator implements Locator {
   /** By the caller's program counter, since a function's name is what its caller calls it. */
   private readonly names = new Map<number, string>();
 
-  constructor(instance: Instance, heap: Heap) {
+  constructor(instance: Instance, heap: Heap, structures: Structures) {
     this.instance = instance;
     this.heap = heap;
     this.layout = heap.layout;
-    this.at = instance.offsets;
-    this.prototypes = new Prototypes(heap.layout, this.at);
+    this.at = structures.at;
+    this.structures = structures;
+    this.prototypes = new Prototypes(heap.layout, structures);
   }
 
   begin(files: LuaFiles | null): void {
@@ -76,7 +79,7 @@ export class LuaLocator implements Locator {
 
   /** From now on the answer is the line on which the script has just returned to `thread`. */
   noteReturn(thread: number): void {
-    const pc = this.word(this.word(thread + this.at.threadFirstFrame + this.at.frameNext) + this.at.frameSavedPc);
+    const pc = this.structures.savedPc(thread, this.structures.firstFrame(thread));
     // After a tail call it is the line of another function's `return`, if that function is the script's.
     if (!this.noteOutside(pc)) this.noteOutside(this.word(this.at.firstTailCall));
   }
@@ -84,12 +87,9 @@ export class LuaLocator implements Locator {
   locate(): Position {
     const call = this.word(this.at.running);
     if (call === 0) return this.outside;
-    let frame = this.word(this.word(call + this.at.callThread) + this.at.threadFrame);
     // Nearly always it is the running function, or the caller of a library function, at a place seen before.
-    if (this.hasStatus(frame, this.at.frameIsC)) frame = this.word(frame + this.at.framePrevious);
-    const isKnown =
-      frame !== 0 && !this.hasStatus(frame, this.at.frameIsC) && this.recall(this.word(frame + this.at.frameSavedPc));
-    return isKnown ? this.position : this.search();
+    const pc = this.structures.runningPc(this.word(call + this.at.callThread));
+    return pc !== 0 && this.recall(pc) ? this.position : this.search();
   }
 
   callStack(maxFrames: number): Frame[] {
@@ -116,9 +116,9 @@ export class LuaLocator implements Locator {
       for (
         let frame = this.word(thread + this.at.threadFrame);
         frame !== 0;
-        frame = this.word(frame + this.at.framePrevious)
+        frame = this.structures.callerOf(thread, frame)
       ) {
-        if (this.isInScript(frame) ? !visit(thread, frame) : left-- <= 0) return false;
+        if (this.isInScript(thread, frame) ? !visit(thread, frame) : left-- <= 0) return false;
       }
     }
     return true;
@@ -140,9 +140,9 @@ export class LuaLocator implements Locator {
   }
 
   /** If so, `position` is now the frame's. */
-  private isInScript(frame: number): boolean {
-    if (this.hasStatus(frame, this.at.frameIsC)) return false;
-    const pc = this.word(frame + this.at.frameSavedPc);
+  private isInScript(thread: number, frame: number): boolean {
+    if (this.structures.isC(frame)) return false;
+    const pc = this.structures.savedPc(thread, frame);
     const row = rowOf(pc);
     if (this.cache[row + PC] !== pc) {
       const prototype = this.prototypeOf(frame);
@@ -166,15 +166,9 @@ export class LuaLocator implements Locator {
     return true;
   }
 
-  private hasStatus(frame: number, flag: number): boolean {
-    return ((this.layout.bytes[frame + this.at.frameStatus] as number) & flag) !== 0;
-  }
-
-  /** 0 for a frame that is returning or making a tail call, and whose function has been overwritten already. */
   private prototypeOf(frame: number): number {
-    const slot = this.word(frame + this.at.frameFunction);
-    if (this.layout.view.getUint8(slot + this.at.valueTag) !== this.at.luaClosureTag) return 0;
-    return this.word(this.word(slot + this.at.valuePointer) + this.at.closurePrototype);
+    const closure = this.structures.closureOf(frame);
+    return closure === 0 ? 0 : this.word(closure + this.at.closurePrototype);
   }
 
   private fileOf(prototype: number): number {
@@ -197,10 +191,10 @@ export class LuaLocator implements Locator {
   }
 
   private nameFromCaller(thread: number, frame: number): string {
-    const { layout } = this;
-    const caller = this.word(frame + this.at.framePrevious);
-    if (this.hasStatus(frame, this.at.frameIsTailCall) || this.hasStatus(caller, this.at.frameIsC)) return '';
-    const pc = this.word(caller + this.at.frameSavedPc);
+    const { layout, structures } = this;
+    const caller = structures.callerOf(thread, frame);
+    if (structures.isTailCall(frame) || structures.isC(caller)) return '';
+    const pc = structures.savedPc(thread, caller);
     let name = this.names.get(pc);
     if (name === undefined) {
       const text = this.instance.unmetered(() => this.instance.exports.nameOfFrame(thread, frame));

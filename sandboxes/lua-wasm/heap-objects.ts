@@ -4,8 +4,8 @@ import { ALIGNMENT } from '../allocator/layout.ts';
 import { type GraphBuilder, HIDDEN, NO_NODE, ROOT } from '../graph/walker.ts';
 import { defineLuaSteps, type LuaSteps, looksLikeField } from '../lua/heap-paths.ts';
 import { KIND } from '../lua/kinds.ts';
-import { stringLength, stringText } from './frames.ts';
 import type { Offsets } from './offsets.ts';
+import type { Structures } from './structures.ts';
 
 const POINTER_BYTES = 4;
 const WEAK_KEYS = 1;
@@ -18,19 +18,23 @@ export class HeapObjects {
   readonly steps: LuaSteps;
   private readonly graph: GraphBuilder;
   private readonly at: Offsets;
+  private readonly structures: Structures;
   /** By tag; 0 for what is no object. */
   private readonly typeOfTag = new Uint8Array(256);
   private readonly types: Record<'globals' | 'modules' | 'upvalue' | 'prototype', number>;
   private modeName = 0;
+  private globals = 0;
   /** By metatable. */
   private readonly weakness = new Map<number, number>();
   /** By an object that has not been reached: pairs of a weak table's node, and an entry of it that waits for the object. */
   private readonly waiting = new Map<number, number[]>();
 
-  constructor(graph: GraphBuilder, at: Offsets, visitThread: (node: number, thread: number) => void) {
+  constructor(graph: GraphBuilder, structures: Structures, visitThread: (node: number, thread: number) => void) {
+    const { at } = structures;
     this.graph = graph;
     this.at = at;
-    this.steps = defineLuaSteps(graph, (string) => stringText(graph, at, string));
+    this.structures = structures;
+    this.steps = defineLuaSteps(graph, (string) => structures.stringText(graph, string));
     const { typeOfTag, steps } = this;
     const object = (visit: (node: number, address: number, sizeBytes: number) => void, inBlock = 0): number =>
       graph.defineType({
@@ -40,15 +44,12 @@ export class HeapObjects {
         },
       });
     const string = graph.defineType({});
-    for (let tag = 0; tag < typeOfTag.length; tag++) if (this.isString(tag)) typeOfTag[tag] = string;
+    const closure = object((node, address, sizeBytes) => this.visitClosure(node, address, sizeBytes));
+    for (let tag = 0; tag < typeOfTag.length; tag++) {
+      if (this.isString(tag)) typeOfTag[tag] = string;
+      else if (structures.isObject(tag) && (tag & at.typeMask) === KIND.function) typeOfTag[tag] = closure;
+    }
     typeOfTag[at.tableTag] = object((node, table) => this.visitTable(node, node, table, null));
-    typeOfTag[at.luaClosureTag] = object((node, closure) => this.visitClosure(node, closure));
-    typeOfTag[at.cClosureTag] = object((node, closure, sizeBytes) => {
-      const upvalues = closure + at.cClosureUpvalues;
-      // To a script, the function that `coroutine.wrap` gives is the coroutine.
-      const step = graph.byte(upvalues + at.valueTag) === at.threadTag ? HIDDEN : steps.inner;
-      this.linkValues(node, upvalues, closure + sizeBytes, at.valueBytes, step);
-    });
     typeOfTag[at.userdataTag] = object((node, userdata, sizeBytes) => this.visitUserdata(node, userdata, sizeBytes));
     typeOfTag[at.threadTag] = object(visitThread, at.threadInBlock);
     const scope = (isRoot: boolean): number =>
@@ -68,13 +69,14 @@ export class HeapObjects {
   }
 
   /** Call it first. Answers the node of the globals, whose names are the root's. */
-  begin(global: number): number {
+  begin(mainThread: number): number {
     const { graph, at, types } = this;
+    const global = graph.word(mainThread + at.threadGlobal);
     this.modeName = graph.word(global + at.globalModeName);
     const registry = graph.word(global + at.globalRegistry + at.valuePointer);
-    const slot = graph.word(registry + at.tableArray) + (at.registryGlobals - 1) * at.valueBytes;
-    const globals = this.typed(graph.word(slot + at.valuePointer), KIND.table, types.globals);
-    const loaded = this.findField(registry, (key) => stringText(graph, at, key) === '_LOADED');
+    this.globals = this.structures.globalsOf(mainThread);
+    const globals = this.typed(this.globals, KIND.table, types.globals);
+    const loaded = this.findField(registry, (key) => this.structures.stringText(graph, key) === '_LOADED');
     this.typed(graph.word(loaded + at.valuePointer), KIND.table, types.modules);
     return globals;
   }
@@ -90,7 +92,7 @@ export class HeapObjects {
   }
 
   string(address: number): number {
-    return this.value(this.at.shortStringTag | this.at.objectBit, address);
+    return this.value(this.at.stringValueTag, address);
   }
 
   upvalue(address: number): number {
@@ -116,6 +118,13 @@ export class HeapObjects {
     }
   }
 
+  /** Nearly everything has the globals for its environment, and that says nothing. */
+  linkEnvironment(owner: number, kind: 'function' | 'userdata' | 'thread', object: number): void {
+    const table = this.structures.environmentOf(kind, object);
+    if (table === 0 || table === this.globals) return;
+    this.graph.link(owner, this.value(this.at.tableTag, table), this.steps.environment);
+  }
+
   private typed(address: number, kind: number, type: number): number {
     return this.graph.kindAt(address) === kind ? this.graph.block(address, type) : NO_NODE;
   }
@@ -125,7 +134,7 @@ export class HeapObjects {
   }
 
   private isString(tag: number): boolean {
-    return (tag & this.at.objectBit) !== 0 && (tag & this.at.typeMask) === KIND.string;
+    return this.structures.isObject(tag) && (tag & this.at.typeMask) === KIND.string;
   }
 
   /** Strings are values, which no table loses. */
@@ -133,9 +142,18 @@ export class HeapObjects {
     return this.typeOfTag[tag] !== 0 && !this.isString(tag);
   }
 
-  private visitClosure(node: number, closure: number): void {
-    this.linkUpvalues(node, closure);
-    this.linkCode(node, closure);
+  private visitClosure(node: number, closure: number, sizeBytes: number): void {
+    const { graph, at } = this;
+    if (this.structures.isCClosure(closure)) {
+      const upvalues = closure + at.cClosureUpvalues;
+      // To a script, the function that `coroutine.wrap` gives is the coroutine.
+      const step = graph.byte(upvalues + at.valueTag) === at.threadTag ? HIDDEN : this.steps.inner;
+      this.linkValues(node, upvalues, closure + sizeBytes, at.valueBytes, step);
+    } else {
+      this.linkUpvalues(node, closure);
+      this.linkCode(node, closure);
+    }
+    this.linkEnvironment(node, 'function', closure);
   }
 
   /** `owner` has its links. `stringStep` is for every key that is a string. */
@@ -165,15 +183,14 @@ export class HeapObjects {
       if ((graph.byte(entry + at.valueTag) & at.typeMask) === 0) continue;
       const keyTag = graph.byte(entry + at.nodeKeyTag);
       const key = graph.word(entry + at.nodeKey);
-      let step = steps.element;
+      const index = this.structures.indexAt(keyTag, entry + at.nodeKey);
+      let step = index === null ? steps.element : steps.index;
       if (this.isString(keyTag)) step = stringStep ?? this.stepOfKey(key);
-      else if (keyTag === at.integerTag && graph.word(entry + at.nodeKey + POINTER_BYTES) === key >> 31)
-        step = steps.index;
-      const name = step === steps.element ? 0 : key;
+      const name = step === steps.element ? 0 : (index ?? key);
       const hasWeakValue = (weakness & WEAK_VALUES) !== 0 && this.canBeWeak(graph.byte(entry + at.valueTag));
       if ((weakness & WEAK_KEYS) !== 0 && this.canBeWeak(keyTag)) {
         graph.weakLink(owner, this.blockOf(keyTag, key), steps.key);
-        if (hasWeakValue) this.linkValue(owner, entry, true, step, name);
+        if (hasWeakValue || !this.structures.hasEphemerons) this.linkValue(owner, entry, hasWeakValue, step, name);
         else if (this.typeOfTag[graph.byte(entry + at.valueTag)] !== 0) this.await(keyTag, key, node, entry);
       } else if (hasWeakValue) {
         this.linkValue(owner, entry, true, step, name);
@@ -196,7 +213,7 @@ export class HeapObjects {
 
   private stepOfKey(string: number): number {
     const { graph, at, steps } = this;
-    const length = stringLength(graph, at, string);
+    const length = this.structures.stringLength(string);
     const text = string + at.stringText;
     const isField = length <= MAX_FIELD_BYTES && looksLikeField(graph.byte(text), graph.byte(text + length - 1));
     return isField ? steps.field : steps.entry;
@@ -230,8 +247,8 @@ export class HeapObjects {
     let weakness = this.weakness.get(metatable);
     if (weakness === undefined) {
       const slot = this.findField(metatable, (key) => key === this.modeName);
-      const isShort = slot !== 0 && graph.byte(slot + at.valueTag) === (at.shortStringTag | at.objectBit);
-      const mode = isShort ? stringText(graph, at, graph.word(slot + at.valuePointer)) : '';
+      const isMode = slot !== 0 && graph.byte(slot + at.valueTag) === at.stringValueTag;
+      const mode = isMode ? this.structures.stringText(graph, graph.word(slot + at.valuePointer)) : '';
       weakness = (mode.includes('k') ? WEAK_KEYS : 0) | (mode.includes('v') ? WEAK_VALUES : 0);
       this.weakness.set(metatable, weakness);
     }
@@ -252,21 +269,14 @@ export class HeapObjects {
 
   private visitUserdata(node: number, userdata: number, sizeBytes: number): void {
     const { graph, at, steps } = this;
-    const values = userdata + at.userdataValues;
-    const valuesBytes = graph.byte(userdata + at.userdataValueCount) * at.userdataValueBytes;
-    const contents = valuesBytes === 0 ? userdata + at.plainUserdataContents : values + valuesBytes;
+    const { values, valueBytes, contents } = this.structures.userdata(userdata);
     if (contents + POINTER_BYTES <= userdata + sizeBytes) {
       // A pattern points just past the start of its code.
       const owned = graph.word(contents) & -ALIGNMENT;
       if (OWNED_KINDS.includes(graph.kindAt(owned))) graph.part(node, owned);
     }
-    this.linkValues(
-      node,
-      values,
-      Math.min(values + valuesBytes, userdata + sizeBytes),
-      at.userdataValueBytes,
-      steps.inner,
-    );
+    this.linkValues(node, values, Math.min(contents, userdata + sizeBytes), valueBytes, steps.inner);
+    this.linkEnvironment(node, 'userdata', userdata);
     graph.link(node, this.value(at.tableTag, graph.word(userdata + at.userdataMetatable)), steps.metatable);
   }
 
@@ -278,7 +288,7 @@ export class HeapObjects {
       const end = start + graph.part(node, start);
       for (let item = start; item + stride <= end; item += stride) graph.link(node, nodeOf(item), HIDDEN);
     };
-    for (const field of [at.prototypeCode, at.prototypeLineDeltas, at.prototypeAnchors]) {
+    for (const field of [at.prototypeCode, ...this.structures.lineFields()]) {
       graph.part(node, graph.word(prototype + field));
     }
     graph.link(node, this.string(graph.word(prototype + at.prototypeSource)));

@@ -13,6 +13,7 @@ export interface AllocationImports {
   resize(address: number, size: number): number;
   free(address: number): void;
   outOfMemory(): never;
+  hasRoom(bytes: number): boolean;
   paceCollector(debtBytes: number, hasFinalizersDue: number): number;
 }
 
@@ -28,6 +29,7 @@ export function allocationImports(heap: Heap, locator: LuaLocator, job: () => Jo
     outOfMemory() {
       throw job().outOfMemory();
     },
+    hasRoom: (bytes) => heap.limitBytes - heap.currentBytes >= bytes,
 
     // Left alone, Lua waits for its heap to double, and near the limit only the emergency collection would ever run.
     // That one calls no finalizers, so it can free nothing that has one. A negative debt is the wait in bytes.

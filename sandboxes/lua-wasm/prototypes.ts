@@ -1,6 +1,7 @@
 // Reads lines out of Lua's compiled functions. A `pc` here is a frame's saved one: the address after an instruction.
 import type { Layout } from '../allocator/layout.ts';
 import type { Offsets } from './offsets.ts';
+import type { Structures } from './structures.ts';
 
 /** No file has a longer name. The `source` of what `load` compiled is its whole text. */
 const MAX_CHUNK_NAME_BYTES = 2048;
@@ -8,10 +9,12 @@ const MAX_CHUNK_NAME_BYTES = 2048;
 export class Prototypes {
   private readonly layout: Layout;
   private readonly at: Offsets;
+  private readonly structures: Structures;
 
-  constructor(layout: Layout, offsets: Offsets) {
+  constructor(layout: Layout, structures: Structures) {
     this.layout = layout;
-    this.at = offsets;
+    this.at = structures.at;
+    this.structures = structures;
   }
 
   holds(prototype: number, pc: number): boolean {
@@ -35,12 +38,9 @@ export class Prototypes {
   }
 
   chunkName(prototype: number): string {
-    const { view, bytes } = this.layout;
+    const { bytes } = this.layout;
     const source = this.word(prototype + this.at.prototypeSource);
-    const isShort = view.getUint8(source + this.at.stringTag) === this.at.shortStringTag;
-    const length = isShort
-      ? view.getUint8(source + this.at.stringShortLength)
-      : this.word(source + this.at.stringLongLength);
+    const length = this.structures.stringLength(source);
     if (length < 0 || length > MAX_CHUNK_NAME_BYTES) return '';
     return Buffer.from(bytes.buffer, source + this.at.stringText, length).toString();
   }
@@ -52,25 +52,7 @@ export class Prototypes {
     // A closure is made on the line of its `end`, but people look for it on that of its `function`.
     if ((instruction & this.at.opcodeMask) === this.at.closureOpcode)
       return this.lineDefined(this.child(prototype, instruction >>> this.at.closureIndexShift));
-
-    const anchors = this.word(prototype + this.at.prototypeAnchors);
-    let line = this.lineDefined(prototype);
-    let known = -1;
-    for (let low = 0, high = this.word(prototype + this.at.prototypeAnchorCount); low < high; ) {
-      const middle = (low + high) >>> 1;
-      const anchor = anchors + middle * this.at.anchorBytes;
-      if (this.word(anchor + this.at.anchorPc) > index) {
-        high = middle;
-      } else {
-        known = this.word(anchor + this.at.anchorPc);
-        line = this.word(anchor + this.at.anchorLine);
-        low = middle + 1;
-      }
-    }
-    const deltas = this.word(prototype + this.at.prototypeLineDeltas);
-    const last = Math.min(index, known + this.at.anchorSpacing + 1);
-    for (let at = known + 1; at <= last; at++) line += this.layout.view.getInt8(deltas + at);
-    return line;
+    return this.structures.lineOf(prototype, index);
   }
 
   private child(prototype: number, index: number): number {

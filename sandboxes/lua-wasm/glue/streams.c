@@ -11,7 +11,6 @@ GZ_IMPORT(open) int HostOpen(const char *path, size_t length, int letter, int is
 GZ_IMPORT(close) int HostClose(int descriptor);
 GZ_IMPORT(read) int HostRead(int descriptor, void *into, size_t room);
 GZ_IMPORT(seek) double HostSeek(int descriptor, double offset, int whence);
-GZ_IMPORT(hasRoom) int HostHasRoom(size_t bytes);
 GZ_IMPORT(errorText) void HostErrorText(int number, char *into, size_t room);
 
 /* More than a stream, its handle and a new file's name take together. */
@@ -22,9 +21,8 @@ FILE *GzOpen(const char *path, const char *mode) {
      * Files that were never closed are garbage that only their finalizers free, and the host cannot run those. They run
      * even if the script has stopped the collector, since the job would end otherwise.
      */
-    lua_State *L = gzRunning->thread;
-    if (!HostHasRoom(OPENING_BYTES) && (G(L)->gcstp & ~GCSTPUSR) == 0) luaC_fullgc(L, 0);
-    int descriptor = HostOpen(path, path == NULL ? 0 : strlen(path), mode[0], mode[1] == '+');
+    if (!HostHasRoom(OPENING_BYTES)) GzFinalizeGarbage(gzRunning->thread);
+    int descriptor = HostOpen(path, path == NULL ? 0 : strlen(path), mode[0], strchr(mode, '+') != NULL);
     if (descriptor >= 0) return fdopen(descriptor, mode);
     errno = -descriptor;
     return NULL;

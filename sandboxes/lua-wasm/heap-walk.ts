@@ -1,10 +1,11 @@
 // Lua's roots and its threads' stacks, for the report on holders. They are listed from the most lasting to the most
 // fleeting, so that an object is known by a global's name rather than by that of a parameter.
 import { type GraphBuilder, NO_NODE, ROOT } from '../graph/walker.ts';
-import { Frames } from './frames.ts';
 import { HeapObjects } from './heap-objects.ts';
 import type { Local } from './last-locals.ts';
+import { type Call, forEachCall, forEachLocal } from './locals.ts';
 import type { Offsets } from './offsets.ts';
+import type { Structures } from './structures.ts';
 
 const POINTER_BYTES = 4;
 /** Lua's own limit on nested protected calls is far lower. */
@@ -13,16 +14,16 @@ const MAX_PROTECTED_CALLS = 10_000;
 export class HeapWalk {
   private readonly graph: GraphBuilder;
   private readonly at: Offsets;
-  private readonly frames: Frames;
+  private readonly structures: Structures;
   private readonly objects: HeapObjects;
   /** The main thread, and the coroutines that have resumed each other from it, in that order. */
   private readonly running = new Set<number>();
 
-  constructor(graph: GraphBuilder, offsets: Offsets) {
+  constructor(graph: GraphBuilder, structures: Structures) {
     this.graph = graph;
-    this.at = offsets;
-    this.frames = new Frames(graph, offsets);
-    this.objects = new HeapObjects(graph, offsets, (node, thread) => this.visitThread(node, thread));
+    this.at = structures.at;
+    this.structures = structures;
+    this.objects = new HeapObjects(graph, structures, (node, thread) => this.visitThread(node, thread));
   }
 
   /** The script's function is at `scriptIndex` of the main thread's stack, if it is still there. */
@@ -31,7 +32,7 @@ export class HeapWalk {
     const { steps } = objects;
     this.findRunning(main);
     const global = graph.word(main + at.threadGlobal);
-    graph.link(ROOT, objects.begin(global), steps.globals);
+    graph.link(ROOT, objects.begin(main), steps.globals);
     const stack = graph.defineType({ role: 'scope', kind: 'stack', visit: (node) => this.visitThread(node, main) });
     graph.link(ROOT, graph.block(main - at.threadInBlock, stack), steps.stack);
     // Its links come after those of the globals, which are the better names for what both lead to.
@@ -40,9 +41,9 @@ export class HeapWalk {
 
     for (const thread of this.running) {
       const owner = this.ownerFor(thread, main);
-      this.forEachLuaFrame(thread, (frame, closure) => {
+      forEachCall(graph, this.structures, thread, (call) => {
         for (const isLasting of [true, false]) {
-          this.linkVariables(owner, frame, closure, isLasting);
+          this.linkVariables(owner, call, isLasting);
           graph.follow();
         }
       });
@@ -88,47 +89,31 @@ export class HeapWalk {
     }
     const strings = graph.block(graph.word(global + at.globalStrings), graph.defineType({}));
     graph.link(ROOT, strings, steps.strings);
-    const seen = new Set<number>();
-    for (
-      let word = graph.word(global + at.globalFixed);
-      graph.sizeAt(word) >= 0;
-      word = graph.word(word + at.objectNext)
-    ) {
-      if (seen.size === seen.add(word).size) break;
-      graph.link(strings, objects.string(word));
-    }
+    this.structures.forEachFixedString(graph, global, (string) => graph.link(strings, objects.string(string)));
     const script = graph.word(main + at.threadStack) + scriptIndex * at.slotBytes;
-    if (script < graph.word(main + at.threadTop) && graph.byte(script + at.valueTag) === at.luaClosureTag) {
-      objects.linkCode(ROOT, graph.word(script + at.valuePointer));
-    }
+    const closure = script < graph.word(main + at.threadTop) ? this.structures.luaClosureAt(script) : 0;
+    if (closure !== 0) objects.linkCode(ROOT, closure);
   }
 
   private visitThread(node: number, thread: number): void {
     const { graph } = this;
     graph.part(node, graph.word(thread + this.at.threadStack));
-    this.frames.forEach(thread, (frame) => graph.part(node, frame));
+    this.structures.forEachFrameBlock(graph, thread, (block) => graph.part(node, block));
+    this.objects.linkEnvironment(node, 'thread', thread);
     if (this.running.has(thread)) return;
-    this.forEachLuaFrame(thread, (frame, closure) => {
-      for (const isLasting of [true, false]) this.linkVariables(node, frame, closure, isLasting);
+    forEachCall(graph, this.structures, thread, (call) => {
+      for (const isLasting of [true, false]) this.linkVariables(node, call, isLasting);
     });
     this.linkTemporaries(node, thread);
   }
 
-  private forEachLuaFrame(thread: number, visit: (frame: number, closure: number) => void): void {
-    this.frames.forEach(thread, (frame, isRunning) => {
-      const closure = isRunning ? this.frames.closureOf(frame) : 0;
-      if (closure !== 0) visit(frame, closure);
-    });
-  }
-
   /** Upvalues are among the lasting. */
-  private linkVariables(owner: number, frame: number, closure: number, lasting: boolean): void {
+  private linkVariables(owner: number, call: Call, lasting: boolean): void {
     const { graph, at, objects } = this;
-    const firstSlot = graph.word(frame + at.frameFunction) + at.slotBytes;
-    this.frames.forEachLocal(frame, closure, firstSlot, (name, slot, isLasting) => {
+    forEachLocal(graph, at, call, (name, slot, isLasting) => {
       if (isLasting === lasting) graph.link(owner, objects.valueAt(slot), objects.steps.variable, name);
     });
-    if (lasting) objects.linkUpvalues(owner, closure);
+    if (lasting) objects.linkUpvalues(owner, call.closure);
   }
 
   /** All that is on a stack, named or not. Its top is not kept up while a Lua function runs. */
@@ -137,7 +122,7 @@ export class HeapWalk {
     const { temporary } = objects.steps;
     const stack = graph.word(thread + at.threadStack);
     const frame = graph.word(thread + at.threadFrame);
-    const frameTop = this.frames.hasStatus(frame, at.frameIsC) ? 0 : graph.word(frame + at.frameTop);
+    const frameTop = this.structures.isC(frame) ? 0 : graph.word(frame + at.frameTop);
     const top = Math.min(stack + graph.sizeAt(stack), Math.max(frameTop, graph.word(thread + at.threadTop)));
     objects.linkValues(owner, stack, top, at.slotBytes, temporary);
     // The slots of the open upvalues go down, so this cannot go round in a circle.

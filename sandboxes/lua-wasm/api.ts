@@ -17,7 +17,8 @@ export interface LuaApi {
   pushErrorHandler(L: number): void;
   pushHostFunction(L: number, slot: number): number;
   bindCallerFunction(L: number): void;
-  pushBlankString(L: number, length: number): number;
+  beginString(L: number, length: number): number;
+  finishString(L: number, text: number, length: number): void;
   markAsArray(L: number, index: number): void;
   isMarkedAsArray(L: number, index: number): number;
   nameOfFrame(L: number, frame: number): number;
@@ -27,7 +28,7 @@ export interface LuaApi {
   hasFinalizers(L: number): number;
   closeState(L: number): void;
 
-  // Lua's: `LUA_FUNCTIONS`.
+  // Lua's, as 5.4 has them: `LUA_FUNCTIONS`.
   lua_checkstack(L: number, slots: number): number;
   lua_createtable(L: number, arraySize: number, hashSize: number): void;
   lua_gettop(L: number): number;

@@ -1,5 +1,5 @@
 /*
- * Functions that are written in TypeScript, and what their stack needs beyond Lua's API (see stack.ts).
+ * Functions that are written in TypeScript. What their stack needs beyond Lua's API is in each Lua's values.c.
  */
 #include "glue.h"
 
@@ -23,7 +23,7 @@ int GzFinishHostCall(lua_State *L, int results) {
 #define DEFINE_SLOT(octal) static int Slot##octal(lua_State *L) { return CallSlot(L, octal); }
 #define NAME_SLOT(octal) Slot##octal,
 
-__attribute__((noinline)) static int CallSlot(lua_State *L, int slot) { return GzFinishHostCall(L, HostCall(L, slot)); }
+__attribute__((noinline)) static int CallSlot(lua_State *L, int slot) { return GZ_CALL_HOST(L, HostCall(L, slot)); }
 ALL_SLOTS(DEFINE_SLOT)
 static const lua_CFunction hostFunctions[] = {ALL_SLOTS(NAME_SLOT)};
 
@@ -40,7 +40,7 @@ GZ_IMPORT(callCaller) int HostCallCaller(lua_State *L);
 static int CallCaller(lua_State *L) {
     lua_pushvalue(L, lua_upvalueindex(1));
     lua_insert(L, 1);
-    GzFinishHostCall(L, HostCallCaller(L));
+    GZ_CALL_HOST(L, HostCallCaller(L));
     return lua_toboolean(L, -2) ? 1 : lua_error(L);
 }
 
@@ -50,22 +50,3 @@ GZ_EXPORT(bindCallerFunction) void GzBindCallerFunction(lua_State *L) { lua_push
 /* Where the host puts a short string on its way in, and finds the length of one on its way out. */
 static char scratch[768];
 static size_t scratchLength;
-_Static_assert(sizeof scratch >= LUAI_MAXSHORTLEN, "what does not fit must be a long string");
-
-/* Lua neither hashes nor shares a long string when it is made, so the host can fill it afterwards. */
-GZ_EXPORT(pushBlankString) char *GzPushBlankString(lua_State *L, size_t length) {
-    TString *string = luaS_createlngstrobj(L, length);
-    setsvalue2s(L, L->top.p++, string);
-    luaC_checkGC(L);
-    return getlngstr(string);
-}
-
-/* Lua leaves one bit of a table's flags unused, and keeps it. */
-#define IS_JSON_ARRAY 0x40
-_Static_assert((IS_JSON_ARRAY & (maskflags | BITRAS)) == 0, "the bit must be unused");
-
-GZ_EXPORT(markAsArray) void GzMarkAsArray(lua_State *L, int index) { hvalue(index2value(L, index))->flags |= IS_JSON_ARRAY; }
-
-GZ_EXPORT(isMarkedAsArray) int GzIsMarkedAsArray(lua_State *L, int index) {
-    return hvalue(index2value(L, index))->flags & IS_JSON_ARRAY;
-}
