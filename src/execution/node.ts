@@ -1,6 +1,6 @@
 // This process's means of running jobs: languages, workers, live control and the accounts of what ran here. It knows
 // nothing of queues, budgets or storage, so every backend uses it alike.
-import { packagePath } from '../../sandboxes/paths.ts';
+import { assetPath } from '../../sandboxes/paths.ts';
 import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { collectWhenQuiet } from '../../workers/garbage.ts';
 import type { BundleEnd, Result } from '../../workers/protocol.ts';
@@ -45,7 +45,7 @@ export class Node {
   readonly #upkeep: NodeJS.Timeout[] = [];
 
   private constructor(options: NodeOptions, languages: Languages, log: Log) {
-    const file = options.workerFile ?? packagePath('dist', 'workers', 'entry.js');
+    const file = options.workerFile ?? assetPath('worker.js');
     this.log = log;
     this.languages = languages;
     const heapMb = makeRoomInWorkers(LANGUAGES.filter(({ id }) => languages.assets.has(id)));
