@@ -10,6 +10,7 @@ describe.skipIf(['bash', 'curl', 'jq'].some((name) => findProgram(name) === null
     ['docs/scripts.md', 3],
     ['docs/profile.md', 2],
     ['docs/interpreters.md', 2],
+    ['docs/host-functions.md', 3],
   ])('%s gives what it shows', async (page, examples) => {
     const { url } = await serviceForTest({ languages: ['lua', 'tcl'] });
     expect(await checkCommands(page, url)).toBe(examples);

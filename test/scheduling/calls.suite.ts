@@ -163,6 +163,13 @@ export function callsSuite(start: StartService): void {
       expect(await send()).toMatchObject({ id, call: { id: 2 }, limits: { waitMs: 60_000 } });
     });
 
+    test('answers count against retentionBytes', async () => {
+      const tenant = await fixture.tenant({ retentionBytes: '100KiB' });
+      const { id } = await tenant.run(lua('host.price() collectgarbage()'));
+      await answer(tenant, id, 1, { result: 'x'.repeat(200_000) });
+      await until(async () => (await tenant.send('GET', `/v1/jobs/${id}`)).status === 404);
+    });
+
     test('bad requests and answers are refused, and the call stays open', async () => {
       const [tenant, other] = [await fixture.tenant(), await fixture.tenant()];
       for (const fields of [{ functions: ['a b'] }, { functions: 'price' }, { limits: { waitMs: '2h' } }]) {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { answer, follow, story, stream } from '../helpers/events.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, type Load, serviceForTest, until } from '../helpers/service.ts';
 
@@ -21,6 +22,21 @@ test('a job that outlasts the grace period runs again after each restart, and th
     service = await serviceForTest(options);
     expect(await service.running(id)).toMatchObject({ status: 'running', attempts: 1 });
   }
+});
+
+test('a stream closes without an end, and is resumed at a new start that is no new attempt', async () => {
+  const options = { languages, dataDir: folderForTest() };
+  const first = await serviceForTest(options);
+  const reader = await stream(first, lua('print "up" return host.price()', { functions: ['price'] }));
+  const call = await reader.expect('call');
+  await first.close();
+  expect(story(await reader.all())).toEqual(['job', 'stdout:up\n', 'call:price']);
+  const second = await serviceForTest(options);
+  const { id } = reader.seen[0].data;
+  const resumed = await follow(second, id, call.id);
+  await resumed.expect('call');
+  expect((await answer(second, id, 1, { result: 1 })).body.attempts).toBe(1);
+  expect(story(await resumed.all())).toEqual(['job', 'stdout:up\n', 'call:price', 'end']);
 });
 
 test('a large dump is stored whole before the service stops', async () => {

@@ -1,10 +1,12 @@
 // Two real processes as one service, and what becomes of their jobs when one is killed, paused or stopped.
 import { describe, expect, test } from 'vitest';
 import { MIB } from '../../../src/model/size.ts';
+import { answer, follow, story } from '../../helpers/events.ts';
 import { spawnService } from '../../helpers/process.ts';
 import { lua, spin } from '../../helpers/scripts.ts';
 import { type Client, type Job, type Load, until } from '../../helpers/service.ts';
 import { ADMIN_KEY, verdict } from '../../helpers/suite.ts';
+import { restartsSuite } from '../../scheduling/restarts.suite.ts';
 import { noRedis, redisForTest, SHORT_LEASE_MS, spawnNode, storedBy } from './fixture.ts';
 
 const loadOf = (node: Client) => node.get<Load>('/v1/tenants/default/memory');
@@ -15,6 +17,26 @@ const attempt = (node: Client, id: string, attempts: number) =>
   });
 
 describe.skipIf(noRedis)('two processes', () => {
+  restartsSuite(async () => {
+    const { url } = await redisForTest();
+    return () => spawnService(['--redis', url, '--workers', '1', '--lease-ms', String(SHORT_LEASE_MS)]);
+  });
+
+  test("a stream through another node outlives the job's node, and says that a new attempt begins", async () => {
+    const { url } = await redisForTest();
+    const victim = await spawnNode(url);
+    const { id } = await victim.run(lua('print "up" return host.price()', { functions: ['price'] }));
+    const survivor = await spawnNode(url);
+    const reader = await follow(survivor, id);
+    await reader.expect('call');
+    await victim.stop('SIGKILL');
+    expect((await reader.expect('job')).data.attempts).toBe(2);
+    await reader.expect('call');
+    await answer(survivor, id, 1, { result: 1 });
+    const attempt = ['job', 'stdout:up\n', 'call:price'];
+    expect(story(await reader.all())).toEqual([...attempt, ...attempt, 'end']);
+  });
+
   test('one budget holds over both', async () => {
     const { url } = await redisForTest();
     const [one, other] = await Promise.all([spawnNode(url), spawnNode(url)]);

@@ -12,6 +12,7 @@ import { findProgram } from '../../helpers/programs.ts';
 import { lua, spin } from '../../helpers/scripts.ts';
 import { folderForTest, type Job, until } from '../../helpers/service.ts';
 import { ADMIN_KEY, verdict } from '../../helpers/suite.ts';
+import { restartsSuite } from '../../scheduling/restarts.suite.ts';
 
 function serve(dataDir: string, ...args: string[]) {
   return spawnService(['--data-dir', dataDir, '--workers', '1', '--languages', 'lua5.4', ...args], ADMIN_KEY);
@@ -239,3 +240,8 @@ test.runIf(hasPrlimit)(
     expect(verdict(await restarted.send('GET', '/v1/tenants/acme'))).toBe('404 not_found');
   },
 );
+
+restartsSuite(async () => {
+  const dataDir = folderForTest();
+  return () => spawnService(['--data-dir', dataDir, '--workers', '1']);
+});
