@@ -145,8 +145,7 @@ export class ControlBlock {
   }
 
   /** Blocks for at most `ms`. The bell is read first, so a ring between the test and the wait is not missed. */
-  sleep(ms: number, takesCommands = true): void {
-    const { bell } = this;
+  sleep(ms: number, takesCommands = true, bell = this.bell): void {
     if (!this.cancelled && !(takesCommands && this.hasCommand)) this.waitForRing(bell, ms);
   }
 
@@ -154,7 +153,7 @@ export class ControlBlock {
     return Atomics.load(this.#words, FOLLOWED) !== 0;
   }
 
-  /** Read it before looking for something to do, and give it to `waitForRing`. */
+  /** Read it before looking for something to do, and give it to whatever then blocks. */
   get bell(): number {
     return Atomics.load(this.#words, BELL);
   }
@@ -186,8 +185,7 @@ export class ControlBlock {
   }
 
   /** Blocks until the job may go on, or there is something else for it to do. Answers how long that took. */
-  waitForTurn(takesCommands = true): number {
-    const { bell } = this;
+  waitForTurn(takesCommands = true, bell = this.bell): number {
     if (!this.isPaused || this.cancelled || (takesCommands && this.hasCommand)) return 0;
     const endPause = this.beginPause();
     Atomics.wait(this.#words, BELL, bell);

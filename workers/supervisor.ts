@@ -97,14 +97,17 @@ export class JobSupervisor implements Supervisor {
     control.publish(job.figures(), job.steps());
     if (control.isFollowed && performance.now() - this.#postedMs >= POST_EVERY_MS) this.#postOutput();
     for (this.#serve(job); control.isPaused && !job.isStopping; this.#serve(job)) {
+      const { bell } = control;
       this.#postOutput();
-      job.skipTime(control.waitForTurn());
+      job.skipTime(control.waitForTurn(true, bell));
     }
   }
 
   sleep(ms: number): void {
+    const { control } = this.#link;
+    const { bell } = control;
     this.#postOutput();
-    this.#link.control.sleep(ms);
+    control.sleep(ms, true, bell);
   }
 
   call({ id, name, argsJson }: HostCall, job: LiveJob): CallReply | null {

@@ -1,11 +1,12 @@
 // Sends a job's events as server-sent events, and bounds how many streams of them a tenant has open.
+import type { ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { END_POSITION, type JobEvent, type Place, placeAfter } from '../model/events.ts';
 import { hasEnded, type JobText, jobJsonPieces } from '../model/job.ts';
 import { Problem } from '../model/problem.ts';
 import { chunksOf, politeStream } from '../support/streams.ts';
 import { type Answer, type Call, NO_CONTENT, type Streams } from './route.ts';
-import { STALLED_DOWNLOAD_MS, type Transfers } from './transfers.ts';
+import { COUNTED_FROM_BYTES, STALLED_DOWNLOAD_MS, type Transfers } from './transfers.ts';
 
 export const EVENTS_TYPE = 'text/event-stream';
 /** On one node. */
@@ -57,6 +58,8 @@ async function* encode(all: AsyncIterable<JobEvent[]>): AsyncGenerator<string> {
 export class EventStreams implements Streams {
   readonly #transfers: Transfers;
   readonly #open = new Map<string, number>();
+  /** Those who follow a job to its end share one copy of it. */
+  readonly #held = new Map<JobText, { readers: number; release(): void }>();
 
   constructor(transfers: Transfers) {
     this.#transfers = transfers;
@@ -80,11 +83,7 @@ export class EventStreams implements Streams {
     // This is what stops a browser from connecting again.
     if (after?.position === END_POSITION && hasEnded(job.status)) return NO_CONTENT;
     const reader = reply.raw;
-    const onEnd = ({ output }: JobText): void => {
-      const bytes = output?.length ?? 0;
-      if (this.#transfers.hasRoom(caller.tenant, bytes)) this.#transfers.hold(caller.tenant, bytes, reader);
-      else reader.destroy();
-    };
+    const onEnd = (ended: JobText): void => this.#hold(caller.tenant, ended, reader);
     reader.socket?.setTimeout(STALLED_DOWNLOAD_MS);
     const first = hasEnded(job.status) ? { ...job, output: null } : job;
     return {
@@ -92,6 +91,22 @@ export class EventStreams implements Streams {
       headers: { 'cache-control': 'no-store', 'x-accel-buffering': 'no' },
       body: politeStream(encode(backend.jobs.dialogues.events({ job: first, after, reader, onEnd }))),
     };
+  }
+
+  /** Counts a job's output against the tenant until its last reader has gone. One for whom there is no room is cut off. */
+  #hold(tenant: string, job: JobText, reader: ServerResponse): void {
+    const bytes = job.output?.length ?? 0;
+    if (bytes < COUNTED_FROM_BYTES) return;
+    if (!this.#held.has(job) && !this.#transfers.hasRoom(tenant, bytes)) reader.destroy();
+    if (reader.destroyed) return;
+    const held = this.#held.get(job) ?? { readers: 0, release: this.#transfers.take(tenant, bytes) };
+    this.#held.set(job, held);
+    held.readers++;
+    reader.once('close', () => {
+      if (--held.readers > 0) return;
+      this.#held.delete(job);
+      held.release();
+    });
   }
 
   #count(tenant: string, change: 1 | -1): void {

@@ -2,7 +2,6 @@
 import { type AnswerText, errorAnswer, resultAnswer } from '../model/calls.ts';
 import type { JobEvent } from '../model/events.ts';
 import { scanJson } from '../model/json-scanner.ts';
-import { messageOf } from '../model/problem.ts';
 import type { Jobs } from '../scheduling/jobs.ts';
 import { parseExactly, stringifyExactly } from './exact-json.ts';
 import type { HostFunctions, OutputEvent, RunOptions } from './types.ts';
@@ -22,15 +21,19 @@ interface Call {
   args: unknown[];
 }
 
+/** A program may throw anything, and an error of another realm is no `Error` here. */
+function messageIn(thrown: unknown): string | null {
+  const { message = thrown }: { message?: unknown } = Object(thrown);
+  return Object(message) === message ? null : String(message);
+}
+
 /** Of whatever goes wrong, the script is given only the message. */
 async function callFunction(functions: HostFunctions, { name, args }: Call): Promise<AnswerText> {
   let value: unknown;
   try {
     value = await Reflect.apply(functions[name] as HostFunctions[string], functions, args);
   } catch (error) {
-    // An error of another realm is no `Error` here.
-    const { message = error }: { message?: unknown } = Object(error);
-    return errorAnswer(typeof message === 'object' ? `${name} failed` : String(message));
+    return errorAnswer(messageIn(error) ?? `${name} failed`);
   }
   try {
     const answer = resultAnswer(stringifyExactly(value));
@@ -38,7 +41,7 @@ async function callFunction(functions: HostFunctions, { name, args }: Call): Pro
     scanJson(answer, 'result');
     return answer;
   } catch (error) {
-    return errorAnswer(`what ${name} returned cannot be passed as JSON: ${messageOf(error)}`);
+    return errorAnswer(`what ${name} returned cannot be passed as JSON: ${messageIn(error) ?? 'it threw'}`);
   }
 }
 

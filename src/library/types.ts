@@ -21,8 +21,8 @@ export type FileContents = Contents;
  */
 export type HostFunctions = Record<string, HostFunction>;
 
-// biome-ignore lint/suspicious/noExplicitAny: only the program knows what its scripts pass, and it need not say
-type HostFunction = (...args: any[]) => unknown;
+/** As a method, so that a function may say which arguments it expects. */
+type HostFunction = { call(...args: unknown[]): unknown }['call'];
 
 export interface RequestFields
   extends Omit<

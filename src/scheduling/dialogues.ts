@@ -50,10 +50,13 @@ export class Dialogues {
       while (!watch.isOver) {
         watch.reset();
         const found = await this.#inquire(job.id, { about: 'events', cursor });
-        if (found === null) await watch.woken();
-        const events = found?.job ? [...tellOfStart(found.job, found.cursor), ...found.events] : found?.events;
-        cursor = found?.cursor ?? cursor;
-        yield events ?? [];
+        if (found === null) {
+          yield [];
+          await watch.woken();
+        } else {
+          yield found.job === undefined ? found.events : [...tellOfStart(found.job, found.cursor), ...found.events];
+          ({ cursor } = found);
+        }
       }
     } finally {
       watch.close();

@@ -1,6 +1,6 @@
 // Reads a job's events with a parser that is not ours, and has scripts that write and call in each language.
 import { createParser } from 'eventsource-parser';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { job as jobSchema } from '../../src/model/job.ts';
 import type { Answer, Client, Job } from './client.ts';
 
@@ -94,6 +94,12 @@ export function story(events: ServerEvent[]): string[] {
 
 export function answer(client: Client, id: string, callId: number, body: unknown, query = ''): Promise<Answer<Job>> {
   return client.send<Job>('POST', `/v1/jobs/${id}/calls/${callId}${query}`, body);
+}
+
+/** For the job with a call that the fixtures of the stored formats have. */
+export async function expectStoredCalls(client: Client, id: string): Promise<void> {
+  expect(story(await (await follow(client, id)).all())).toEqual(['job', 'stderr:a', 'call:price', 'stdout:é', 'end']);
+  expect((await client.send('POST', `/v1/jobs/${id}/replay`)).text).toContain('"result":9007199254740993,');
 }
 
 /** Statements, and expressions where it says so. */

@@ -5,6 +5,7 @@
 // interpreter. Keys that expire are left out.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { expectStoredCalls } from '../../helpers/events.ts';
 import { expectLost, Kept } from '../../helpers/interpreters.ts';
 import { type Job, type Load, until } from '../../helpers/service.ts';
 import { ADMIN_KEY } from '../../helpers/suite.ts';
@@ -66,6 +67,7 @@ describe.skipIf(noRedis)('format', () => {
       if (known.retry !== undefined) {
         expect((await sendOnce(acme, known.retry.key, known.retry.request)).body).toMatchObject(known.ended);
       }
+      if (known.withCall !== undefined) await expectStoredCalls(acme.as(ADMIN_KEY), known.withCall);
       if (known.kept !== undefined) {
         const admin = acme.as(ADMIN_KEY);
         await expectLost(admin, new Kept(known.kept.interpreter, admin), known.kept.unfinished);

@@ -5,6 +5,7 @@ import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { JOURNAL_FILE } from '../../../src/backends/sqlite/journal.ts';
 import { DATABASE_FILE } from '../../../src/backends/sqlite/open.ts';
+import { expectStoredCalls } from '../../helpers/events.ts';
 import { folderForTest, type Job, serviceForTest } from '../../helpers/service.ts';
 import { ADMIN_KEY } from '../../helpers/suite.ts';
 
@@ -76,4 +77,9 @@ test('so does a version 4 directory, with its large output, its Idempotency-Key 
   const again = { language: 'lua', source: 'return "another"' };
   expect((await tenant.send('POST', '/v1/jobs', again, { 'idempotency-key': 'first' })).status).toBe(422);
   expect((await tenant.ok<Job>('POST', `/v1/jobs/${keyed.id}/replay`)).files).toEqual({ out: 'é me' });
+});
+
+test('so does a version 5 directory, with the order of an output, and a call with its answer', async () => {
+  const tenant = await reopen(5, ADMIN_KEY);
+  await expectStoredCalls(tenant, (await tenant.get<{ jobs: Job[] }>('/v1/jobs')).jobs[0].id);
 });
