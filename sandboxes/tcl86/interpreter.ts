@@ -3,11 +3,13 @@ import { Heap, type HeapImage, type Position } from '../allocator/heap.ts';
 import type { Frame } from '../allocator/types.ts';
 import { type Entry, sharedFolder } from '../files/entry.ts';
 import type { FileTree } from '../files/tree.ts';
+import type { GraphBuilder } from '../graph/walker.ts';
 import type { JobServices } from '../runtime/callbacks.ts';
 import type { Completion, Interpreter } from '../runtime/interpreter.ts';
 import type { Job } from '../runtime/job.ts';
 import { Machine, type Snapshot } from '../wasm/machine.ts';
 import { FileCalls } from './file-calls.ts';
+import { walkTcl } from './graph/index.ts';
 import { Exit, Host } from './host.ts';
 import { callFunction, textsOfWords } from './host-command.ts';
 import { KINDS } from './kinds.ts';
@@ -64,6 +66,7 @@ export class TclInterpreter implements Interpreter {
   private readonly host: Host;
   private readonly machine: Machine<Exports, void>;
   private offsets = {} as Offsets;
+  private bootSerial = 0;
   private exited = false;
   /** Procedures are compiled ahead until this much is in use. */
   private precompileUntilBytes = 0;
@@ -96,6 +99,7 @@ export class TclInterpreter implements Interpreter {
         this.locations.learnOffsets(this.offsets);
         this.files.learnErrorNumbers(exports.errno_name);
         exports.boot();
+        this.bootSerial = this.heap.totalMallocs;
         this.files.release();
       },
     });
@@ -176,6 +180,10 @@ export class TclInterpreter implements Interpreter {
 
   callStack(maxFrames: number): Frame[] {
     return this.locations.callStack(maxFrames);
+  }
+
+  walkHeap(graph: GraphBuilder): void {
+    walkTcl(graph, this.heap, { offsets: this.offsets, bootSerial: this.bootSerial });
   }
 
   pendingSteps(): number {
