@@ -35,7 +35,7 @@ export class Job implements LiveJob, JobServices {
   /** Made when the script first looks for a file, which most never do. */
   openedFiles: FileTree | null = null;
   readonly interpreter: Engine;
-  private readonly supervisor: Supervisor;
+  readonly supervisor: Supervisor;
   private startMs = performance.now();
   private stepLimit: number;
   private countedSteps = 0;

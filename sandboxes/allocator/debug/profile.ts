@@ -15,7 +15,8 @@ export interface Tab {
   allocations: number;
 }
 
-const keyOf = (stack: number, file: number, line: number): number => (stack > 0 ? -stack : (line >>> 0) * MAX_FILES + file);
+const keyOf = (stack: number, file: number, line: number): number =>
+  stack > 0 ? -stack : (line >>> 0) * MAX_FILES + file;
 
 /** A tab for each line, or for each call stack. Past the bound, new lines are put on line 0 of their file. */
 export class Tabs {
