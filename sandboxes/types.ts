@@ -196,6 +196,11 @@ export interface Supervisor {
    * absent where nobody can answer.
    */
   call?(call: HostCall, job: LiveJob): HostAnswer | NoAnswer | null;
+  /**
+   * Called often during a walk of the job's heap, which may outlast the job's time, to show that the thread has not hung.
+   * It may block while the job gives way, and answers for how many milliseconds; or null to end the walk.
+   */
+  keepAlive?(): number | null;
 }
 
 /** One booted interpreter. It runs one job at a time, and no job sees anything of the last. */

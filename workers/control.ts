@@ -19,6 +19,8 @@ const PAUSE = 4;
 const ASLEEP = 5;
 /** Someone reads the job's events, so it is to post what it writes. */
 const FOLLOWED = 6;
+/** The worker sets it during its own long work for a job, and the main thread clears it on seeing it. */
+const ALIVE = 7;
 /** Even, so that the numbers after them are aligned. */
 const WORDS = 8;
 
@@ -90,6 +92,11 @@ export class ControlBlock {
     if (Atomics.exchange(this.#words, FOLLOWED, 1) === 0) this.ring();
   }
 
+  /** Whether the worker has given one since the last call. */
+  takeSignOfLife(): boolean {
+    return Atomics.exchange(this.#words, ALIVE, 0) !== 0;
+  }
+
   get isAsleep(): boolean {
     return Atomics.load(this.#words, ASLEEP) !== 0;
   }
@@ -156,6 +163,10 @@ export class ControlBlock {
   /** Read it before looking for something to do, and give it to whatever then blocks. */
   get bell(): number {
     return Atomics.load(this.#words, BELL);
+  }
+
+  giveSignOfLife(): void {
+    Atomics.store(this.#words, ALIVE, 1);
   }
 
   setAsleep(isAsleep: boolean): void {

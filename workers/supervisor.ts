@@ -45,6 +45,19 @@ export class ImpatientSupervisor implements Supervisor {
   sleep(): void {
     this.#untilMs = 0;
   }
+
+  keepAlive(): number | null {
+    this.gaveUp ||= performance.now() >= this.#untilMs;
+    return this.gaveUp ? null : 0;
+  }
+}
+
+/** For a walk at the end of a job, which gives way as the job did. */
+function keepAliveAtEnd(control: ControlBlock): number {
+  let pausedMs = 0;
+  while (!control.cancelled && control.isPaused) pausedMs += control.waitForTurn(false);
+  control.giveSignOfLife();
+  return pausedMs;
 }
 
 /** For a setup that is run again before a job: commands wait for the job itself. */
@@ -55,6 +68,7 @@ export function createRebuildSupervisor(control: ControlBlock): Supervisor {
       if (control.cancelled) job.cancel();
     },
     sleep: (ms) => control.sleep(ms, false),
+    keepAlive: () => keepAliveAtEnd(control),
   };
 }
 
@@ -83,6 +97,7 @@ export class JobSupervisor implements Supervisor {
   #postedMs = 0;
   #waitedMs = 0;
   #walkedMs = 0;
+  #isServing = false;
   #output: LiveJob['output'] | null = null;
 
   /** `waitMs` is for the answers to all of its calls. */
@@ -127,6 +142,13 @@ export class JobSupervisor implements Supervisor {
     return reply;
   }
 
+  /** A command is answered even while the job is paused. */
+  keepAlive(): number {
+    if (!this.#isServing) return keepAliveAtEnd(this.#link.control);
+    this.#link.control.giveSignOfLife();
+    return 0;
+  }
+
   #awaitReply({ id, name }: MadeCall, job: LiveJob): CallReply | null {
     const { control, port } = this.#link;
     for (;;) {
@@ -158,7 +180,9 @@ export class JobSupervisor implements Supervisor {
     const command = control.take();
     if (command === null) return;
     const endPause = !isInPause && walksHeap(command) && this.#walkedMs < FREE_WALKS_MS ? control.beginPause() : null;
+    this.#isServing = true;
     const answer = obey(command, job);
+    this.#isServing = false;
     const walkMs = endPause?.() ?? 0;
     this.#walkedMs += walkMs;
     job.skipTime(walkMs);

@@ -181,7 +181,7 @@ export class Worker implements ImageHolder {
     const { run, allowedMs } = this.#job;
     const { timeMs } = run.facts.limits;
     if (!run.cancelled && run.elapsedMs < allowedMs) return;
-    this.#overdueMs += WATCH_EVERY_MS;
+    this.#overdueMs = this.#control.takeSignOfLife() ? 0 : this.#overdueMs + WATCH_EVERY_MS;
     if (this.#overdueMs <= PATIENCE_MS + run.standing().memory.currentPackets * PATIENCE_MS_PER_PACKET) return;
     const result = run.cancelled
       ? run.lost('cancelled', `The job was cancelled and did not stop. ${LOST}`)
