@@ -5,9 +5,11 @@ import { PlaceLink, type Visit } from '../job/place.tsx';
 import { formatShare } from '../ui/format.ts';
 import type { FlameNode } from './stacks.ts';
 
-/** What is narrower, or comes after so many wider or higher ones, appears on zooming in. */
+/** Boxes beyond these bounds appear on zooming in. */
 const MIN_WIDTH = 0.004;
 const MAX_BOXES = 600;
+/** A narrower box has no room for even a word. */
+const MIN_LABELLED_WIDTH = 0.03;
 
 /** `left` and `width` are shares of the graph's width. */
 interface Box {
@@ -111,7 +113,7 @@ export function FlameGraph({ root, format, tone, onVisit }: Props): VNode {
                 setZoomed(wayTo(box));
               }}
             >
-              {box.node.label}
+              {box.width >= MIN_LABELLED_WIDTH && box.node.label}
             </button>
           ))}
         </fieldset>

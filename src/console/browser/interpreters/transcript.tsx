@@ -97,7 +97,7 @@ export function entryNamed(entries: Entry[], file: string | undefined): Entry | 
 interface Props {
   entries: Entry[];
   visited: Place | null;
-  /** The running job has made a call, been answered, or ended. */
+  /** The running job has been answered, or has ended. */
   onChanged(): void;
 }
 

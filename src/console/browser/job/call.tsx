@@ -22,9 +22,10 @@ function resultBody(text: string): string {
 
 const errorBody = (text: string): string => JSON.stringify({ error: text });
 
-function isBeingTypedIn(element: Element | null): boolean {
+/** The page itself, its heading or an empty prompt: the reader is not busy with it. */
+function canSpareFocus(element: Element | null): element is HTMLElement {
   if (!(element instanceof HTMLElement)) return false;
-  return element.matches('input, textarea') || (element.isContentEditable && element.textContent !== '');
+  return element.matches('body, h1') || (element.isContentEditable && element.textContent === '');
 }
 
 interface Props {
@@ -33,7 +34,7 @@ interface Props {
   onAnswered(): void;
 }
 
-/** Give it the call's id as its `key`. It borrows the focus, unless the reader is typing. */
+/** Give it the call's id as its `key`. It borrows the focus, unless the reader is busy elsewhere. */
 export function CallAnswer({ jobId, call: { id, name, argsJson }, onAnswered }: Props): VNode {
   const [text, setText] = useState('');
   const sending = useAction();
@@ -41,11 +42,9 @@ export function CallAnswer({ jobId, call: { id, name, argsJson }, onAnswered }: 
   const field = useRef<HTMLTextAreaElement>(null);
   useLayoutEffect(() => {
     const [before, form] = [document.activeElement, field.current?.form];
-    if (!isBeingTypedIn(before)) field.current?.focus();
-    return () => {
-      if (before instanceof HTMLElement && form?.contains(document.activeElement))
-        before.focus({ preventScroll: true });
-    };
+    if (!canSpareFocus(before)) return;
+    field.current?.focus({ preventScroll: true });
+    return () => void (form?.contains(document.activeElement) && before.focus({ preventScroll: true }));
   }, []);
   const args = useMemo(
     () => (argsJson.length <= MAX_ONE_LINE_CHARS ? argsJson : indentJson(argsJson, MAX_SHOWN_CHARS)),

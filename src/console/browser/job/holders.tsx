@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Missing } from '../api/client.ts';
 import type { Holder, Holders, Place } from '../api/types.ts';
-import { formatBytes, formatCount } from '../ui/format.ts';
+import { formatBytes, plural } from '../ui/format.ts';
 import { Bytes, Empty, Share } from '../ui/parts.tsx';
 import { type Column, Table } from '../ui/table.tsx';
 
@@ -47,7 +47,11 @@ function Name({ row: { holder, parent, depth, isOpen }, onToggle }: { row: Row; 
       )}
     </>
   );
-  const shared = { class: 'branch', style: { '--depth': depth } };
+  const shared = {
+    class: 'branch',
+    title: `${holder.kind}, ${plural(holder.objects, 'object')}`,
+    style: { '--depth': depth },
+  };
   if (holder.holds.length === 0) return <span {...shared}>{path}</span>;
   return (
     <button type="button" {...shared} aria-expanded={isOpen} onClick={onToggle}>
@@ -58,7 +62,7 @@ function Name({ row: { holder, parent, depth, isOpen }, onToggle }: { row: Row; 
 
 interface Props {
   report: Holders | Missing;
-  /** Leaves out the columns that a side panel has no room for. */
+  /** Leaves out the shares, which a side panel has no room for. */
   narrow?: boolean;
   showPlace(place: Place): VNode;
 }
@@ -70,15 +74,15 @@ export function HolderTree({ report, narrow = false, showPlace }: Props): VNode 
   const name = (row: Row): VNode => (
     <Name row={row} onToggle={() => setToggled((old) => ({ ...old, [row.key]: !row.isOpen }))} />
   );
-  const details: Column<Row>[] = [
-    { title: 'Share', class: 'minor', cell: ({ holder }) => <Share share={holder.retainedBytes / currentBytes} /> },
-    { title: 'Kind', class: 'minor', cell: ({ holder }) => holder.kind },
-    { title: 'Objects', class: 'number minor', cell: ({ holder }) => formatCount(holder.objects) },
-  ];
+  const share: Column<Row> = {
+    title: 'Share',
+    class: 'minor',
+    cell: ({ holder }) => <Share share={holder.retainedBytes / currentBytes} />,
+  };
   const columns: Column<Row>[] = [
     { title: 'Holder', class: 'wide', cell: name },
     { title: 'Holds', class: 'number', cell: ({ holder }) => <Bytes bytes={holder.retainedBytes} /> },
-    ...(narrow ? [] : details),
+    ...(narrow ? [] : [share]),
     { title: 'Made at', cell: ({ holder }) => showPlace(holder) },
   ];
   const notes = [

@@ -30,7 +30,7 @@ export interface JobHolders extends Loaded<Holders | Missing> {
   look(): void;
 }
 
-/** A running job is paused while its heap is searched, and its tenant is charged for that, so that is done only when the reader asks. */
+/** Searching a running job's heap pauses it and counts in its tenant's share, so the reader has to ask for that. */
 export function useHolders(job: Job): JobHolders {
   const [looks, setLooks] = useState(0);
   const live = isLive(job);

@@ -77,7 +77,7 @@ function JobDetails({ job, refresh }: { job: ExactJob; refresh(): void }): VNode
         </div>
         <div class="stack beside">
           <ChartCard job={job} timeline={timeline} />
-          <OutputCard job={job} onChanged={refresh} />
+          <OutputCard job={job} onEnded={refresh} />
         </div>
       </div>
       <Reports

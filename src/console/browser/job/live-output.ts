@@ -1,9 +1,8 @@
 // The output of a job that has not ended, from its events. Only the end of each stream is kept.
 import { EventSourceParserStream } from 'eventsource-parser/stream';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { request } from '../api/client.ts';
 import { bytesOf } from '../api/contents.ts';
-import { isLive } from '../api/jobs.ts';
 import type { Job } from '../api/types.ts';
 import { mayPass, RETRY_MS, rest } from '../ui/hooks.ts';
 
@@ -28,14 +27,11 @@ function extend({ text, isCut }: Tail, data: string): Tail {
   return { text: whole.slice(-MAX_LIVE_CHARS).replace(/^[\udc00-\udfff]/, ''), isCut: true };
 }
 
-interface Listener {
-  onOutput(output: LiveOutput): void;
-  /** The job has made a call, or has ended. */
-  onChanged(): void;
-}
-
-/** A browser has few connections to one host, so a hidden tab gives its own up, and later goes on where it was. */
-async function follow(id: string, { onOutput, onChanged }: Listener, signal: AbortSignal): Promise<void> {
+/**
+ * Reads until the job ends. A browser has few connections to one host, so a hidden tab gives its own up, and later goes
+ * on where it was.
+ */
+async function follow(id: string, onOutput: (output: LiveOutput) => void, signal: AbortSignal): Promise<void> {
   let output = NO_OUTPUT;
   let lastId: string | undefined;
   const readToEnd = async (until: AbortSignal): Promise<boolean> => {
@@ -50,7 +46,6 @@ async function follow(id: string, { onOutput, onChanged }: Listener, signal: Abo
       // After a crash, the next attempt begins with another.
       if (event === 'job') output = NO_OUTPUT;
       onOutput(output);
-      if (event === 'call' || event === 'end') onChanged();
       if (event === 'end') return true;
     }
     return false;
@@ -67,30 +62,27 @@ async function follow(id: string, { onOutput, onChanged }: Listener, signal: Abo
   }
 }
 
-/** `onChanged` is called soon after the job makes a call or ends. */
-export function useLiveOutput(job: Job, onChanged: () => void): LiveOutput {
+export function useLiveOutput(job: Job, onEnded: () => void): LiveOutput {
   const [shown, setShown] = useState(NO_OUTPUT);
-  const changed = useRef(onChanged);
-  changed.current = onChanged;
   const isRunning = job.status === 'running';
   useLayoutEffect(() => {
     if (!isRunning) return;
     const controller = new AbortController();
-    const pending = { output: NO_OUTPUT, hasChanged: false, timer: 0 };
+    let latest = NO_OUTPUT;
+    let timer = 0;
     const draw = (): void => {
-      setShown(pending.output);
-      if (pending.hasChanged) changed.current();
-      Object.assign(pending, { hasChanged: false, timer: 0 });
+      timer = 0;
+      setShown(latest);
     };
-    const note = (news: Partial<typeof pending>): void => {
-      Object.assign(pending, news).timer ||= window.setTimeout(draw, DRAW_MS);
+    const onOutput = (output: LiveOutput): void => {
+      latest = output;
+      timer ||= window.setTimeout(draw, DRAW_MS);
     };
-    const listener: Listener = { onOutput: (output) => note({ output }), onChanged: () => note({ hasChanged: true }) };
-    follow(job.id, listener, controller.signal);
+    follow(job.id, onOutput, controller.signal).then(() => controller.signal.aborted || onEnded());
     return () => {
       controller.abort();
-      clearTimeout(pending.timer);
+      clearTimeout(timer);
     };
   }, [isRunning]);
-  return isLive(job) ? shown : NO_OUTPUT;
+  return shown;
 }

@@ -85,9 +85,9 @@ interface OutputPart {
   note?: string;
 }
 
-/** Those that are not empty. `onChanged` is called when a running job makes a call or ends. */
-export function useOutputParts(job: ExactJob, onChanged: () => void): OutputPart[] {
-  const live = useLiveOutput(job, onChanged);
+/** Those that are not empty. `onEnded` is called as soon as a running job ends. */
+export function useOutputParts(job: ExactJob, onEnded: () => void): OutputPart[] {
+  const live = useLiveOutput(job, onEnded);
   const result = useMemo(() => indentJson(job.resultJson, MAX_SHOWN_CHARS), [job.resultJson]);
   const notUtf8 = "not UTF-8: the job's JSON has the exact bytes";
   const stream = (label: 'stdout' | 'stderr'): OutputPart => {
@@ -103,8 +103,8 @@ export function useOutputParts(job: ExactJob, onChanged: () => void): OutputPart
   ].filter(({ text }) => text !== '');
 }
 
-export function OutputCard({ job, onChanged }: { job: ExactJob; onChanged(): void }): VNode {
-  const parts = useOutputParts(job, onChanged);
+export function OutputCard({ job, onEnded }: { job: ExactJob; onEnded(): void }): VNode {
+  const parts = useOutputParts(job, onEnded);
   const written = useMemo(() => Object.entries(job.files ?? {}), [job.files]);
   const files = [{ label: 'JSON', what: 'the job', path: '', suffix: '.json' }];
   return (
