@@ -86,6 +86,17 @@ paths:
               - type: array
                 items:
                   type: string
+        - name: functions
+          in: query
+          description: "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl. Once for
+            each name."
+          schema:
+            anyOf:
+              - type: string
+                minLength: 1
+              - type: array
+                items:
+                  type: string
         - name: memory
           in: query
           description: The most the interpreter may hold, in bytes or as a size such as "4MiB". 16 MiB, up to the tenant's
@@ -106,6 +117,15 @@ paths:
                 minimum: 1
                 maximum: 9007199254740991
               - type: string
+        - name: waitMs
+          in: query
+          description: "How long it may wait for the answers to all of its calls together: 30,000, up to an hour."
+          schema:
+            anyOf:
+              - type: integer
+                minimum: 1
+                maximum: 3600000
+              - type: string
         - name: Idempotency-Key
           in: header
           description: Makes a retry safe. For as long as its jobs are kept, the same key and request give the same jobs, and run
@@ -114,6 +134,11 @@ paths:
             type: string
             minLength: 1
             maxLength: 255
+        - name: Last-Event-ID
+          in: header
+          description: "With events: they start after the one that had this id."
+          schema:
+            type: string
       requestBody:
         required: true
         content:
@@ -139,12 +164,16 @@ paths:
               description: The script file's bytes.
       responses:
         "200":
-          description: The job, whatever became of the script.
+          description: "The job, whatever became of the script. With `Accept: text/event-stream`, its events."
           headers:
+            Cache-Control:
+              $ref: "#/components/headers/Cache-Control"
             Idempotent-Replayed:
               $ref: "#/components/headers/Idempotent-Replayed"
             Location:
               $ref: "#/components/headers/Location"
+            X-Accel-Buffering:
+              $ref: "#/components/headers/X-Accel-Buffering"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -157,8 +186,10 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
+            text/event-stream: {}
         "202":
-          description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          description: When a script makes a `call`, with `wait=false`, or if the service shuts down first. The job is stored, and
+            `Location` names it.
           headers:
             Idempotent-Replayed:
               $ref: "#/components/headers/Idempotent-Replayed"
@@ -176,6 +207,17 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
+        "204":
+          description: "With events: `Last-Event-ID` is that of `end`."
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
         default:
           $ref: "#/components/responses/Problem"
     get:
@@ -246,8 +288,8 @@ paths:
       tags:
         - Jobs
       summary: Run a job again, with the same request and seed
-      description: Each limit and debug option in the body replaces that one of the request. 409 for a job of a kept
-        interpreter. Takes a tenant's key or the admin key.
+      description: Each limit and debug option in the body replaces that one of the request. Its calls get the answers that
+        they got before. 409 for a job of a kept interpreter. Takes a tenant's key or the admin key.
       parameters:
         - name: id
           in: path
@@ -267,6 +309,11 @@ paths:
             type: string
             minLength: 1
             maxLength: 255
+        - name: Last-Event-ID
+          in: header
+          description: "With events: they start after the one that had this id."
+          schema:
+            type: string
       requestBody:
         required: false
         content:
@@ -275,12 +322,16 @@ paths:
               $ref: "#/components/schemas/ReplayRequest"
       responses:
         "200":
-          description: The job, whatever became of the script.
+          description: "The job, whatever became of the script. With `Accept: text/event-stream`, its events."
           headers:
+            Cache-Control:
+              $ref: "#/components/headers/Cache-Control"
             Idempotent-Replayed:
               $ref: "#/components/headers/Idempotent-Replayed"
             Location:
               $ref: "#/components/headers/Location"
+            X-Accel-Buffering:
+              $ref: "#/components/headers/X-Accel-Buffering"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -293,8 +344,10 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
+            text/event-stream: {}
         "202":
-          description: With `wait=false`, or if the service shuts down first. The job is stored, and `Location` names it.
+          description: When a script makes a `call`, with `wait=false`, or if the service shuts down first. The job is stored, and
+            `Location` names it.
           headers:
             Idempotent-Replayed:
               $ref: "#/components/headers/Idempotent-Replayed"
@@ -312,6 +365,17 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Job"
+        "204":
+          description: "With events: `Last-Event-ID` is that of `end`."
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
         default:
           $ref: "#/components/responses/Problem"
   /v1/batches:
@@ -366,7 +430,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Batch"
         "202":
-          description: With `wait=false`, or if the service shuts down first.
+          description: When a script makes a `call`, with `wait=false`, or if the service shuts down first.
           headers:
             Idempotent-Replayed:
               $ref: "#/components/headers/Idempotent-Replayed"
@@ -399,12 +463,27 @@ paths:
             type: string
         - name: wait
           in: query
-          description: "`true` answers when the job has ended."
+          description: "`true` answers when the job has ended, or makes a call."
           schema:
             type: boolean
       responses:
         "200":
           description: The job.
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        "202":
+          description: "With `wait=true`: the job, which has a `call` to be answered."
           headers:
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
@@ -533,6 +612,124 @@ paths:
         "200":
           description: The job, with the change in force.
           headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/events:
+    get:
+      operationId: getJobEvents
+      tags:
+        - Jobs
+      summary: Follow a job's output and calls
+      description: "Server-sent events: `job`; `stdout` and `stderr`, with `text` or `base64`, and `call`, in the order
+        written; and `end`, with the job. A second `job` says that a new attempt begins. A stream that closes without
+        `end` can be resumed. Takes a tenant's key or the admin key."
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: Last-Event-ID
+          in: header
+          description: "With events: they start after the one that had this id."
+          schema:
+            type: string
+      responses:
+        "200":
+          description: The events.
+          headers:
+            Cache-Control:
+              $ref: "#/components/headers/Cache-Control"
+            X-Accel-Buffering:
+              $ref: "#/components/headers/X-Accel-Buffering"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            text/event-stream: {}
+        "204":
+          description: "`Last-Event-ID` is that of `end`."
+          headers:
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/calls/{callId}:
+    post:
+      operationId: answerCall
+      tags:
+        - Jobs
+      summary: Answer a script's call, and wait for the job
+      description: The same answer again is harmless. 409 for another, and if the job has ended without one. Takes a tenant's
+        key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: callId
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: wait
+          in: query
+          description: "`false` answers as soon as the answer is stored."
+          schema:
+            type: boolean
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Answer"
+      responses:
+        "200":
+          description: The job, which has ended.
+          headers:
+            Location:
+              $ref: "#/components/headers/Location"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Job"
+        "202":
+          description: The job, at its next `call`. Also with `wait=false`, or if the service shuts down first.
+          headers:
+            Location:
+              $ref: "#/components/headers/Location"
             X-Content-Type-Options:
               $ref: "#/components/headers/X-Content-Type-Options"
             Access-Control-Allow-Origin:
@@ -758,6 +955,150 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Timeline"
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/holders:
+    get:
+      operationId: getJobHolders
+      tags:
+        - Memory
+      summary: Read who holds the memory
+      description: Of a running job as it is now, and of one that ended with `memory_limit` or had `debug.holders`.
+        `heapsnapshot` needs that option or a running job. `lua5.3` has none. Takes a tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - heapsnapshot
+      responses:
+        "200":
+          description: As text, it opens with one sentence that explains the memory. `heapsnapshot` opens in Chrome's DevTools.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Holders"
+            text/plain: {}
+            application/octet-stream: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/profile:
+    get:
+      operationId: getJobProfile
+      tags:
+        - Memory
+      summary: Read where the steps went, and what each line allocated
+      description: Every job has its steps by line, sampled. `debug.profile` adds allocations, freed or not. Takes a tenant's
+        key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - pprof
+      responses:
+        "200":
+          description: As pprof, a gzipped profile of `steps`, `alloc_objects` and `alloc_space`.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Profile"
+            text/plain: {}
+            application/octet-stream: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/jobs/{id}/memory/diff:
+    get:
+      operationId: getJobDiff
+      tags:
+        - Memory
+      summary: Compare a job's dump with another's
+      description: This job's dump less that of `from`, by site. Either may be running; 409 if one is still queued. Takes a
+        tenant's key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - pprof
+        - name: from
+          in: query
+          description: "Required: another job of the same tenant."
+          schema:
+            type: string
+            minLength: 1
+      responses:
+        "200":
+          description: As pprof, a gzipped heap profile in which what shrank is negative.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Diff"
+            text/plain: {}
+            application/octet-stream: {}
         default:
           $ref: "#/components/responses/Problem"
   /v1/jobs/{id}/memory/validate:
@@ -1282,6 +1623,52 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Dump"
+            text/plain: {}
+            application/octet-stream: {}
+        default:
+          $ref: "#/components/responses/Problem"
+  /v1/interpreters/{id}/memory/holders:
+    get:
+      operationId: getInterpreterHolders
+      tags:
+        - Interpreters
+      summary: Read who holds a kept interpreter's memory
+      description: As it is now. If no job is running in it, this waits for a turn and counts as a job does. Takes a tenant's
+        key or the admin key.
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+        - name: format
+          in: query
+          schema:
+            type: string
+            enum:
+              - json
+              - text
+              - heapsnapshot
+      responses:
+        "200":
+          description: As text, it opens with one sentence that explains the memory. `heapsnapshot` opens in Chrome's DevTools.
+          headers:
+            Guardzone-Truncated:
+              $ref: "#/components/headers/Guardzone-Truncated"
+            Content-Disposition:
+              $ref: "#/components/headers/Content-Disposition"
+            X-Content-Type-Options:
+              $ref: "#/components/headers/X-Content-Type-Options"
+            Access-Control-Allow-Origin:
+              $ref: "#/components/headers/Access-Control-Allow-Origin"
+            Access-Control-Expose-Headers:
+              $ref: "#/components/headers/Access-Control-Expose-Headers"
+            Vary:
+              $ref: "#/components/headers/Vary"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Holders"
             text/plain: {}
             application/octet-stream: {}
         default:
@@ -1832,7 +2219,7 @@ components:
       schema:
         type: string
     Cache-Control:
-      description: "`no-store`, since the answer holds a secret."
+      description: "`no-store`, since the answer holds a secret or is a stream of events."
       schema:
         type: string
     Content-Disposition:
@@ -1865,6 +2252,10 @@ components:
         type: integer
     WWW-Authenticate:
       description: "With 401: `Bearer`."
+      schema:
+        type: string
+    X-Accel-Buffering:
+      description: "With events: `no`, so that a proxy passes each on at once."
       schema:
         type: string
     X-Content-Type-Options:
@@ -1950,6 +2341,9 @@ components:
             type: string
           additionalProperties:
             $ref: "#/components/schemas/FileContents"
+        call:
+          description: The call whose answer it waits for. It counts as output.
+          $ref: "#/components/schemas/Call"
         outputOmitted:
           description: "The output was left out for its size: read the job by its id."
           type: boolean
@@ -2015,7 +2409,8 @@ components:
               type: integer
               minimum: 0
             pausedMs:
-              description: Time for which it gave way to other jobs. It is no part of `runMs`. Absent if 0.1.0 stored the job.
+              description: Time for which it gave way to other jobs, or waited for answers. It is no part of `runMs`. Absent if 0.1.0
+                stored the job.
               type: number
           required:
             - queueMs
@@ -2037,6 +2432,10 @@ components:
                   minimum: 0
                 - type: "null"
             outputBytes:
+              type: integer
+              minimum: 0
+            waitMs:
+              description: Present if the job has `functions`, or asked for it.
               type: integer
               minimum: 0
           required:
@@ -2184,6 +2583,24 @@ components:
             - base64
           additionalProperties: false
       description: Text, or any bytes as base64.
+    Call:
+      type: object
+      properties:
+        id:
+          type: integer
+          minimum: 0
+          description: Counts from 1.
+        name:
+          type: string
+        args:
+          type: array
+          items: {}
+          description: They may hold 64-bit integers.
+      required:
+        - id
+        - name
+        - args
+      additionalProperties: false
     Memory:
       type: object
       properties:
@@ -2301,6 +2718,13 @@ components:
             type: string
             minLength: 1
             maxLength: 256
+        functions:
+          description: "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl."
+          maxItems: 1000
+          type: array
+          items:
+            type: string
+            pattern: ^[A-Za-z_]\w{0,63}$
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -2333,11 +2757,19 @@ components:
             - type: "null"
           description: "Metering steps: a CPU limit that does not depend on load."
         outputBytes:
-          description: stdout, stderr, the result and returned files together. 1 MiB, up to the tenant's `maxOutputBytes`.
+          description: stdout, stderr, the result, returned files and the arguments of calls together. 1 MiB, up to the tenant's
+            `maxOutputBytes`.
           anyOf:
             - type: integer
               minimum: 0
               maximum: 16777216
+            - type: string
+        waitMs:
+          description: "How long it may wait for the answers to all of its calls together: 30,000, up to an hour."
+          anyOf:
+            - type: integer
+              minimum: 1
+              maximum: 3600000
             - type: string
       additionalProperties: false
     Debug:
@@ -2504,6 +2936,13 @@ components:
             type: string
             minLength: 1
             maxLength: 256
+        functions:
+          description: "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl."
+          maxItems: 1000
+          type: array
+          items:
+            type: string
+            pattern: ^[A-Za-z_]\w{0,63}$
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -2609,6 +3048,13 @@ components:
             type: string
             minLength: 1
             maxLength: 256
+        functions:
+          description: "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl."
+          maxItems: 1000
+          type: array
+          items:
+            type: string
+            pattern: ^[A-Za-z_]\w{0,63}$
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -2659,6 +3105,15 @@ components:
           description: Checks every block and the allocator's lists after `start` operations, then every `each`.
       additionalProperties: false
       description: The options that can change while a job runs. `null` switches a number off.
+    Answer:
+      type: object
+      properties:
+        result:
+          description: Any JSON value, converted as `input` is.
+        error:
+          type: string
+          description: "In place of `result`: an error that the script can catch."
+      additionalProperties: false
     Dump:
       type: object
       properties:
@@ -2946,6 +3401,274 @@ components:
       required:
         - samples
       additionalProperties: false
+    Holders:
+      type: object
+      properties:
+        explanation:
+          type: string
+          description: One sentence, with its paths between backticks.
+        currentBytes:
+          type: integer
+          minimum: 0
+        garbageBytes:
+          type: integer
+          minimum: 0
+          description: What nothing holds.
+        refusedBytes:
+          type: integer
+          minimum: 0
+          description: The request that ended the job with `memory_limit`, or 0.
+        truncated:
+          type: boolean
+          description: The walk met a bound, so holders may hold more than they are said to.
+        holders:
+          type: array
+          items:
+            $ref: "#/components/schemas/Holder"
+          description: Largest first. None is inside another.
+        sites:
+          type: array
+          items:
+            type: object
+            properties:
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              kind:
+                type: string
+              bytes:
+                type: integer
+                minimum: 0
+              packets:
+                type: integer
+                minimum: 0
+              path:
+                type:
+                  - string
+                  - "null"
+            required:
+              - file
+              - line
+              - kind
+              - bytes
+              - packets
+              - path
+            additionalProperties: false
+          description: The dump's largest sites, each with the path that holds most of it, or null if it is all garbage.
+      required:
+        - explanation
+        - currentBytes
+        - garbageBytes
+        - refusedBytes
+        - truncated
+        - holders
+        - sites
+      additionalProperties: false
+    Holder:
+      type: object
+      properties:
+        path:
+          type: string
+          description: The shortest, as the script would write it. Like elements are `[*]`, or `(*)` in Tcl.
+        kind:
+          type: string
+        file:
+          type: string
+        line:
+          type: integer
+          minimum: 0
+          description: 0 is work outside any line, such as compiling.
+        retainedBytes:
+          type: integer
+          minimum: 0
+          description: What would be freed without it.
+        objects:
+          type: integer
+          minimum: 0
+        through:
+          description: The path below it at which most of those bytes lie, unless they are its own.
+          type:
+            - string
+            - "null"
+        alsoHeldBy:
+          description: Something else that refers to it. It is looked for only at the top level.
+          type:
+            - string
+            - "null"
+        holds:
+          type: array
+          items:
+            $ref: "#/components/schemas/Holder"
+          description: The largest holders inside it.
+      required:
+        - path
+        - kind
+        - file
+        - line
+        - retainedBytes
+        - objects
+        - through
+        - alsoHeldBy
+        - holds
+      additionalProperties: false
+    Profile:
+      type: object
+      properties:
+        steps:
+          type: integer
+          minimum: 0
+        allocatedBytes:
+          type: integer
+          minimum: 0
+        allocations:
+          type: integer
+          minimum: 0
+        hasAllocations:
+          type: boolean
+          description: The job ran with `debug.profile`. If not, bytes and allocations are all 0.
+        truncated:
+          type: boolean
+          description: Some lines were counted as line 0, or some call stacks cut short or not kept.
+        lines:
+          type: array
+          items:
+            type: object
+            properties:
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              steps:
+                type: integer
+                minimum: 0
+              allocatedBytes:
+                type: integer
+                minimum: 0
+              allocations:
+                type: integer
+                minimum: 0
+            required:
+              - file
+              - line
+              - steps
+              - allocatedBytes
+              - allocations
+            additionalProperties: false
+          description: The most steps first.
+        stacks:
+          description: "With `debug.profile` and `debug.stacks`: the same costs by call stack, innermost frame first."
+          type: array
+          items:
+            type: object
+            properties:
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              steps:
+                type: integer
+                minimum: 0
+              allocatedBytes:
+                type: integer
+                minimum: 0
+              allocations:
+                type: integer
+                minimum: 0
+              stack:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    function:
+                      type: string
+                    file:
+                      type: string
+                    line:
+                      type: integer
+                      minimum: 0
+                      description: 0 is work outside any line, such as compiling.
+                  required:
+                    - function
+                    - file
+                    - line
+                  additionalProperties: false
+            required:
+              - file
+              - line
+              - steps
+              - allocatedBytes
+              - allocations
+              - stack
+            additionalProperties: false
+      required:
+        - steps
+        - allocatedBytes
+        - allocations
+        - hasAllocations
+        - truncated
+        - lines
+      additionalProperties: false
+    Diff:
+      type: object
+      properties:
+        bytes:
+          type: integer
+        packets:
+          type: integer
+        baseline:
+          type: object
+          properties:
+            bytes:
+              type: integer
+            packets:
+              type: integer
+          required:
+            - bytes
+            - packets
+          additionalProperties: false
+          description: The change in what is left of the interpreter's start-up.
+        truncated:
+          type: boolean
+          description: A dump has more than 20,000 sites, and only its largest were compared.
+        sites:
+          type: array
+          items:
+            type: object
+            properties:
+              file:
+                type: string
+              line:
+                type: integer
+                minimum: 0
+                description: 0 is work outside any line, such as compiling.
+              kind:
+                type: string
+              bytes:
+                type: integer
+              packets:
+                type: integer
+            required:
+              - file
+              - line
+              - kind
+              - bytes
+              - packets
+            additionalProperties: false
+          description: Those that changed, the largest growth first.
+      required:
+        - bytes
+        - packets
+        - baseline
+        - truncated
+        - sites
+      additionalProperties: false
     Validation:
       type: object
       properties:
@@ -3054,11 +3777,20 @@ components:
             outputBytes:
               type: integer
               minimum: 0
+            waitMs:
+              description: Present if the job has `functions`, or asked for it.
+              type: integer
+              minimum: 0
           additionalProperties: false
           description: Its jobs' defaults.
         debug:
           $ref: "#/components/schemas/Debug"
         returnFiles:
+          type: array
+          items:
+            type: string
+        functions:
+          description: Its jobs' default.
           type: array
           items:
             type: string
@@ -3123,11 +3855,20 @@ components:
             outputBytes:
               type: integer
               minimum: 0
+            waitMs:
+              description: Present if the job has `functions`, or asked for it.
+              type: integer
+              minimum: 0
           additionalProperties: false
           description: Its jobs' defaults.
         debug:
           $ref: "#/components/schemas/Debug"
         returnFiles:
+          type: array
+          items:
+            type: string
+        functions:
+          description: Its jobs' default.
           type: array
           items:
             type: string
@@ -3197,11 +3938,20 @@ components:
             outputBytes:
               type: integer
               minimum: 0
+            waitMs:
+              description: Present if the job has `functions`, or asked for it.
+              type: integer
+              minimum: 0
           additionalProperties: false
           description: Its jobs' defaults.
         debug:
           $ref: "#/components/schemas/Debug"
         returnFiles:
+          type: array
+          items:
+            type: string
+        functions:
+          description: Its jobs' default.
           type: array
           items:
             type: string
@@ -3253,6 +4003,11 @@ components:
           type: array
           items:
             type: string
+        functions:
+          description: Its jobs' default.
+          type: array
+          items:
+            type: string
         memory:
           $ref: "#/components/schemas/Memory"
         limits:
@@ -3270,6 +4025,10 @@ components:
                   minimum: 0
                 - type: "null"
             outputBytes:
+              type: integer
+              minimum: 0
+            waitMs:
+              description: Present if the job has `functions`, or asked for it.
               type: integer
               minimum: 0
           required:
@@ -3344,6 +4103,13 @@ components:
           additionalProperties:
             type: string
             maxLength: 131072
+        functions:
+          description: "The caller's functions that the script may call: `host.NAME(…)` in Lua, and `host NAME …` in Tcl."
+          maxItems: 1000
+          type: array
+          items:
+            type: string
+            pattern: ^[A-Za-z_]\w{0,63}$
         limits:
           $ref: "#/components/schemas/Limits"
         debug:
@@ -3566,6 +4332,7 @@ components:
             - queue_full
             - rate_limited
             - too_many_transfers
+            - too_many_streams
             - headers_too_large
             - internal_error
             - language_unavailable
