@@ -1,4 +1,5 @@
 // One dump less another: what grew between two moments.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
 import { type Dump, EARLIER_JOBS, type Site, type Usage } from '../../sandboxes/allocator/types.ts';
 import { sourceLine } from '../model/fields.ts';
@@ -8,8 +9,9 @@ import { heapSamples } from './dump.ts';
 import { renderPprof } from './pprof.ts';
 import type { Presentation } from './report.ts';
 
-/** Of each dump, the largest. They are compared in one turn of the event loop. */
+/** Of each dump, the largest. */
 export const MAX_COMPARED_SITES = 20_000;
+const SITES_PER_TURN = 1000;
 /** Such as `main.lua#3`: the source of one job in a kept interpreter. */
 const JOB_SOURCE = /^(.*)#\d+$/s;
 
@@ -39,21 +41,25 @@ function add(sum: Usage, { bytes, packets }: Usage, times: 1 | -1): void {
   sum.packets += times * packets;
 }
 
-function changesOf(dump: Compared, from: Compared): Site[] {
+/** Work that yields now and then, so that the service can attend to other requests. */
+type Stepwise<Value> = Generator<void, Value>;
+
+function* changesOf(dump: Compared, from: Compared): Stepwise<Site[]> {
   const changes = new Map<string, Site>();
-  const addAll = ({ sites }: Compared, times: 1 | -1): void => {
+  function* addAll({ sites }: Compared, times: 1 | -1): Stepwise<void> {
     let count = 0;
     for (const site of sites) {
       if (count++ === MAX_COMPARED_SITES) break;
+      if (count % SITES_PER_TURN === 0) yield;
       const { file, line, kind } = site;
       const key = `${line} ${kind} ${file}`;
       const sum = changes.get(key) ?? { file, line, kind, bytes: 0, packets: 0 };
       changes.set(key, sum);
       add(sum, site, times);
     }
-  };
-  addAll(dump, 1);
-  addAll(from, -1);
+  }
+  yield* addAll(dump, 1);
+  yield* addAll(from, -1);
   return [...changes.values()];
 }
 
@@ -62,9 +68,10 @@ function changesOf(dump: Compared, from: Compared): Site[] {
  * under that one's. So do blocks that are renamed to `(earlier jobs)`. Neither is a leak, so each such pair becomes one
  * change, under the name of the larger. `changes` has the largest growth first.
  */
-function setOffReplacements(changes: Site[]): void {
+function* setOffReplacements(changes: Site[]): Stepwise<void> {
   const grown = new Map<string, Site>();
-  for (const site of changes) {
+  for (const [index, site] of changes.entries()) {
+    if (index % SITES_PER_TURN === 0) yield;
     const source = site.file === EARLIER_JOBS ? EARLIER_JOBS : JOB_SOURCE.exec(site.file)?.[1];
     if (source === undefined) continue;
     const keyOf = (name: string): string => `${site.line} ${site.kind} ${name}`;
@@ -84,9 +91,9 @@ function ranked(changes: Site[]): Site[] {
     .sort((left, right) => right.bytes - left.bytes || right.packets - left.packets);
 }
 
-export function compareDumps(dump: Compared, from: Compared): Diff {
-  const changes = ranked(changesOf(dump, from));
-  setOffReplacements(changes);
+function* comparing(dump: Compared, from: Compared): Stepwise<Diff> {
+  const changes = ranked(yield* changesOf(dump, from));
+  yield* setOffReplacements(changes);
   return {
     bytes: dump.currentBytes - from.currentBytes,
     packets: dump.currentPackets - from.currentPackets,
@@ -97,6 +104,23 @@ export function compareDumps(dump: Compared, from: Compared): Diff {
     truncated: Math.max(dump.sites.length, from.sites.length) > MAX_COMPARED_SITES,
     sites: ranked(changes),
   };
+}
+
+export function compareDumps(dump: Compared, from: Compared): Diff {
+  const work = comparing(dump, from);
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}
+
+export async function compareDumpsPolitely(dump: Compared, from: Compared): Promise<Diff> {
+  const work = comparing(dump, from);
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+    await nextTurn();
+  }
 }
 
 function* formatDiff({ sites, baseline, ...all }: Diff): Generator<string> {

@@ -5,7 +5,7 @@ import type { Dump, Profile, Reports, Rows } from '../../../sandboxes/allocator/
 import type { ReportPart } from '../../../workers/protocol.ts';
 import { hasEnded, type JobText } from '../../model/job.ts';
 import { Problem, quote } from '../../model/problem.ts';
-import { compareDumps, diffPresentation } from '../../reports/diff.ts';
+import { compareDumpsPolitely, diffPresentation } from '../../reports/diff.ts';
 import { REPORTS } from '../../reports/index.ts';
 import type { Format, Presentation, Report } from '../../reports/report.ts';
 import { jsonPieces, streamText } from '../../support/streams.ts';
@@ -162,7 +162,7 @@ const diffRoute = route({
       throw new Problem('invalid_request', `from must be a job of the tenant ${quote(job.tenant)}, as ${job.id} is.`);
     }
     const before = await dumpToCompare(call, from);
-    const diff = compareDumps(await dumpToCompare(call, job), before);
+    const diff = await compareDumpsPolitely(await dumpToCompare(call, job), before);
     const heldBytes = DIFF_SITE_BYTES * diff.sites.length;
     return answerWithReport(diffPresentation, diff, job.id, heldBytes, formatOf(call.query.format));
   },
