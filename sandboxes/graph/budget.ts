@@ -4,18 +4,29 @@ export class Cut extends Error {}
 /** Rounds of work between looks at the clock. */
 const ROUNDS = 4096;
 
+/** Answers for how many milliseconds it held up the work, which do not count; or null to end it. */
+export type KeepAlive = () => number | null;
+
 /** The time that a walk may take. */
 export class Budget {
-  private readonly untilMs: number;
+  private untilMs: number;
   private roundsLeft = ROUNDS;
+  private readonly keepAlive: KeepAlive;
 
-  constructor(untilMs: number) {
-    this.untilMs = untilMs;
+  constructor(timeMs: number, keepAlive: KeepAlive = () => 0) {
+    this.untilMs = performance.now() + timeMs;
+    this.keepAlive = keepAlive;
+  }
+
+  extend(ms: number): void {
+    this.untilMs += ms;
   }
 
   spend(): void {
     if (--this.roundsLeft > 0) return;
     this.roundsLeft = ROUNDS;
+    const heldMs = this.keepAlive();
+    this.extend(heldMs ?? -Infinity);
     if (performance.now() > this.untilMs) throw new Cut();
   }
 }

@@ -6,6 +6,8 @@ import { type GraphBuilder, HIDDEN, NO_NODE, type NodeType, ROOT, type Step } fr
 
 export const MAX_NODES = 4_000_000;
 export const MAX_LINKS = 8_000_000;
+/** Past this many links, an owner's second link to a node is left out. Only DevTools would show it. */
+const MAX_REPEATED_LINKS = 1_000_000;
 export const MAX_NAME_BYTES = 64;
 const MAX_DEFINITIONS = 256;
 
@@ -44,6 +46,9 @@ export class Builder implements GraphBuilder {
   private ownBytes: Int32Array;
   private firstBlock: Int32Array;
   private isBlock: Uint8Array;
+
+  /** By node: the last one that linked to it, plus one. */
+  private lastOwner: Int32Array | null = null;
 
   private linkCount = 0;
   private owner: Int32Array;
@@ -123,6 +128,7 @@ export class Builder implements GraphBuilder {
   link(owner: number, target: number, step = HIDDEN, name = 0): void {
     this.budget.spend();
     if (owner === NO_NODE || target <= ROOT || target === owner) return;
+    if (this.linkCount > MAX_REPEATED_LINKS && this.isRepeat(owner, target)) return;
     if (target >= this.stageStart) this.addLink(owner, target, step, name);
     else if (this.keepsWeakLinks && this.isBlock[target] === 1) {
       this.addLink(owner, ~(this.firstBlock[target] as number), step, name);
@@ -221,6 +227,13 @@ export class Builder implements GraphBuilder {
     const node = this.virtual(0, 0);
     if (node === nodeCount) this.link(ROOT, node);
     return node;
+  }
+
+  private isRepeat(owner: number, target: number): boolean {
+    this.lastOwner ??= new Int32Array(MAX_NODES);
+    if (this.lastOwner[target] === owner + 1) return true;
+    this.lastOwner[target] = owner + 1;
+    return false;
   }
 
   private addLink(owner: number, target: number, step: number, name: number): void {

@@ -154,14 +154,15 @@ function mainWay(top: Group): Group {
 }
 
 /**
- * By the largest member of each holder: the path of something outside the holder that refers to it too. A variable is
- * passed over, since it may be the very one that the holder is named by, seen from a function that shares it.
+ * By the largest member of each holder: the path of something outside the holder that refers to it too. A hidden link
+ * is passed over: it may be from the very variable that names the holder, seen from a function that shares it.
  */
 function findOtherOwners(analysis: Analysis, grouping: Grouping, chosen: Group[], budget: Budget): Map<number, string> {
   const { graph, paths, order, parent, link: linkTo } = analysis;
   const { firstLink, target, step } = graph;
   const rankOf = new Uint8Array(graph.nodeCount);
-  for (const [index, { largest }] of chosen.entries()) rankOf[largest] = index + 1;
+  for (const [index, { largest }] of chosen.entries())
+    if (typeOf(graph, largest).role !== 'scope') rankOf[largest] = index + 1;
   const found = new Map<number, string>();
   for (let at = 0; at < order.length; at++) {
     budget.spend();

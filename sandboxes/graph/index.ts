@@ -1,7 +1,7 @@
 // Finds who holds a heap's memory: walks it, then works out paths, dominators and holders, all within a bound of time.
 import type { Heap } from '../allocator/heap.ts';
 import { Blocks } from './blocks.ts';
-import { Budget, isFinished } from './budget.ts';
+import { Budget, isFinished, type KeepAlive } from './budget.ts';
 import { Builder } from './builder.ts';
 import { findDominators } from './dominators.ts';
 import type { Graph } from './graph.ts';
@@ -39,12 +39,12 @@ function gather(
 export function findHolders(
   heap: Heap,
   walk: (graph: GraphBuilder) => void,
-  { timeMs, withGraph }: { timeMs: number; withGraph: boolean },
+  { timeMs, withGraph, keepAlive }: { timeMs: number; withGraph: boolean; keepAlive?: KeepAlive },
 ): Findings {
-  const startMs = performance.now();
+  const budget = new Budget(WALK_SHARE * timeMs, keepAlive);
   const { currentBytes } = heap;
-  const [graph, isWhole] = gather(new Blocks(heap), walk, new Budget(startMs + WALK_SHARE * timeMs), withGraph);
-  const budget = new Budget(startMs + timeMs);
+  const [graph, isWhole] = gather(new Blocks(heap), walk, budget, withGraph);
+  budget.extend((1 - WALK_SHARE) * timeMs);
   const holders: Holders = { holders: [], sites: [], currentBytes, garbageBytes: 0, refusedBytes: 0, truncated: true };
   const findings: Findings = { holders, packedGraph: null };
   isFinished(() => {

@@ -6,24 +6,20 @@ import { walkFiles } from '../files/walk.ts';
 import { packHolders } from '../graph/format.ts';
 import { findHolders } from '../graph/index.ts';
 import { type GraphBuilder, ROOT } from '../graph/walker.ts';
+import type { Supervisor } from '../types.ts';
 import type { Engine, JobServices } from './callbacks.ts';
 import { openFiles } from './job-files.ts';
 import type { Plan } from './plan.ts';
 
-/**
- * A walk must end before `src/execution/worker.ts` gives up on a job that is late or cancelled. That waits a second,
- * and 4 µs for each block. A job that is late may still have files to return, so its walk has less time.
- */
-const WALK_MS = { least: 400, most: 900 };
-const WALK_MS_PER_PACKET = 0.003;
-const MAX_WALK_MS = 5000;
+/** Only a very busy machine meets this: the bounds on nodes and links come first. */
+const MAX_WALK_MS = 15_000;
 
 export interface Walkable extends JobServices {
   readonly debug: Debugger;
   readonly interpreter: Engine;
   readonly plan: Plan | null;
   readonly openedFiles: FileTree | null;
-  elapsedMs(): number;
+  readonly supervisor: Supervisor;
 }
 
 function walkRawBlocks(graph: GraphBuilder, { rawAddresses }: Debugger): void {
@@ -42,7 +38,7 @@ export function addHolders(
   parts: readonly ('holders' | 'heapGraph')[],
   isAtLimit = false,
 ): void {
-  const { heap, interpreter, plan } = job;
+  const { heap, interpreter, plan, supervisor } = job;
   if (interpreter.walkHeap === undefined) return;
   const walk = (graph: GraphBuilder): void => {
     const files = job.openedFiles ?? (plan?.past ? openFiles(job, interpreter, plan.past.tree) : null);
@@ -51,10 +47,11 @@ export function addHolders(
     graph.follow();
     interpreter.walkHeap?.(graph);
   };
-  const leftMs = Math.max(0, job.script.limits.timeMs - job.elapsedMs());
-  const baseMs = Math.min(WALK_MS.most, WALK_MS.least + leftMs);
-  const timeMs = Math.min(MAX_WALK_MS, baseMs + WALK_MS_PER_PACKET * heap.currentPackets);
-  const { holders, packedGraph } = findHolders(heap, walk, { timeMs, withGraph: parts.includes('heapGraph') });
+  const { holders, packedGraph } = findHolders(heap, walk, {
+    timeMs: MAX_WALK_MS,
+    withGraph: parts.includes('heapGraph'),
+    keepAlive: supervisor.keepAlive?.bind(supervisor),
+  });
   // A script can ask for more than any number holds exactly.
   if (isAtLimit) holders.refusedBytes = Math.min(heap.refusedBytes, Number.MAX_SAFE_INTEGER);
   if (parts.includes('holders')) writer.addPart('holders', packHolders(holders));

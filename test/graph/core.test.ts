@@ -1,6 +1,6 @@
 // The part that knows no language, on graphs of plain blocks.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Heap } from '../../sandboxes/allocator/heap.ts';
 import { Budget } from '../../sandboxes/graph/budget.ts';
 import { MAX_LINKS } from '../../sandboxes/graph/builder.ts';
@@ -82,8 +82,8 @@ test('a walk with too many links says that it was cut, and calls nothing garbage
     (graph) => {
       walk(graph);
       graph.follow();
-      for (let count = 0, node = graph.fresh(0, graph.defineType({})); count <= MAX_LINKS; count++)
-        graph.link(ROOT, node);
+      const [one, other, target] = [0, 1, 2].map(() => graph.fresh(0, 0));
+      for (let count = 0; count <= MAX_LINKS; count++) graph.link(count % 2 === 0 ? one : other, target);
     },
     UNHURRIED,
   );
@@ -97,6 +97,16 @@ test('a walk that would never end is cut', () => {
   };
   const { holders } = findHolders(listOf(1).heap, endless, { timeMs: 10, withGraph: false });
   expect(explainHolders(holders)).toBe('The heap could not be walked within its bounds.');
+});
+
+test('a walk shows signs of life, is not charged for giving way, and can be ended', () => {
+  const { heap, walk } = listOf(20_000);
+  const keepAlive = vi.fn((): number | null => 600_000);
+  const options = { timeMs: 0, withGraph: false, keepAlive };
+  expect(findHolders(heap, walk, options).holders.truncated).toBe(false);
+  keepAlive.mockReturnValue(null).mockClear();
+  expect(findHolders(heap, walk, { ...UNHURRIED, keepAlive }).holders.truncated).toBe(true);
+  expect(keepAlive).toHaveBeenCalledTimes(2);
 });
 
 test('stored parts that are damaged are refused', () => {

@@ -29,7 +29,7 @@ test.each(Object.entries(SOURCES))('%s', async (id, source) => {
 
   function checkIn(live: LiveJob): void {
     const { heap, output } = live as Job;
-    if (output.bytesOf('stdout').length === 0) return;
+    if (output.soFar().stdout.length === 0) return;
     const { layout } = heap;
     const blocks: number[] = [];
     heap.forEachLive((chunk) => void (layout.size(chunk) >= 4 && blocks.push(chunk)));

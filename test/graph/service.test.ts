@@ -1,9 +1,10 @@
 // The report on holders as callers get it, and its snapshot as Chrome's DevTools reads it.
+import { fileURLToPath } from 'node:url';
 import { diff, parse } from 'heap-snapshot-toolkit';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { z } from 'zod';
 import type { holders } from '../../src/reports/holders.ts';
-import { type Problem, startService, type TestService, until } from '../helpers/service.ts';
+import { type Problem, serviceForTest, startService, type TestService, until } from '../helpers/service.ts';
 import { LUA_LEAKS } from './lua-leaks.ts';
 
 type Holders = z.infer<typeof holders>;
@@ -84,4 +85,21 @@ test('a running job is walked as it is now, and DevTools compares two of its sna
   await service.cancel(id);
   await service.wait(id);
   expect(await refusal(pathOf(id))).toMatch(/^404 no_report/);
+});
+
+test('a slow walk at the end of a cancelled job costs neither its reports nor its worker', async () => {
+  const workerFile = fileURLToPath(new URL('slow-walk-entry.mjs', import.meta.url));
+  const slow = await serviceForTest({ languages: ['lua5.4'], workerFile });
+  const source = 'rows = {} for n = 1, 20000 do rows[n] = {} end while true do end';
+  const { id } = await slow.submit({
+    language: 'lua5.4',
+    source,
+    limits: { timeMs: 30_000 },
+    debug: { holders: true },
+  });
+  await until(async () => (await slow.job(id)).memory.currentPackets > 20_000);
+  await slow.cancel(id);
+  await slow.wait(id);
+  expect(await slow.get(pathOf(id))).toMatchObject({ explanation: expect.stringMatching(/^`rows` holds 9/) });
+  expect(await slow.metric('guardzone_worker_restarts_total')).toBe(0);
 });
