@@ -63,15 +63,12 @@ test.each([
   ['return [regsub -all -line $::app::pattern $text <&>]', '<abcd>'],
 ])("the pattern of a setup's `%s` is compiled ahead", (body, result) => {
   const setup = `namespace eval app {variable pattern {^(a|b)+[c-f]{2,}$}; proc match text {${body}}}`;
-  const image = tcl.imageOf(
-    setup,
-    `proc count {} {lindex [memory info] 2}
-     foreach call {1 2 3} {set before [count]; set result [app::match abcd]; lappend costs [expr {[count] - $before}]}
-     list $result [expr {[lindex $costs 0] - [lindex $costs 2]}]`,
-  );
-  const [answer, extraAllocations] = String(resultOf(tcl.call(image))).split(' ');
-  expect(answer).toBe(result);
-  expect(Number(extraAllocations)).toBeLessThan(25);
+  const image = tcl.imageOf(setup, 'app::match abcd');
+  const again = tcl.imageOf(`${setup}; app::match abcd`, 'app::match abcd');
+  const [first, later] = [tcl.call(image), tcl.call(again)];
+  expect(resultOf(first)).toBe(result);
+  // Compiling the pattern would make it from 5 to 13 times as many.
+  expect(first.steps).toBeLessThan(3 * later.steps);
 });
 
 test('a pattern that is wrong, costly or traced does nothing to a setup', () => {

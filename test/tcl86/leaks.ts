@@ -52,6 +52,7 @@ export const LEAKS: Leak[] = [
     `set f [open data w]; puts $f one\\ntwo; close $f\n${each('gets [open data]')}`,
     'channel file*',
   ],
+  ['a few compressors that are never closed', each('zlib push gzip [open packed$n w]'), 'channel file*', 2],
   ['child interpreters that are never deleted', each('interp create'), '::interp*', 4],
   [
     'a variable of a child interpreter',

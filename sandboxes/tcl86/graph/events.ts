@@ -25,6 +25,8 @@ export class Events {
     });
     [this.stepsOfChannels] = families.define({
       name: memory.nameOfEntry,
+      // Tcl makes up their names, so one says little.
+      maxApart: 2,
       spell: (owner, name) => within(owner, `channel ${name}`),
     });
   }

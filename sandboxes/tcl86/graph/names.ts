@@ -1,5 +1,5 @@
 // How paths are written, and how names that a script makes up are folded: `::conn1`, `::conn2`, … are `::conn*`.
-import type { GraphBuilder, Step } from '../../graph/walker.ts';
+import type { GraphBuilder } from '../../graph/walker.ts';
 
 /** More names than this with one pattern are a family. */
 const MAX_APART = 16;
@@ -25,6 +25,8 @@ export interface Naming {
   spell(owner: string, name: string): string;
   /** The default is `patternOf` the name. */
   pattern?(key: number): string;
+  /** In place of `MAX_APART`. */
+  maxApart?: number;
 }
 
 export class Families {
@@ -36,18 +38,23 @@ export class Families {
   }
 
   /** Answers a function that gives the step for each of one owner's members, by their keys, and the step of a loner. */
-  define({ name, spell, pattern = (key) => patternOf(name(key)) }: Naming): [(keys: number[]) => number[], number] {
+  define({
+    name,
+    spell,
+    pattern = (key) => patternOf(name(key)),
+    maxApart = MAX_APART,
+  }: Naming): [(keys: number[]) => number[], number] {
     const stepFor = (all: string, foldsAbove: number): number =>
-      this.graph.defineStep({ name, spell, spellAll: (owner) => spell(owner, all), foldsAbove } satisfies Step);
+      this.graph.defineStep({ name, spell, spellAll: (owner) => spell(owner, all), foldsAbove });
     const loner = stepFor('*', MAX_UNRELATED);
     const steps = new Map<string, number>();
     const stepOf = (all: string, members: number): number => {
-      if (members <= (all === '*' ? MAX_UNRELATED : MAX_APART)) return loner;
-      if (!steps.has(all) && this.count++ < MAX_FAMILIES) steps.set(all, stepFor(all, MAX_APART));
+      if (members <= (all === '*' ? MAX_UNRELATED : maxApart)) return loner;
+      if (!steps.has(all) && this.count++ < MAX_FAMILIES) steps.set(all, stepFor(all, maxApart));
       return steps.get(all) ?? loner;
     };
     const stepsOf = (keys: number[]): number[] => {
-      if (keys.length <= MAX_APART) return keys.map(() => loner);
+      if (keys.length <= maxApart) return keys.map(() => loner);
       const families = new Map<string, { all: string; members: number }>();
       const familyOf = keys.map((key) => {
         this.graph.spend();

@@ -5,7 +5,7 @@ import { type Families, inNamespace, within } from './names.ts';
 import type { Scanner } from './scanner.ts';
 import type { ValueNodes } from './values.ts';
 
-/** An array with more elements than this is no record, and a variable with a trace is seldom one of so many. */
+/** An array with more elements than this is no record, so its keys are not worth naming. */
 const MAX_FIELDS = 32;
 
 /** The steps to a variable's value and to its traces. */
