@@ -7,29 +7,41 @@ import { openReports, UnreadableReports } from '../../sandboxes/allocator/report
 import { formatInfo, formatLeakTotals } from '../../sandboxes/allocator/reports/text.ts';
 import { ReportWriter } from '../../sandboxes/allocator/reports/writer.ts';
 import { DEFAULT_DEBUG, MAX_PROFILE_LINES, type Reports } from '../../sandboxes/allocator/types.ts';
+import { LINK_COLUMNS, NODE_COLUMNS } from '../../sandboxes/graph/format.ts';
+import { openGraph, openHolders, type PackedGraph } from '../../sandboxes/graph/packed.ts';
 import { createHeap } from './fixture.ts';
 
-/** Format 1, with a row in every table. What users have stored must keep opening, so this is never rewritten. */
-const FORMAT_1 = Buffer.from(
-  readFileSync(new URL('../fixtures/reports-format-1.base64', import.meta.url), 'utf8'),
-  'base64',
+/** Each has a row in every table. What users have stored must keep opening, so these are never rewritten. */
+const [FORMAT_1, FORMAT_2] = [1, 2].map((version) =>
+  Buffer.from(readFileSync(new URL(`../fixtures/reports-format-${version}.base64`, import.meta.url), 'utf8'), 'base64'),
 );
 
-function readAll({ dump, trace, leaks, timeline }: Reports) {
+function readGraph({ nodeCount, linkCount, strings, node, link }: PackedGraph) {
+  return {
+    strings,
+    nodes: Array.from({ length: nodeCount }, (_, row) => NODE_COLUMNS.map((column) => node(row, column))),
+    links: Array.from({ length: linkCount }, (_, row) => LINK_COLUMNS.map((column) => link(row, column))),
+  };
+}
+
+function readAll({ dump, trace, leaks, timeline, profile, holders, heapGraph }: Reports) {
   return {
     dump: dump && { ...dump, sites: [...dump.sites], blocks: [...dump.blocks], stacks: [...dump.stacks] },
     trace: trace && { ...trace, events: [...trace.events] },
     leaks: leaks && { ...leaks, unfreed: [...leaks.unfreed] },
     timeline,
+    profile: profile && { ...profile, lines: [...profile.lines], stacks: profile.stacks && [...profile.stacks] },
+    holders: holders && openHolders(holders),
+    heapGraph: heapGraph && readGraph(openGraph(heapGraph)),
   };
 }
 
-test('format 1 opens whole', () => {
+test('formats 1 and 2 open whole', () => {
   const place = { file: 'script', line: 7 };
   const stack = [{ function: 'f', ...place }];
   const block = { serial: 1, start: 1048, end: 1050, size: 3, kind: 'second', ...place, tag: 'é', stack };
   const usage = { kind: 'second', bytes: 3, packets: 1 };
-  expect(readAll(openReports(FORMAT_1))).toEqual({
+  const inBoth = {
     dump: {
       ...{
         currentBytes: 3,
@@ -46,6 +58,32 @@ test('format 1 opens whole', () => {
       unfreed: [{ ...block, firstBytes: '616263' }],
     },
     timeline: [{ ms: 0.5, bytes: 3, packets: 1 }],
+  };
+  expect(readAll(openReports(FORMAT_1))).toEqual({ ...inBoth, profile: null, holders: null, heapGraph: null });
+  const cost = { steps: 2 ** 32 + 5, allocatedBytes: 3, allocations: 1 };
+  const holder = { path: 'kept', kind: 'second', ...place, retainedBytes: 3, objects: 1 };
+  expect(readAll(openReports(FORMAT_2))).toEqual({
+    ...inBoth,
+    profile: {
+      ...cost,
+      hasAllocations: true,
+      truncated: false,
+      lines: [{ ...place, ...cost }],
+      stacks: [{ ...place, ...cost, stack }],
+    },
+    holders: {
+      ...{ currentBytes: 3, garbageBytes: 0, refusedBytes: 0, truncated: false },
+      holders: [{ ...holder, through: null, alsoHeldBy: null, holds: [] }],
+      sites: [{ ...place, ...usage, path: 'kept' }],
+    },
+    heapGraph: {
+      strings: ['', '…', 'kept', 'second script:7'],
+      nodes: [
+        [0, 1, 0, 1],
+        [3, 3, 3, 0],
+      ],
+      links: [[8, 1]],
+    },
   });
 });
 
@@ -55,11 +93,12 @@ test('a later format is refused by name', () => {
   );
 });
 
-test('damaged bytes are read, or refused as unreadable, and nothing else', () => {
-  const changes = fc.array(fc.tuple(fc.nat(FORMAT_1.length - 1), fc.nat(255)), { maxLength: 4 });
+test.each([1, 2])('damaged bytes of format %i are read, or refused as unreadable, and nothing else', (version) => {
+  const stored = version === 1 ? FORMAT_1 : FORMAT_2;
+  const changes = fc.array(fc.tuple(fc.nat(stored.length - 1), fc.nat(255)), { maxLength: 4 });
   const outcomes = new Set<string>();
-  const property = fc.property(changes, fc.option(fc.nat(FORMAT_1.length), { freq: 2 }), (changes, cut) => {
-    const bytes = Buffer.from(FORMAT_1);
+  const property = fc.property(changes, fc.option(fc.nat(stored.length), { freq: 2 }), (changes, cut) => {
+    const bytes = Buffer.from(stored);
     for (const [at, byte] of changes) bytes[at] = byte;
     try {
       readAll(openReports(bytes.subarray(0, cut ?? undefined)));
