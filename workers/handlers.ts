@@ -20,8 +20,8 @@ const BUFFER_POOL_BYTES = 64 * 1024;
 const MAX_BUNDLE_MS = 4;
 
 export interface Handlers {
-  /** Answered only once every language has booted, so it is also the sign that the worker is ready. `port` is its `Link`'s. */
-  describe(port: MessagePort): Boot[];
+  /** Boots those languages, so its answer is also the sign that the worker is ready. `port` is its `Link`'s. */
+  describe(start: { port: MessagePort; languageIds: string[] }): Boot[];
   /** Gives a `Result`, or piscina's wrapper around one. */
   run(task: Task): unknown;
   /** Runs the bundles that are posted in the channel, until it is closed. */
@@ -50,28 +50,30 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   const images = new Images();
   const channel = new BundleChannel(shared.channel);
   const sandboxes = new Map<string, Sandbox>();
-  const boots = languages
-    .filter(({ id }) => assets.has(id))
-    .map((language): Boot => {
-      const { id } = language;
-      try {
-        const sandbox = language.boot(assets.get(id));
-        sandboxes.set(id, sandbox);
-        return { id, baselineBytes: sandbox.baselineBytes, heapLimitBytes: getHeapStatistics().heap_size_limit };
-      } catch (error) {
-        return { id, failure: error instanceof Error ? error.message : String(error) };
-      }
-    });
 
-  function sandboxOf({ language }: Task): Sandbox {
-    const sandbox = sandboxes.get(language);
-    if (sandbox === undefined) throw new Error(`${language} did not boot in this worker`);
+  /** A language that the thread did not start with is booted for its first job. */
+  function sandboxOf(id: string): Sandbox {
+    let sandbox = sandboxes.get(id);
+    if (sandbox === undefined) {
+      const language = languages.find((one) => one.id === id);
+      if (language === undefined || !assets.has(id)) throw new Error(`${id} is not served by this worker`);
+      sandbox = language.boot(assets.get(id));
+      sandboxes.set(id, sandbox);
+    }
     return sandbox;
+  }
+
+  function boot(id: string): Boot {
+    try {
+      return { id, baselineBytes: sandboxOf(id).baselineBytes, heapLimitBytes: getHeapStatistics().heap_size_limit };
+    } catch (error) {
+      return { id, failure: error instanceof Error ? error.message : String(error) };
+    }
   }
 
   function runAlone(task: Task): Result {
     const { rebuild, drop, start, scriptKey } = task;
-    const sandbox = sandboxOf(task);
+    const sandbox = sandboxOf(task.language);
     if (drop !== undefined) images.drop(drop);
     const startMs = performance.now();
     const failure = rebuild && images.rebuild(sandbox, rebuild, rebuildSupervisor);
@@ -98,7 +100,7 @@ export function createHandlers(languages: readonly Language[]): Handlers {
       if (task.drop !== undefined) images.drop(task.drop);
       if (!images.canBundle(task)) return { results, suspects: 1 };
       impatient.begin(nowMs);
-      const outcome = images.run(sandboxOf(task), task, impatient);
+      const outcome = images.run(sandboxOf(task.language), task, impatient);
       if (impatient.gaveUp) return { results, suspects: 1 };
       results.push(toResult(outcome));
       nowMs = performance.now();
@@ -108,9 +110,9 @@ export function createHandlers(languages: readonly Language[]): Handlers {
   }
 
   return {
-    describe(port) {
+    describe({ port, languageIds }) {
       link = { control, parent, port };
-      return boots;
+      return languageIds.map(boot);
     },
     run(task) {
       const result = runAlone(task);

@@ -134,9 +134,11 @@ export class JobSupervisor implements Supervisor {
     this.#postOutput();
     const { stdout, stderr } = job.output.soFar();
     const call = { id, name, argsJson: argsJson.toString(), atBytes: stdout.length + stderr.length };
-    // First, so that the main thread finds the core free when it hears of the call.
+    // Both come first. Once it hears of the call, the main thread may take this one's processor, and looks for a free core.
+    const endPause = control.beginPause();
     control.setAsleep(true);
     port.postMessage({ call } satisfies News);
+    this.#countWait(job, endPause());
     const reply = this.#awaitReply(call, job);
     control.setAsleep(false);
     return reply;
@@ -163,11 +165,14 @@ export class JobSupervisor implements Supervisor {
       this.#serve(job, true);
       this.#postOutput();
       if (!job.isStopping) control.waitForRing(bell, this.#waitMs - this.#waitedMs);
-      const waitedMs = endPause();
-      this.#waitedMs += waitedMs;
-      job.skipTime(waitedMs);
+      this.#countWait(job, endPause());
       if (job.isStopping) return null;
     }
+  }
+
+  #countWait(job: LiveJob, ms: number): void {
+    this.#waitedMs += ms;
+    job.skipTime(ms);
   }
 
   /** Takes a cancellation or a command. */

@@ -90,6 +90,7 @@ export class Node {
    * `lacksImage`.
    */
   run(worker: Worker, facts: JobFacts, onEnd: (result: Result) => void, setup?: JobRequest): Run {
+    this.pool.usedLanguages.add(facts.request.language);
     const run = worker.run(
       facts,
       (result) => {

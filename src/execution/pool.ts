@@ -31,6 +31,8 @@ export class WorkerPool {
   onIdle: () => void = () => {};
   /** How many jobs compute at once. */
   readonly size: number;
+  /** Those that jobs have run in. A thread that is added boots only these ahead, which saves it time and memory. */
+  readonly usedLanguages = new Set<string>();
   readonly #spares: number;
   readonly #maxCalling: number;
   /** The threads that count against that, and how many of them each tenant holds. */
@@ -74,7 +76,8 @@ export class WorkerPool {
   /** Resolves when all are ready, with what each found. */
   async start(): Promise<Boot[]> {
     this.#threads = this.size + this.#spares;
-    return (await Promise.all(Array.from({ length: this.#threads }, () => this.#boot()))).flat();
+    const all = [...this.#setup.assets.keys()];
+    return (await Promise.all(Array.from({ length: this.#threads }, () => this.#boot(all)))).flat();
   }
 
   /**
@@ -86,7 +89,8 @@ export class WorkerPool {
     const inUse = this.#ordinaryThreads - this.#starting - this.#idle.length;
     if (maxThreadsFor(this.size) - inUse <= held) return false;
     if (this.#idle.length > (running === 0 ? 0 : this.#spares)) return true;
-    this.#grow();
+    // Jobs that wait for answers leave the cores free, and their time is running out meanwhile.
+    this.#grow(held < running ? this.size : 1);
     return false;
   }
 
@@ -143,7 +147,7 @@ export class WorkerPool {
     else this.#callingOf.set(tenant, held);
   }
 
-  async #boot(): Promise<Boot[]> {
+  async #boot(languageIds: string[]): Promise<Boot[]> {
     let ready = false;
     const worker = new Worker(this.#setup, (reason) => {
       this.#workers.delete(worker);
@@ -155,7 +159,7 @@ export class WorkerPool {
     });
     this.#workers.add(worker);
     try {
-      const boots = await worker.ready();
+      const boots = await worker.ready(languageIds);
       ready = true;
       this.put(worker);
       return boots;
@@ -166,9 +170,9 @@ export class WorkerPool {
     }
   }
 
-  /** One at a time, since a thread that starts takes a core from the jobs. */
-  #grow(): void {
-    if (this.#starting > 0 || this.#ordinaryThreads >= maxThreadsFor(this.size)) return;
+  /** As a rule one at a time, since a thread that starts takes a core from the jobs. */
+  #grow(atOnce = 1): void {
+    if (this.#starting >= atOnce || this.#ordinaryThreads >= maxThreadsFor(this.size)) return;
     this.#threads++;
     this.#surplusMs = 0;
     void this.#add();
@@ -180,7 +184,7 @@ export class WorkerPool {
     this.#starting++;
     while (!this.#closed) {
       try {
-        await this.#boot();
+        await this.#boot([...this.usedLanguages]);
         break;
       } catch (error) {
         if (this.#closed) return;

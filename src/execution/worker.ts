@@ -113,10 +113,10 @@ export class Worker implements ImageHolder {
     return this.#alive;
   }
 
-  /** Resolves when the thread has booted its languages. */
-  ready(): Promise<Boot[]> {
+  /** Resolves when the thread has booted those languages. It boots any other when it needs it. */
+  ready(languageIds: string[]): Promise<Boot[]> {
     const { port2 } = this.#ports;
-    return this.#thread.run(port2, { name: 'describe', transferList: [port2] });
+    return this.#thread.run({ port: port2, languageIds }, { name: 'describe', transferList: [port2] });
   }
 
   /** Whether `run` must be given the setup of the job's stored script. */
