@@ -1,6 +1,7 @@
 // Reads a job's events with a parser that is not ours, and has scripts that write and call in each language.
 import { createParser } from 'eventsource-parser';
 import { expect, onTestFinished } from 'vitest';
+import { LANGUAGES } from '../../sandboxes/registry.ts';
 import { job as jobSchema } from '../../src/model/job.ts';
 import type { Answer, Client, Job } from './client.ts';
 
@@ -125,7 +126,7 @@ const lua = (language: string): Phrases => ({
   out: (text) => `io.write("${text}")`,
   err: (text) => `io.stderr:write("${text}")`,
   call: (name, ...args) => `host.${name}(${args.join()})`,
-  now: 'os.clock()',
+  now: 'require("system.core").gettime()',
   keep: (value) => `x = ${value}`,
   x: 'x',
   attempt: (value) => `x = select(2, pcall(function() return ${value} end))`,
@@ -133,22 +134,20 @@ const lua = (language: string): Phrases => ({
   spin: 'while true do end',
 });
 
-export const PHRASES: Phrases[] = [
-  lua('lua5.4'),
-  lua('lua5.3'),
-  {
-    language: 'tcl8.6',
-    out: (text) => `puts -nonewline "${text}"`,
-    err: (text) => `puts -nonewline stderr "${text}"`,
-    call: (name, ...args) => `[host ${name} ${args.join(' ')}]`,
-    now: '[clock microseconds]',
-    keep: (value) => `set x ${value}`,
-    x: '$x',
-    attempt: (value) => `catch {set _ ${value}} x`,
-    give: (value) => `return ${value}`,
-    spin: 'while 1 {}',
-  },
-];
+const tcl = (language: string): Phrases => ({
+  language,
+  out: (text) => `puts -nonewline "${text}"`,
+  err: (text) => `puts -nonewline stderr "${text}"`,
+  call: (name, ...args) => `[host ${name} ${args.join(' ')}]`,
+  now: '[clock microseconds]',
+  keep: (value) => `set x ${value}`,
+  x: '$x',
+  attempt: (value) => `catch {set _ ${value}} x`,
+  give: (value) => `return ${value}`,
+  spin: 'while 1 {}',
+});
+
+export const PHRASES = LANGUAGES.map(({ id, canKeep }) => ({ ...(id.startsWith('lua') ? lua : tcl)(id), canKeep }));
 
 export const ALL_LANGUAGES = PHRASES.map(({ language }) => language);
 

@@ -113,25 +113,22 @@ export function callsSuite(start: StartService): void {
         expect((await tenant.ok<Job>('POST', `/v1/jobs/${id}/replay`)).result).toBe('ten');
       });
 
-      test.skipIf(say.language === 'lua5.3')(
-        'a kept interpreter keeps an answer, and its next job counts from 1',
-        async () => {
-          const tenant = await fixture.tenant();
-          const runner = tenant.at(fixture.admin.runnerUrl ?? tenant.url);
-          const made = await runner.ok<Job>('POST', '/v1/interpreters', {
-            language: say.language,
-            functions: ['price'],
-          });
-          const first = await tenant.run({ interpreter: made.id, source: say.keep(say.call('price')) });
-          await answer(tenant, first.id, 1, { result: 'kept' });
-          const second = await tenant.run({
-            interpreter: made.id,
-            source: say.keep(say.call('stock', say.x)),
-            functions: ['stock'],
-          });
-          expect(second.call).toEqual({ id: 1, name: 'stock', args: ['kept'] });
-        },
-      );
+      test.skipIf(!say.canKeep)('a kept interpreter keeps an answer, and its next job counts from 1', async () => {
+        const tenant = await fixture.tenant();
+        const runner = tenant.at(fixture.admin.runnerUrl ?? tenant.url);
+        const made = await runner.ok<Job>('POST', '/v1/interpreters', {
+          language: say.language,
+          functions: ['price'],
+        });
+        const first = await tenant.run({ interpreter: made.id, source: say.keep(say.call('price')) });
+        await answer(tenant, first.id, 1, { result: 'kept' });
+        const second = await tenant.run({
+          interpreter: made.id,
+          source: say.keep(say.call('stock', say.x)),
+          functions: ['stock'],
+        });
+        expect(second.call).toEqual({ id: 1, name: 'stock', args: ['kept'] });
+      });
     });
 
     test('64-bit integers stay exact both ways', async () => {

@@ -96,8 +96,10 @@ export function tenantsSuite(start: StartService): void {
         const name = `${method} ${pattern}`;
         const path = pattern
           .replace(':id', pattern.startsWith('/v1/jobs') ? job.id : owner.id)
-          .replace(':keyId', keyId);
-        const body = method === 'PATCH' ? { trace: true } : undefined;
+          .replace(':keyId', keyId)
+          .replace(':callId', '1')
+          .replace(/diff$/, `diff?from=${job.id}`);
+        const body = method === 'PATCH' ? { trace: true } : pattern.includes('/calls/') ? { result: 1 } : undefined;
         for (const wrong of [null, 'gz_wrong']) {
           const answer = await admin.as(wrong).send(method, path, body);
           expect([verdict(answer), answer.headers.get('www-authenticate')], name).toEqual([
