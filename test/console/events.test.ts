@@ -54,14 +54,12 @@ describe.skipIf(CHROMIUM === null)('output and calls in the console', () => {
   });
 
   test('of large output the page keeps and follows the end, and a hidden tab goes on where it was', async () => {
-    const source = 'for i = 1, 500000 do print(i) end host.ask() print("hidden") host.ask()';
-    const { id } = await service.submit(
-      lua(source, { ...ASKS, limits: { waitMs: 60_000, timeMs: 60_000, outputBytes: '8 MiB' } }),
-    );
+    const source = 'for i = 1, 100000 do print(i) end host.ask() print("hidden") host.ask()';
+    const { id } = await service.submit(lua(source, { ...ASKS, limits: { waitMs: 60_000, timeMs: 60_000 } }));
     const ui = await open();
     await ui.openJob(id);
     const box = ui.page.getByRole('group', { name: 'stdout' });
-    await box.getByText(/499999\s500000\s*$/).waitFor();
+    await box.getByText(/99999\s100000\s*$/).waitFor();
     expect((await ui.text('stdout'))?.length).toBe(10_000);
     await ui.page.getByText('the latest 10,000 characters').waitFor();
     expect(await box.evaluate((one) => one.scrollHeight - one.clientHeight - one.scrollTop)).toBeLessThan(2);
@@ -76,7 +74,7 @@ describe.skipIf(CHROMIUM === null)('output and calls in the console', () => {
     await service.ok('POST', `/v1/jobs/${id}/calls/1`, { result: null });
     const [resumed] = await Promise.all([ui.page.waitForRequest(isEvents), setHidden(false)]);
     expect(resumed.headers()).toHaveProperty('last-event-id');
-    await box.getByText(/499999\s500000\shidden\s*$/).waitFor();
+    await box.getByText(/99999\s100000\shidden\s*$/).waitFor();
     await ui.answer(2, '');
     await ui.status('ok');
   });

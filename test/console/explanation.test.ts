@@ -5,19 +5,13 @@ import Sqlite from 'better-sqlite3';
 import { Profile } from 'pprof-format';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { DATABASE_FILE } from '../../src/backends/sqlite/open.ts';
+import { LUA_LEAKS } from '../graph/lua-leaks.ts';
 import { lua, spin } from '../helpers/scripts.ts';
 import { folderForTest, type Job, serviceForTest, startService, type TestService } from '../helpers/service.ts';
 import { ADMIN_KEY } from '../helpers/suite.ts';
 import { browserForSuite, CHROMIUM, type Console } from './browser.ts';
 
-const LISTENERS = `local listeners = {}
-local function subscribe(fn) listeners[#listeners + 1] = fn end
-local function handle(n)
-  local request = {id = n}
-  request.body = ("x"):rep(500) .. n
-  subscribe(function() return request.id end)
-end
-for n = 1, 100000 do handle(n) end`;
+const [, , LISTENERS] = LUA_LEAKS['listeners that are never removed'];
 
 const TWO_CALLERS = `local function work(n)
   for _ = 1, n do end
