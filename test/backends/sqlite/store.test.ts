@@ -51,7 +51,7 @@ test('a directory of a newer version is refused, and left as it is', () => {
   openDirectory(dataDir).close();
   change(dataDir, `PRAGMA user_version = ${MIGRATIONS.length + 1}`);
   const { mtimeMs } = statSync(join(dataDir, DATABASE_FILE));
-  expect(() => openDirectory(dataDir)).toThrow(/written by a newer Guardzone.*version 5.*up to 4/);
+  expect(() => openDirectory(dataDir)).toThrow(/written by a newer Guardzone.*version 6.*up to 5/);
   expect(statSync(join(dataDir, DATABASE_FILE)).mtimeMs).toBe(mtimeMs);
 });
 
