@@ -1,19 +1,14 @@
 // Lua 5.4 with default options, beside the system's `lua5.4` and beside wasmoon with its memory and time limits on.
-import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { LuaFactory } from 'wasmoon';
 import { LuaInterpreter } from '../../sandboxes/lua-wasm/interpreter.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
 import { LUA_54 } from '../../sandboxes/lua54/version.ts';
-import { packagePath } from '../../sandboxes/paths.ts';
 import { Job } from '../../sandboxes/runtime/job.ts';
 import { bootSandbox, scriptOf, UNSUPERVISED } from '../../scripts/sandbox.ts';
+import { inStockLua, LIMITS, ROUNDS, ratioOf, timeWorkload, workloadsIn } from '../lua-workloads.ts';
 import { type Figure, fastestMs, geometricMean } from '../suite.ts';
 
-const ROUNDS = 5;
 const SMALLEST = 'return 1+1';
-const LIMITS = { memoryBytes: 256 * 2 ** 20, timeMs: 60_000 };
 /** Each takes about as long over its count, so that both are warm and see the same noise. */
 const FRESH_STATES = { ours: 10_000, wasmoon: 500 };
 /** Its cost is unwinding, not the interpreter's loop, so it has a target of its own and is in no mean. */
@@ -36,26 +31,6 @@ async function inWasmoon(source: string): Promise<string> {
   } finally {
     global.close();
   }
-}
-
-function inLua(source: string): string {
-  try {
-    return execFileSync('lua5.4', ['-e', 'io.write((load(io.read("a"))()))'], { input: source, encoding: 'utf8' });
-  } catch (cause) {
-    throw new Error('This suite compares with lua5.4, which did not run: "apt-get install lua5.4"', { cause });
-  }
-}
-
-async function timeWorkload(name: string): Promise<Record<'ours' | 'lua' | 'wasmoon', number>> {
-  const source = readFileSync(packagePath('bench/workloads', name), 'utf8');
-  const answers = new Set<string>();
-  const times = await fastestMs(ROUNDS, {
-    ours: () => answers.add(inGuardzone(source)),
-    lua: () => answers.add(inLua(source)),
-    wasmoon: async () => answers.add(await inWasmoon(source)),
-  });
-  if (answers.size !== 1) throw new Error(`${name} gave different answers: ${[...answers].join(', ')}`);
-  return times;
 }
 
 /** What wasmoon does too: a new state, and a result from it. A whole job also checks its guards and writes its reports. */
@@ -93,21 +68,19 @@ async function freshState(): Promise<Figure[]> {
   ];
 }
 
-async function workloadsIn(folder: string): Promise<Figure[]> {
+async function measureFolder(folder: string): Promise<Figure[]> {
   const figures: Figure[] = [];
   const ratios: number[] = [];
-  for (const file of readdirSync(packagePath('bench/workloads', folder)).filter((file) => file.endsWith('.lua'))) {
-    const name = join(folder, file);
-    const { ours, lua, wasmoon } = await timeWorkload(name);
-    const beside = (other: string, ms: number, atMost?: number): Figure => {
-      return {
-        name: `${name} ÷ ${other}`,
-        ratio: ours / ms,
-        detail: `${ours.toFixed(0)} ÷ ${ms.toFixed(0)} ms`,
-        atMost,
-      };
-    };
-    figures.push(beside('lua5.4', lua, name === COROUTINES ? 5 : undefined), beside('wasmoon', wasmoon, 1));
+  for (const name of workloadsIn(folder)) {
+    const { ours, lua, wasmoon } = await timeWorkload(name, {
+      ours: inGuardzone,
+      lua: (source) => inStockLua('lua5.4', source),
+      wasmoon: inWasmoon,
+    });
+    figures.push(
+      ratioOf(`${name} ÷ lua5.4`, ours, lua, name === COROUTINES ? 5 : undefined),
+      ratioOf(`${name} ÷ wasmoon`, ours, wasmoon, 1),
+    );
     if (name !== COROUTINES) ratios.push(ours / lua);
   }
   const mean = {
@@ -120,5 +93,5 @@ async function workloadsIn(folder: string): Promise<Figure[]> {
 }
 
 export async function measure(): Promise<Figure[]> {
-  return [...(await workloadsIn('')), ...(await workloadsIn('more')), ...(await freshState())];
+  return [...(await measureFolder('')), ...(await measureFolder('more')), ...(await freshState())];
 }

@@ -78,9 +78,13 @@ const FIELDS: Record<string, (time: CivilTime) => string | number | undefined> =
   H: ({ hour }) => pad(hour),
   I: ({ hour }) => pad(hour % 12 || 12),
   j: ({ yearDay }) => pad(yearDay + 1, 3),
+  k: ({ hour }) => pad(hour, 2, ' '),
+  l: ({ hour }) => pad(hour % 12 || 12, 2, ' '),
   m: ({ month }) => pad(month + 1),
   M: ({ minute }) => pad(minute),
   p: ({ hour }) => (hour < 12 ? 'AM' : 'PM'),
+  P: ({ hour }) => (hour < 12 ? 'am' : 'pm'),
+  s: (time) => String(toSeconds(time)),
   S: ({ second }) => pad(second),
   u: ({ weekDay }) => weekDay || 7,
   U: ({ yearDay, weekDay }) => pad(Math.floor((yearDay + 7 - weekDay) / 7)),
@@ -89,12 +93,13 @@ const FIELDS: Record<string, (time: CivilTime) => string | number | undefined> =
   W: (time) => pad(Math.floor((time.yearDay + 7 - daysSinceMonday(time)) / 7)),
   y: ({ year }) => ofCentury(year),
   Y: ({ year }) => year,
+  '%': () => '%',
 };
 
-/** The conversions of C99. Lua has refused any other by now. */
+/** The conversions of C99, and those of glibc, which Lua 5.1 lets through. Any other stands for itself. */
 export function strftime(format: string, time: CivilTime): string {
-  return format.replace(/%[EO]?(.)/g, (_, letter: string) => {
+  return format.replace(/%[EO]?(.)/g, (whole, letter: string) => {
     const composite = COMPOSITES[letter];
-    return composite === undefined ? String(FIELDS[letter]?.(time) ?? letter) : strftime(composite, time);
+    return composite === undefined ? String(FIELDS[letter]?.(time) ?? whole) : strftime(composite, time);
   });
 }

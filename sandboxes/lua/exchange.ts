@@ -20,7 +20,7 @@ export function setGlobals(stack: LuaStack, job: Job): void {
     }
   });
   if (inputJson !== null && inputJson.trim() !== 'null') {
-    setField(stack, 'input', () => pushJson(stack, job, Buffer.from(inputJson), MAX_INPUT_DEPTH));
+    setField(stack, 'input', () => pushJson(stack, job, Buffer.from(inputJson), MAX_INPUT_DEPTH, 'the input'));
   } else if (job.plan?.past) {
     setField(stack, 'input', () => stack.pushNil());
   }

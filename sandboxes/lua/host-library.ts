@@ -18,7 +18,7 @@ export const callCaller: HostFunction = (stack, job) => {
     pushText(stack, answer.error);
     return 2;
   }
-  pushJson(stack, job, answer.resultJson, MAX_INPUT_DEPTH);
+  pushJson(stack, job, answer.resultJson, MAX_INPUT_DEPTH, `the result of host.${name}`);
   if (stack.isJsonNull(2)) {
     stack.setTop(1);
     stack.pushNil();

@@ -1,4 +1,5 @@
 import { assetPath } from '../../sandboxes/paths.ts';
+import { LUA51_RECIPE } from '../lua51/recipe.ts';
 import { LUA_RECIPE } from '../lua54/recipe.ts';
 import { TCL_RECIPE } from '../tcl86/recipe.ts';
 import { Cache, cacheFolder } from '../toolchain/cache.ts';
@@ -8,7 +9,7 @@ import { Progress } from '../toolchain/progress.ts';
 import type { Pin, Recipe } from '../toolchain/recipe.ts';
 import { originsOf } from '../toolchain/source.ts';
 
-const RECIPES: readonly Recipe[] = [LUA_RECIPE, TCL_RECIPE];
+const RECIPES: readonly Recipe[] = [LUA_RECIPE, TCL_RECIPE, LUA51_RECIPE];
 
 export async function build(): Promise<void> {
   const cache = new Cache(cacheFolder());

@@ -4,8 +4,10 @@
 export interface Dialect {
   id: string;
   file: string;
-  /** The language under which `cases.jsonl` has this one's cases. */
+  /** The language under which `cases.jsonl` has this one's cases, beside those under its `id`. */
   cases: 'lua' | 'tcl';
+  /** By a case's name: its source in this language's spelling, where that differs. */
+  caseSources?: Record<string, string>;
   /** The names of tests that cannot pass, each with the difference of the language that it follows from. */
   exceptions: Record<string, string>;
   /** The job's `result` when a script gives this number. */

@@ -8,22 +8,24 @@ const LONG = `${'folder/'.repeat(12)}a.lua`;
 const FAILING = 'local kept = {}\n\nerror("failed")';
 const files = { 'lib/a.lua': FAILING, [LONG]: FAILING, 'lib/bad.lua': '\n\nx = = 1' };
 
-describe.each(LUAS)('$id', ({ run }) => {
+describe.each(LUAS)('$id', ({ id, run }) => {
+  const load = id === 'lua5.1' ? 'loadstring' : 'load';
+
   test.each([
     ['require "lib.a"', 'lib/a.lua'],
     ['require "lib.bad"', 'lib/bad.lua'],
     ['dofile "/job/lib/../lib/a.lua"', 'lib/a.lua'],
     ['require("lfs").chdir("lib") local f = loadfile "a.lua" lfs.chdir("/tmp") f()', 'lib/a.lua'],
     ['os.rename("lib/a.lua", "b.lua") dofile "b.lua"', 'lib/a.lua'],
-    ['load(io.open("lib/a.lua"):read("a"), "@./lib/a.lua")()', 'lib/a.lua'],
+    [`${load}(io.open("lib/a.lua"):read("*a"), "@./lib/a.lua")()`, 'lib/a.lua'],
     [`dofile "./${LONG}"`, LONG],
-    [`assert(load("\\n\\nx = = 1", "@${LONG}"))`, LONG],
+    [`assert(${load}("\\n\\nx = = 1", "@${LONG}"))`, LONG],
   ])('%s fails in the file that the request named', (source, file) => {
     expect(run(source, { files }).error).toMatchObject({ file, line: 3 });
   });
 
   test("a file that the script wrote counts as its caller's line", () => {
-    const source = 'io.open("lib/a.lua", "a"):write(" "):close()\ndofile "lib/a.lua"';
+    const source = 'local f = io.open("lib/a.lua", "a") f:write(" ") f:close()\ndofile "lib/a.lua"';
     expect(run(source, { files }).error).toMatchObject({ message: 'lib/a.lua:3: failed', file: 'main.lua', line: 2 });
   });
 
@@ -35,13 +37,15 @@ describe.each(LUAS)('$id', ({ run }) => {
   test('a given file is decoded as a script is, and bytecode in a file is refused', () => {
     const wide = { 'wide.lua': Buffer.from('\ufeffreturn "é"', 'utf16le') };
     expect(run('return dofile "wide.lua"', { files: wide }).resultJson).toBe('"é"');
-    const { error } = run('io.open("f", "wb"):write(string.dump(function() end)):close() assert(loadfile("f", "b"))');
+    const { error } = run(
+      'local f = io.open("f", "wb") f:write(string.dump(function() end)) f:close() assert(loadfile("f", "b"))',
+    );
     expect(error?.message).toContain('attempt to load a binary chunk');
   });
 
   test('there is no shell', () => {
     const { stdout } = run('print(os.execute()) print(os.execute("true")) print((io.popen("true")))');
-    expect(stdout).toBe('false\nnil\texit\t127\nnil\n');
+    expect(stdout).toBe(id === 'lua5.1' ? '0\n32512\nnil\n' : 'false\nnil\texit\t127\nnil\n');
   });
 
   test('files that are garbage never fail a job, and are no leak', () => {
@@ -67,7 +71,7 @@ describe.each(LUAS)('$id', ({ run }) => {
     expect(run('return package.path').resultJson).toBe('"./?.lua;./?/init.lua"');
   });
 
-  test.each(['return require "cjson".decode("{")', 'return load("return print")()', 'return load("error(1)")()'])(
+  test.each(['return require "cjson".decode("{")', `return ${load}("return print")()`, `return ${load}("error(1)")()`])(
     'a tail call to code with no file has its line: %s',
     (statement) => {
       expect(run(`\n${statement}`).error).toMatchObject({ file: 'main.lua', line: 2 });
@@ -88,11 +92,11 @@ describe.each(LUAS)('$id', ({ run }) => {
   });
 
   test.each([
-    ['return "a" .. json.null', 'attempt to concatenate a json.null value'],
-    ['return json.null.field', 'attempt to index a json.null value'],
+    ['return "a" .. json.null', /attempt to concatenate .*a json.null value/],
+    ['return json.null.field', /attempt to index .*a json.null value/],
     ['return ("a"):rep(json.null)', 'number expected, got json.null'],
     ['return os.getenv(json.null)', 'string expected, got json.null'],
   ])('%s names json.null', (source, message) => {
-    expect(run(source).error?.message).toContain(message);
+    expect(run(source).error?.message).toMatch(message);
   });
 });

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { lua51 } from '../../sandboxes/lua51/index.ts';
 import { lua53 } from '../../sandboxes/lua53/index.ts';
 import { lua54 } from '../../sandboxes/lua54/index.ts';
 import { findProgram } from '../helpers/programs.ts';
@@ -9,7 +10,7 @@ import { bootSandbox, type RunOptions } from '../helpers/sandbox.ts';
 
 /** Each Lua, with the path of the stock interpreter of its version. */
 export const LUAS = await Promise.all(
-  [lua54, lua53].map(async (language) => ({
+  [lua54, lua53, lua51].map(async (language) => ({
     id: language.id,
     run: await bootSandbox(language),
     stock: findProgram(language.id),

@@ -4,7 +4,7 @@ import { LUAS } from './fixture.ts';
 
 const CJSON = 'local cjson = require "cjson"';
 
-describe.each(LUAS)('$id', ({ run }) => {
+describe.each(LUAS)('$id', ({ id, run }) => {
   function resultOf(...args: Parameters<typeof run>) {
     const { error, resultJson } = run(...args);
     expect(error).toBeNull();
@@ -23,7 +23,7 @@ describe.each(LUAS)('$id', ({ run }) => {
       '[[1],[2]]',
     ],
     ['', '{ 2147483647, json.null, cjson.null == json.null }', '[2147483647,null,true]'],
-    ['', 'math.type(cjson.decode("3")) .. math.type(cjson.decode("3.0"))', '"integerfloat"'],
+    ['', 'cjson.decode("3") .. " " .. cjson.decode("3.0")', id === 'lua5.1' ? '"3 3"' : '"3 3.0"'],
     ['encode_empty_table_as_object(false)', '{ a = {} }', '{"a":[]}'],
     ['encode_escape_forward_slash(false)', '"/"', '"/"'],
     ['encode_invalid_numbers(true)', '{ 1 / 0, -1 / 0, 0 / 0 }', '[Infinity,-Infinity,NaN]'],
@@ -80,7 +80,7 @@ describe.each(LUAS)('$id', ({ run }) => {
           for _, value in ipairs(odd) do
             local arguments = { call == host.decode and "[1]" or { t, 0.5 }, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, "" }
             arguments[position] = value
-            pcall(call, table.unpack(arguments))
+            pcall(call, (table.unpack or unpack)(arguments))
             calls = calls + 1
           end
         end

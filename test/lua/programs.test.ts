@@ -32,7 +32,9 @@ describe.each(LUAS)('$id', ({ id, run, stock }) => {
     const ours = run(source, { ...options, limits: { memoryBytes: 2 ** 25 } });
     expect(steady(ours.stdout), ours.error?.message).toEqual(steady(theirs.stdout));
     expect(ours.stderr).toBe(theirs.stderr);
-    expect([ours.exitCode ?? ours.error ?? 0, theirs.exitCode]).toEqual([exitCode, exitCode]);
+    // In 5.1 busted fails by `error()`, for which `lua5.1` prints nothing and exits with 1.
+    const failure = ours.error?.message === '(error object is a nil value)' ? 1 : ours.error;
+    expect([ours.exitCode ?? failure ?? 0, theirs.exitCode]).toEqual([exitCode, exitCode]);
     return ours.stdout;
   }
 

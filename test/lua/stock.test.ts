@@ -11,8 +11,12 @@ const SCRIPTS = {
   debug: '',
 };
 
-describe.each(LUAS)('$id', ({ run, stock }) => {
-  test.skipIf(stock === null).each(Object.entries(SCRIPTS))('%s.lua prints what stock Lua prints', (name, stdin) => {
+/** These use what 5.1 lacks. It has scripts of its own in test/lua51. */
+const LATER = ['io', 'loading', 'debug'];
+
+describe.each(LUAS)('$id', ({ id, run, stock }) => {
+  const scripts = Object.entries(SCRIPTS).filter(([name]) => id !== 'lua5.1' || !LATER.includes(name));
+  test.skipIf(stock === null).each(scripts)('%s.lua prints what stock Lua prints', (name, stdin) => {
     const options = { stdin, files: { 'show.lua': script('show') }, env: { MODE: 'fast' } };
     const theirs = runStock(stock as string, script(name), options);
     const ours = run(script(name), { ...options, debug: { leaks: true } });

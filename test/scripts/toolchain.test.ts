@@ -5,10 +5,12 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { loadAssets as loadLua51 } from '../../sandboxes/lua51/index.ts';
 import { loadAssets as loadLua } from '../../sandboxes/lua54/index.ts';
 import { assetPath } from '../../sandboxes/paths.ts';
 import { loadAssets as loadTcl } from '../../sandboxes/tcl86/index.ts';
 import { excuseFile } from '../../sandboxes/wasm/assets.ts';
+import { LUA51_RECIPE } from '../../scripts/lua51/recipe.ts';
 import { LUA_RECIPE } from '../../scripts/lua54/recipe.ts';
 import { TCL_RECIPE, TCL_SOURCE } from '../../scripts/tcl86/recipe.ts';
 import { Cache, cacheFolder } from '../../scripts/toolchain/cache.ts';
@@ -81,6 +83,7 @@ describe('the source', () => {
 
 describe.each([
   { recipe: LUA_RECIPE, load: loadLua, variable: 'GUARDZONE_LUA54_SOURCE', credit: 'Lua.org, PUC-Rio' },
+  { recipe: LUA51_RECIPE, load: loadLua51, variable: 'GUARDZONE_LUA51_SOURCE', credit: 'Lua.org, PUC-Rio' },
   { recipe: TCL_RECIPE, load: loadTcl, variable: 'GUARDZONE_TCL_SOURCE', credit: 'Regents of the University of' },
 ])('the assets of $recipe.title', ({ recipe, load, variable, credit }) => {
   test('give way to advice when there is no source, which is why the language does not load', async () => {

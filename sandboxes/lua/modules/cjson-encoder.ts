@@ -52,9 +52,11 @@ export class CjsonEncoder extends JsonEncoder {
 
   protected numeral(index: number): string {
     const integer = this.stack.toInteger(index);
-    if (integer !== null) return String(integer);
-    const float = this.stack.toNumber(index);
     const { invalidNumbers, precision } = this.settings;
+    // Where every number is a float, a whole one has no more digits than any other, and 0 may have a sign.
+    const isPlain = !this.stack.hasOnlyFloats || (integer !== 0 && Math.abs(Number(integer)) < 10 ** precision);
+    if (integer !== null && isPlain) return String(integer);
+    const float = this.stack.toNumber(index);
     this.job.charge(STEPS_PER_FLOAT);
     if (Number.isFinite(float)) return sprintf(`%.${precision}g`, float);
     if (invalidNumbers === 'refused') throw refusal(TYPE.number, 'must not be NaN or Infinity');

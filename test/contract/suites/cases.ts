@@ -13,9 +13,11 @@ const CASES = ['cases.jsonl', 'cases-stock.jsonl']
 
 export function cases(context: Context): void {
   const { dialect } = context;
-  for (const { name, request, expect: wanted } of CASES.filter(({ request }) => request.language === dialect.cases)) {
+  const own = CASES.filter(({ request }) => [dialect.cases, dialect.id].includes(request.language));
+  for (const { name, request, expect: wanted } of own) {
+    const source = dialect.caseSources?.[name] ?? request.source;
     context.test(name, async () => {
-      const answer = await context.service.send<Job>('POST', '/v1/jobs', { ...request, language: dialect.id });
+      const answer = await context.service.send<Job>('POST', '/v1/jobs', { ...request, source, language: dialect.id });
       const job = answer.body;
       expect(answer.status).toBe(200);
       expect(wanted.status, job.error?.message).toContain(job.status);

@@ -19,7 +19,7 @@ describe("a stack", function()
       _G.leaked = true
       finally(function() os.remove("scratch") end)
       require("pl.file").write("scratch", "text")
-      assert.matches("^te", io.open("scratch"):read("a"))
+      assert.matches("^te", io.open("scratch"):read("*a"))
     end)
   end)
   it("sees no global of that", function() assert.is_nil(_G.leaked) end)

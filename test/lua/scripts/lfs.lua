@@ -7,7 +7,7 @@ end
 
 show(lfs.currentdir(), lfs._VERSION, _G.lfs == lfs)
 show(lfs.mkdir("a")) show(lfs.mkdir("a")) show(lfs.mkdir("b/c")) show(lfs.mkdir("show.lua/c"))
-assert(io.open("a/f", "w")):write("hello"):close()
+do local file = assert(io.open("a/f", "w")) file:write("hello") file:close() end
 show(names("a"), names("./a/"))
 show(lfs.attributes("a/f", "size"), lfs.attributes("a", "mode"), lfs.symlinkattributes("a/f", "mode"))
 show(lfs.attributes("/dev/null", "mode"), lfs.attributes("a/f", "nlink"), lfs.attributes("a/f", "permissions"):sub(1, 3))
