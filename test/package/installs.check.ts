@@ -117,7 +117,7 @@ describe.each(['tarball', 'git'])('installed from %s', (origin) => {
   });
 
   test("the library's documented examples type-check, print what they say, and exit by themselves", async () => {
-    expect(EXAMPLES).toHaveLength(5);
+    expect(EXAMPLES).toHaveLength(6);
     for (const [index, { code, prints }] of EXAMPLES.entries()) {
       fs.writeFileSync(join(project, `example-${index}.js`), code);
       expect(await run(project, process.execPath, [`example-${index}.js`])).toBe(prints);
