@@ -49,7 +49,12 @@ const url: Kind<URL> = {
 };
 
 export const RUN_FLAGS: Flags<RunFlags> = {
-  language: { name: 'language', placeholder: 'NAME', ...text, help: 'lua5.4, lua5.3 or tcl8.6 (by the extension)' },
+  language: {
+    name: 'language',
+    placeholder: 'NAME',
+    ...text,
+    help: 'lua5.4, lua5.3, lua5.1 or tcl8.6 (by the extension)',
+  },
   memoryBytes: { name: 'memory', placeholder: 'SIZE', ...sizeFrom('1 byte'), help: 'Memory limit (16MiB)' },
   timeMs: { name: 'time-ms', placeholder: 'N', ...milliseconds(1, Number.MAX_SAFE_INTEGER), help: 'Time limit (5000)' },
   steps: { name: 'steps', placeholder: 'N', ...count, help: 'Limit on metering steps (none)' },

@@ -13,7 +13,7 @@ import { asText, decoded, readBytes, STANDARD_INPUT } from './read.ts';
 import type { RemoteRequest } from './remote.ts';
 
 const EXTENSIONS: Record<string, string> = { '.lua': 'lua', '.tcl': 'tcl' };
-const SHEBANG = /^#!.*\b(lua5\.[34]|lua|tcl)/;
+const SHEBANG = /^#!.*\b(lua5\.[134]|lua|tcl)/;
 /** Any use of Lua's `io` but writing and opening files by name, and the ways in which Tcl comes by the channel. */
 const MENTIONS_STDIN = new RegExp(
   [
