@@ -55,6 +55,13 @@ export const FAULTS: readonly Edit[] = [
       tf = luaY_parser`,
   },
   {
+    // Shorter ones keep their hashes, so that `pairs` gives its keys in the stock order.
+    name: 'hash every byte of a long string, since those that differ in a few would collide',
+    file: 'lstring.c',
+    find: 'for (l1=l; l1>=step; l1-=step)',
+    replace: 'if (l >= GZ_LONG_HASH_BYTES) h = GzHashLong(str, l); else $&',
+  },
+  {
     name: 'bound the depth of pattern matching',
     file: 'lstrlib.c',
     find: 'static const char *match (MatchState *ms, const char *s, const char *p) {',

@@ -96,6 +96,12 @@ test.each(['find, text, pattern', 'match, text, pattern', 'gsub, text, pattern, 
   },
 );
 
+test.each(['filler .. n', 'n .. filler', 'filler .. n .. filler'])('long strings do not collide: %s', (text) => {
+  const stepsFor = (count: number): number =>
+    run(`local filler, kept = ("x"):rep(500), {} for n = 1001, ${1000 + count} do kept[${text}] = true end`).steps;
+  expect(stepsFor(4000)).toBeLessThan(5 * stepsFor(1000));
+});
+
 test('a reader that has given the end is not called again', () => {
   expect(resultOf('local calls = 0 load(function() calls = calls + 1 end) return calls')).toBe(1);
 });

@@ -43,6 +43,8 @@ extern int gzMayMove;
 
 /* Strings: strings.c. */
 #define GZ_MAX_MATCH_DEPTH 200
+#define GZ_LONG_HASH_BYTES 64
+unsigned GzHashLong(const char *text, size_t length);
 GZ_EXPORT(beginString) char *GzBeginString(struct lua_State *L, size_t length);
 union TString *GzEndString(struct lua_State *L, char *text, size_t length);
 void GzFixString(union TString *string);

@@ -27,6 +27,34 @@ GZ_EXPORT(finishString) void GzFinishString(lua_State *L, char *text, size_t len
     L->top++;
 }
 
+#define LANES 4
+_Static_assert(GZ_LONG_HASH_BYTES >= LANES * sizeof(uint64_t), "a long string has a whole block");
+
+static inline uint64_t Mix(uint64_t hash, uint64_t word) {
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15u;
+    return hash ^ hash >> 32;
+}
+
+static inline void MixBlock(uint64_t lanes[LANES], const char *block) {
+#pragma unroll
+    for (int lane = 0; lane < LANES; lane++) {
+        uint64_t word;
+        memcpy(&word, block + lane * sizeof word, sizeof word);
+        lanes[lane] = Mix(lanes[lane], word);
+    }
+}
+
+/* Of every byte, in lanes that the processor works on at once. The last block may overlap the one before. */
+unsigned GzHashLong(const char *text, size_t length) {
+    uint64_t lanes[LANES] = {0}, hash = length;
+    const char *last = text + length - sizeof lanes;
+    for (; text < last; text += sizeof lanes) MixBlock(lanes, text);
+    MixBlock(lanes, last);
+#pragma unroll
+    for (int lane = 0; lane < LANES; lane++) hash = Mix(hash, lanes[lane]);
+    return hash;
+}
+
 /* `string.rep`. Its count does not wrap at 32 bits. */
 int GzRepeat(lua_State *L) {
     size_t length;
