@@ -58,6 +58,16 @@ describe.each([
   });
 });
 
+test('a command that is told to end cancels its job on the service', async () => {
+  const command = start(ENDLESS, '--url', service.url);
+  await until(() => command.stdout() === 'begun\n');
+  const [{ id }] = (await service.get<{ jobs: { id: string }[] }>('/v1/jobs?status=running')).jobs;
+  command.child.kill('SIGTERM');
+  await command.ended;
+  expect(command.child.signalCode).toBe('SIGTERM');
+  expect(await service.get(`/v1/jobs/${id}?wait=true`)).toMatchObject({ status: 'cancelled' });
+});
+
 test('a service without events or profiles gives its output at the end, and is hung up on to cancel', async () => {
   const url = await serve((asked, reply) => {
     if (asked.url?.endsWith('/profile')) reply.writeHead(404).end('{"code":"not_found"}');

@@ -14,6 +14,10 @@ const ID_PATIENCE_MS = 500;
 /** The waits before each try to resume a broken stream. Any event starts them afresh. */
 const RESUME_AFTER_MS = [0, 250, 750, 2000];
 
+/** Hanging up on a stream cancels nothing, so a command that is told to end cancels its job first. */
+const ENDING_SIGNALS = ['SIGTERM', 'SIGHUP'] as const;
+const CANCEL_PATIENCE_MS = 1000;
+
 const hasEvents = ({ statusCode, headers }: IncomingMessage): boolean =>
   statusCode === 200 && headers['content-type']?.startsWith(EVENTS_TYPE) === true;
 
@@ -25,6 +29,7 @@ class Follower {
   #id: string | null = null;
   #lastEventId = '';
   #resumes = 0;
+  #isEnding = false;
   #end: Answer | null = null;
 
   constructor(remote: Remote, listener: Listener, interrupt: AbortSignal) {
@@ -32,6 +37,7 @@ class Follower {
     this.#listener = listener;
     this.#interrupt = interrupt;
     interrupt.addEventListener('abort', () => this.#cancel());
+    for (const name of ENDING_SIGNALS) process.once(name, () => void this.#endBy(name));
   }
 
   async run(body: string): Promise<Answer> {
@@ -66,7 +72,7 @@ class Follower {
     this.#lastEventId = id;
     if (event === 'stdout' || event === 'stderr') {
       this.#listener.output(event, body);
-    } else if (event === 'end') {
+    } else if (event === 'end' && !this.#isEnding) {
       this.#end = { status: 200, text: data, body };
     } else if (event === 'call' && this.#id !== null) {
       declineCall(this.#remote, this.#id, body, false).catch(() => {});
@@ -79,8 +85,20 @@ class Follower {
 
   /** The job's end then comes as any other does. */
   #cancel(): void {
-    if (this.#id !== null) ask(this.#remote, `${jobPath(this.#id)}/cancel`, { body: '{}' }).catch(() => {});
+    if (this.#id !== null) void this.#askToCancel();
     else setTimeout(() => this.#id === null && this.#hangUp.abort(), ID_PATIENCE_MS).unref();
+  }
+
+  async #askToCancel(signal?: AbortSignal): Promise<void> {
+    if (this.#id !== null)
+      await ask(this.#remote, `${jobPath(this.#id)}/cancel`, { body: '{}', signal }).catch(() => {});
+  }
+
+  /** The process still ends by that signal. */
+  async #endBy(name: NodeJS.Signals): Promise<void> {
+    this.#isEnding = true;
+    await this.#askToCancel(AbortSignal.timeout(CANCEL_PATIENCE_MS));
+    process.kill(process.pid, name);
   }
 
   #lost(): CommandError {
