@@ -1073,10 +1073,11 @@ paths:
               - pprof
         - name: from
           in: query
-          description: "Required: another job of the same tenant."
+          description: Another job of the same tenant.
           schema:
             type: string
             minLength: 1
+          required: true
       responses:
         "200":
           description: As pprof, a gzipped heap profile in which what shrank is negative.

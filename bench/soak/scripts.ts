@@ -51,9 +51,9 @@ const LUA: Scripts = {
   ],
   endless: 'local t, i = {}, 0 while true do i = i % 1000 + 1 t[i] = {} end',
   sleeper: 'local ok, core = pcall(require, "system.core") if ok then core.sleep(60) end while true do end',
-  flood: 'local s = ("\\0"):rep(1e5 - 1) .. "\\xff" for i = 1, input do io.write(s) end return input',
+  flood: 'local s = ("\\0"):rep(1e5 - 1) .. "\\255" for i = 1, input do io.write(s) end return input',
   calling: 'local s = 0 for i = 1, input do local n = host.twice(i) print(n) s = s + n end return s',
-  large: 'local t = {} for i = 1, input do t[i] = ("x"):rep(1048576) end return #t',
+  large: 'local t = {} for i = 1, input do t[i] = ("%08d"):format(i):rep(131072) end return #t',
 };
 
 const TCL: Scripts = {

@@ -74,7 +74,10 @@ function describeOperation(route: Route, tag: string, components: Components): J
     required: true,
     schema: { type: 'string' },
   }));
-  const inQuery = Object.entries(route.query?.shape ?? {}).map(([name, field]) => components.parameter(name, field));
+  const inQuery = Object.entries(route.query?.shape ?? {}).map(([name, field]) => ({
+    ...components.parameter(name, field),
+    ...(!field.safeParse(undefined).success && { required: true }),
+  }));
   const inHeaders = Object.entries(route.headers ?? {}).map(([name, field]) => ({
     ...components.parameter(name, field),
     in: 'header',

@@ -86,6 +86,7 @@ describe.each(['tarball', 'git'])('installed from %s', (origin) => {
     const asset = (name: string) => fs.readFileSync(join(installed, 'dist', 'assets', name), 'utf8');
     expect(asset('lua53-LICENSE.txt')).toContain('Daurnimator');
     expect(asset('lua54-LICENSE.txt')).toContain('Lua.org, PUC-Rio');
+    expect(asset('lua51-LICENSE.txt')).toContain('Lua.org, PUC-Rio');
     expect(asset('tcl86.LICENSE.txt')).toContain('Regents of the University of');
   });
 

@@ -148,7 +148,7 @@ const diffRoute = route({
   ...describeReport({
     ...(diffPresentation as Presentation),
     query: z.object({
-      from: z.string(FROM_HINT).min(1, FROM_HINT).describe('Required: another job of the same tenant.'),
+      from: z.string(FROM_HINT).min(1, FROM_HINT).describe('Another job of the same tenant.'),
     }),
   }),
   path: '/v1/jobs/:id/memory/diff',
