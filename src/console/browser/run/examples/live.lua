@@ -4,7 +4,7 @@
 local buffer = {}
 
 while true do
-  buffer[#buffer + 1] = string.rep("x", 20000)
+  buffer[#buffer + 1] = string.rep("x", 20000) .. #buffer
   if #buffer % 50 == 0 then print(#buffer .. " strings in the buffer") end
   if #buffer == 250 then
     buffer = {}
