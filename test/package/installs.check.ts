@@ -90,7 +90,7 @@ describe.each(['tarball', 'git'])('installed from %s', (origin) => {
     expect(asset('tcl86.LICENSE.txt')).toContain('Regents of the University of');
   });
 
-  test('as a daemon it serves all three languages and its pages, and stops', async () => {
+  test('as a daemon it serves every language and its pages, and stops', async () => {
     const pidfile = join(folderForTest(), 'service.pid');
     const asRoot = process.getuid?.() === 0 ? ['--user', 'nobody'] : [];
     const args = ['serve', '--daemon', '--port', '0', '--pidfile', pidfile, '--data-dir', folderForTest(), ...asRoot];
