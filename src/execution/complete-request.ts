@@ -32,14 +32,17 @@ export function limitsFor(
   return completeLimits(asked, script, tenant, memoryBudgetBytes, Object.assign({}, DEFAULT_LIMITS, version.limits));
 }
 
+/** Where a script or an interpreter settles the language, a request may only repeat it. `lead` comes before its id. */
+export function checkSameLanguage(given: string | undefined, language: LanguageInfo, lead: string): void {
+  if (given === undefined || findLanguage([language], given) !== undefined) return;
+  throw new Problem('invalid_request', `language is ${quote(given)}, and ${lead} ${language.id}. Leave language out.`);
+}
+
 /** The job refers to its version. Its `env` needs nothing here, since that adds to the one in the image. */
 function completeCall(node: Limiting, tenant: Tenant, given: CheckedRequest, version: ScriptVersion): JobRequest {
   const language = node.languages.require(version.language);
   const script = nameOfVersion(version);
-  if (given.language !== undefined && findLanguage([language], given.language) === undefined) {
-    const detail = `language is ${quote(given.language)}, and the script ${script} is in ${language.id}. Leave language out.`;
-    throw new Problem('invalid_request', detail);
-  }
+  checkSameLanguage(given.language, language, `the script ${script} is in`);
   const { functions = version.functions } = given;
   return Object.assign({}, given, {
     language: language.id,

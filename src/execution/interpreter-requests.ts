@@ -6,13 +6,12 @@ import {
   type InterpreterPlan,
   type InterpreterRequest,
 } from '../model/interpreter.ts';
-import { Problem, quote } from '../model/problem.ts';
+import { Problem } from '../model/problem.ts';
 import type { CheckedRequest, JobRequest } from '../model/request.ts';
 import { nameOfVersion, type ScriptVersion } from '../model/script.ts';
 import { formatSize } from '../model/size.ts';
 import type { Tenant } from '../model/tenant.ts';
-import { completeRequest, type Limiting, limitsFor } from './complete-request.ts';
-import { findLanguage } from './languages.ts';
+import { checkSameLanguage, completeRequest, type Limiting, limitsFor } from './complete-request.ts';
 
 /** A version of a stored script, and the request of its setup job. */
 export interface BaseScript {
@@ -52,9 +51,7 @@ export function planInterpreter(
 ): InterpreterPlan {
   const { idleMs = DEFAULT_IDLE_MS, limits: asked = {}, ...fields } = given;
   const language = node.languages.require(base?.version.language ?? given.language ?? '');
-  if (given.language !== undefined && findLanguage([language], given.language) === undefined) {
-    throw invalid(`language is ${quote(given.language)}, and the script is in ${language.id}. Leave language out.`);
-  }
+  checkSameLanguage(given.language, language, 'the script is in');
   if (!language.canKeep) {
     const others = node.languages.all.filter(({ canKeep }) => canKeep).map(({ id }) => id);
     throw invalid(`A ${language.id} interpreter cannot be kept between jobs. Use one of ${others.join(', ')}.`);
@@ -77,9 +74,7 @@ export function completeInInterpreter(
 ): JobRequest {
   const { id, script, limits } = kept;
   const language = node.languages.require(kept.language);
-  if (given.language !== undefined && findLanguage([language], given.language) === undefined) {
-    throw invalid(`language is ${quote(given.language)}, and the interpreter's is ${language.id}. Leave language out.`);
-  }
+  checkSameLanguage(given.language, language, "the interpreter's is");
   if (given.runsStored && script === null) {
     throw invalid('source or sourceBase64 is required: the interpreter was not made from a stored script.');
   }
